@@ -1,0 +1,42 @@
+package network
+
+import (
+	"math/big"
+	"math/bits"
+)
+
+// Total is an exact sum of bandwidths. Ten thousand values at the limit
+// overflow an int64, so sums over classes, requests or all links use this.
+type Total struct{ hi, lo uint64 }
+
+// Add adds bandwidth, which may be negative so long as the total is not.
+func (t *Total) Add(bandwidth int64) {
+	var carry uint64
+	t.lo, carry = bits.Add64(t.lo, uint64(bandwidth), 0)
+	t.hi += carry + uint64(bandwidth>>63)
+}
+
+// Exceeds reports whether the total is more than limit.
+func (t Total) Exceeds(limit int64) bool {
+	return limit < 0 || t.hi > 0 || t.lo > uint64(limit)
+}
+
+// Capped returns the total, or limit if that is less.
+func (t Total) Capped(limit int64) int64 {
+	if t.Exceeds(limit) {
+		return limit
+	}
+	return int64(t.lo)
+}
+
+// Float64 returns the nearest float.
+func (t Total) Float64() float64 { return float64(t.hi)*0x1p64 + float64(t.lo) }
+
+// Big returns the exact value.
+func (t Total) Big() *big.Int {
+	n := new(big.Int).SetUint64(t.hi)
+	return n.Lsh(n, 64).Add(n, new(big.Int).SetUint64(t.lo))
+}
+
+// MarshalJSON writes the total as an integer.
+func (t Total) MarshalJSON() ([]byte, error) { return t.Big().MarshalJSON() }

@@ -1,0 +1,51 @@
+package v1alpha1
+
+// Condition types. Ready and Stalled follow kstatus.
+const (
+	// ConditionReady is true when an object is in effect as its spec asks.
+	ConditionReady = "Ready"
+	// ConditionStalled is present, and true, when only an edit can help.
+	ConditionStalled = "Stalled"
+	// ConditionDraining is present on an LSP that cannot leave a draining link.
+	ConditionDraining = "Draining"
+	// ConditionDrained is present on a Topology with draining links, and true once they are empty.
+	ConditionDrained = "Drained"
+	// ConditionMinimumsMet is present on a TrafficProfile whose classes have minimums.
+	ConditionMinimumsMet = "MinimumsMet"
+)
+
+// Reasons that any kind may give.
+const (
+	ReasonInvalidSpec      = "InvalidSpec"
+	ReasonTopologyNotFound = "TopologyNotFound"
+	ReasonTopologyInvalid  = "TopologyInvalid"
+)
+
+// Reasons that an LSPRequest gives.
+const (
+	ReasonBound                = "Bound"
+	ReasonInsufficientCapacity = "InsufficientCapacity"
+	ReasonProfileExhausted     = "ProfileExhausted"
+	ReasonDelayUnreachable     = "DelayUnreachable"
+	ReasonNoRoute              = "NoRoute"
+	ReasonUnknownNode          = "UnknownNode"
+	ReasonClassNotFound        = "ClassNotFound"
+	ReasonWaitingForProfile    = "WaitingForProfile"
+	ReasonForbidden            = "Forbidden"
+	ReasonPreempted            = "Preempted"
+	ReasonRestoring            = "Restoring"
+	ReasonNoDisjointPath       = "NoDisjointPath"
+	ReasonSearchLimitReached   = "SearchLimitReached"
+	ReasonUnprotected          = "Unprotected"
+	ReasonNoAlternativePath    = "NoAlternativePath"
+)
+
+// Reasons that a Topology or a TrafficProfile gives.
+const (
+	ReasonActive       = "Active"
+	ReasonAllocated    = "Allocated"
+	ReasonSolveFailed  = "SolveFailed"
+	ReasonLinksEmpty   = "LinksEmpty"
+	ReasonLinksInUse   = "LinksInUse"
+	ReasonBelowMinimum = "BelowMinimum"
+)

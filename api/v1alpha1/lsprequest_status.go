@@ -1,0 +1,149 @@
+package v1alpha1
+
+import metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+
+// Phase says whether a request holds a reservation.
+//
+// +kubebuilder:validation:Enum=Pending;Bound
+type Phase string
+
+// The phases of a request.
+const (
+	PhasePending Phase = "Pending"
+	PhaseBound   Phase = "Bound"
+)
+
+// LSPRequestStatus is a request's reservation, or the reason that it has none.
+type LSPRequestStatus struct {
+	// observedGeneration is the generation that this status answers; -1 until there is one.
+	// +optional
+	// +kubebuilder:default=-1
+	ObservedGeneration int64 `json:"observedGeneration,omitempty"`
+
+	// conditions are Ready, true when the reservation is all that the spec asks
+	// for; Stalled when only an edit can help; and Draining while the LSP cannot
+	// leave a draining link.
+	// +optional
+	// +listType=map
+	// +listMapKey=type
+	// +kubebuilder:validation:MaxItems=16
+	Conditions []metav1.Condition `json:"conditions,omitempty"`
+
+	// phase is Bound while the request holds a reservation, else Pending.
+	// +optional
+	Phase Phase `json:"phase,omitempty"`
+
+	// bandwidth is exactly what is reserved now, on the path and on the backup.
+	// +optional
+	Bandwidth Bandwidth `json:"bandwidth,omitempty"`
+
+	// class is the traffic class that the LSP counts against; absent if it is classless.
+	// +optional
+	// +kubebuilder:validation:MaxLength=63
+	Class string `json:"class,omitempty"`
+
+	// algorithm is the scheme that chose the path.
+	// +optional
+	// +kubebuilder:validation:MaxLength=63
+	Algorithm string `json:"algorithm,omitempty"`
+
+	// path carries the traffic.
+	// +optional
+	Path *Path `json:"path,omitempty"`
+
+	// backupPath takes over when path fails.
+	// +optional
+	BackupPath *Path `json:"backupPath,omitempty"`
+
+	// route is path on one line, shortened if long, for people to read.
+	// +optional
+	// +kubebuilder:validation:MaxLength=512
+	Route string `json:"route,omitempty"`
+
+	// admitted holds the terms that the LSP was bound on. They outlive an edit
+	// that does not fit.
+	// +optional
+	Admitted *AdmittedTerms `json:"admitted,omitempty"`
+
+	// lastMove says why the LSP last left a path; absent if it never did.
+	// +optional
+	LastMove *Move `json:"lastMove,omitempty"`
+
+	// stamp is changed by a controller to void writes that may still be under
+	// way, its predecessor's or its own. It has no other meaning.
+	// +optional
+	// +kubebuilder:validation:MaxLength=64
+	Stamp string `json:"stamp,omitempty"`
+}
+
+// Path is a way through the network.
+type Path struct {
+	// nodes are the nodes in order, from the ingress to the egress.
+	// +required
+	// +listType=atomic
+	// +kubebuilder:validation:MaxItems=256
+	Nodes []NodeName `json:"nodes"`
+
+	// links are the links between them, one fewer than the nodes.
+	// +required
+	// +listType=atomic
+	// +kubebuilder:validation:MaxItems=255
+	// +kubebuilder:validation:items:MaxLength=253
+	Links []string `json:"links"`
+
+	// delay sums the delays of the links.
+	// +optional
+	Delay Duration `json:"delay,omitempty"`
+}
+
+// AdmittedTerms are the parts of the spec as they stood when the LSP was bound.
+type AdmittedTerms struct {
+	// class is the class that the request named, if any.
+	// +optional
+	// +kubebuilder:validation:MaxLength=63
+	Class string `json:"class,omitempty"`
+
+	// setupPriority orders the LSP's restoration.
+	// +optional
+	// +kubebuilder:validation:Minimum=0
+	// +kubebuilder:validation:Maximum=7
+	SetupPriority *int32 `json:"setupPriority,omitempty"`
+
+	// holdPriority decides what may displace the LSP.
+	// +optional
+	// +kubebuilder:validation:Minimum=0
+	// +kubebuilder:validation:Maximum=7
+	HoldPriority *int32 `json:"holdPriority,omitempty"`
+
+	// maxDelay is the delay that the path is kept within.
+	// +optional
+	MaxDelay Duration `json:"maxDelay,omitempty"`
+
+	// maxHops is the length that the path is kept within.
+	// +optional
+	// +kubebuilder:validation:Minimum=1
+	// +kubebuilder:validation:Maximum=255
+	MaxHops int32 `json:"maxHops,omitempty"`
+
+	// affinity is the colors that the path is kept to.
+	// +optional
+	Affinity *Affinity `json:"affinity,omitempty"`
+
+	// protection is the kind of backup that the LSP is owed.
+	// +optional
+	Protection Protection `json:"protection,omitempty"`
+}
+
+// Move records why an LSP left a path.
+type Move struct {
+	// cause is PathBroken, Failover, Displaced (a link shrank), Preempted,
+	// Drained, Edited, Reprotected, Reoptimized or InvalidStatus.
+	// +required
+	// +kubebuilder:validation:MaxLength=63
+	Cause string `json:"cause"`
+
+	// token is the Topology's spec.reoptimize, if that was the cause.
+	// +optional
+	// +kubebuilder:validation:MaxLength=128
+	Token string `json:"token,omitempty"`
+}

@@ -1,0 +1,157 @@
+package v1alpha1
+
+import metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+
+// LSPRequest asks for a one-way tunnel with guaranteed bandwidth. Trunkline binds
+// it to a path, or leaves it Pending with a reason and binds it when it fits.
+//
+// +kubebuilder:object:root=true
+// +kubebuilder:resource:categories=te,shortName=lsp
+// +kubebuilder:subresource:status
+// +kubebuilder:selectablefield:JSONPath=`.spec.topology`
+// +kubebuilder:selectablefield:JSONPath=`.status.phase`
+// +kubebuilder:printcolumn:name="Topology",type=string,priority=1,JSONPath=`.spec.topology`
+// +kubebuilder:printcolumn:name="Ingress",type=string,JSONPath=`.spec.ingress`
+// +kubebuilder:printcolumn:name="Egress",type=string,JSONPath=`.spec.egress`
+// +kubebuilder:printcolumn:name="Bandwidth",type=string,JSONPath=`.spec.bandwidth`
+// +kubebuilder:printcolumn:name="Ready",type=string,JSONPath=`.status.conditions[?(@.type=="Ready")].status`
+// +kubebuilder:printcolumn:name="Reason",type=string,JSONPath=`.status.conditions[?(@.type=="Ready")].reason`
+// +kubebuilder:printcolumn:name="Route",type=string,JSONPath=`.status.route`
+// +kubebuilder:printcolumn:name="Delay",type=string,JSONPath=`.status.path.delay`
+// +kubebuilder:printcolumn:name="Class",type=string,priority=1,JSONPath=`.status.class`
+// +kubebuilder:printcolumn:name="Algorithm",type=string,priority=1,JSONPath=`.status.algorithm`
+// +kubebuilder:printcolumn:name="Message",type=string,priority=1,JSONPath=`.status.conditions[?(@.type=="Ready")].message`
+// +kubebuilder:printcolumn:name="Age",type=date,JSONPath=`.metadata.creationTimestamp`
+type LSPRequest struct {
+	metav1.TypeMeta   `json:",inline"`
+	metav1.ObjectMeta `json:"metadata,omitzero"`
+
+	// spec is the tunnel that is wanted. An edit is applied make-before-break; if
+	// it does not fit, the old reservation stands and Ready says why.
+	// +required
+	Spec LSPRequestSpec `json:"spec"`
+
+	// status is the reservation itself: Trunkline keeps no other record of it.
+	// +optional
+	// +kubebuilder:default={observedGeneration: -1}
+	Status LSPRequestStatus `json:"status,omitzero"`
+}
+
+// LSPRequestList is a list of LSPRequest objects.
+//
+// +kubebuilder:object:root=true
+type LSPRequestList struct {
+	metav1.TypeMeta `json:",inline"`
+	metav1.ListMeta `json:"metadata,omitzero"`
+	Items           []LSPRequest `json:"items"`
+}
+
+// LSPRequestSpec describes a tunnel.
+//
+// +kubebuilder:validation:XValidation:rule="self.ingress != self.egress",message="must differ from ingress",fieldPath=".egress"
+// +kubebuilder:validation:XValidation:rule="!has(self.holdPriority) || self.holdPriority <= (has(self.setupPriority) ? self.setupPriority : 7)",message="must not be weaker (a larger number) than setupPriority, or two LSPs could preempt each other for ever",fieldPath=".holdPriority"
+type LSPRequestSpec struct {
+	// topology names the Topology to cross. It cannot be changed.
+	// +required
+	// +kubebuilder:validation:MinLength=1
+	// +kubebuilder:validation:MaxLength=253
+	// +kubebuilder:validation:XValidation:rule="self == oldSelf",message="is immutable: create a new request on the other topology"
+	Topology string `json:"topology"`
+
+	// ingress is the node where the tunnel starts.
+	// +required
+	Ingress NodeName `json:"ingress"`
+
+	// egress is the node where it ends.
+	// +required
+	Egress NodeName `json:"egress"`
+
+	// bandwidth is reserved on every link of the path, in bit/s: 2G, 500Mbps,
+	// 1000000. More than 0, and at most 1P.
+	// +required
+	// +kubebuilder:validation:XValidation:rule="type(self) == int ? self != 0 : self.matches('[1-9]')",message="must be more than 0"
+	Bandwidth Bandwidth `json:"bandwidth"`
+
+	// class names the traffic class of this ingress and egress to draw on. If
+	// absent, it is the pair's "default" class; without one, the request is
+	// classless and may use shared room only.
+	// +optional
+	// +kubebuilder:validation:MinLength=1
+	// +kubebuilder:validation:MaxLength=63
+	Class string `json:"class,omitempty"`
+
+	// maxDelay limits the sum of the link delays on the path, such as 10ms. More than 0.
+	// +optional
+	// +kubebuilder:validation:XValidation:rule="self.matches('[1-9]')",message="must be more than 0"
+	MaxDelay Duration `json:"maxDelay,omitempty"`
+
+	// maxHops limits the number of links on the path. No path has more than 255.
+	// +optional
+	// +kubebuilder:validation:Minimum=1
+	// +kubebuilder:validation:Maximum=255
+	MaxHops int32 `json:"maxHops,omitempty"`
+
+	// holdingTime is how long the tunnel is expected to live, such as 2h. It is a
+	// hint for choosing the path; nothing expires.
+	// +optional
+	HoldingTime Duration `json:"holdingTime,omitempty"`
+
+	// affinity limits the path to links of certain colors.
+	// +optional
+	Affinity *Affinity `json:"affinity,omitempty"`
+
+	// setupPriority orders waiting requests and decides what this one may preempt,
+	// from 0 (the highest) to 7, as in RFC 3209; 7 if absent.
+	// +optional
+	// +kubebuilder:validation:Minimum=0
+	// +kubebuilder:validation:Maximum=7
+	SetupPriority *int32 `json:"setupPriority,omitempty"`
+
+	// holdPriority decides what may displace this LSP, from 0 (the highest) to 7.
+	// It is setupPriority if absent, and never weaker than that.
+	// +optional
+	// +kubebuilder:validation:Minimum=0
+	// +kubebuilder:validation:Maximum=7
+	HoldPriority *int32 `json:"holdPriority,omitempty"`
+
+	// protection asks for a backup path, reserved in full and within the same
+	// limits, that shares with the path no link (Link), no link or transit node
+	// (Node), or no link or shared-risk group (SRLG). None if absent.
+	// +optional
+	Protection Protection `json:"protection,omitempty"`
+}
+
+// Protection is the kind of failure that a backup path must survive.
+//
+// +kubebuilder:validation:Enum=None;Link;Node;SRLG
+type Protection string
+
+// The kinds of protection.
+const (
+	ProtectionNone Protection = "None"
+	ProtectionLink Protection = "Link"
+	ProtectionNode Protection = "Node"
+	ProtectionSRLG Protection = "SRLG"
+)
+
+// Affinity holds the resource affinities of RFC 3209. A link must pass all
+// three; an empty list passes every link.
+type Affinity struct {
+	// excludeAny rules out links that have any of these colors.
+	// +optional
+	// +listType=set
+	// +kubebuilder:validation:MaxItems=32
+	ExcludeAny []Color `json:"excludeAny,omitempty"`
+
+	// includeAny rules out links that have none of these colors.
+	// +optional
+	// +listType=set
+	// +kubebuilder:validation:MaxItems=32
+	IncludeAny []Color `json:"includeAny,omitempty"`
+
+	// includeAll rules out links that lack any of these colors.
+	// +optional
+	// +listType=set
+	// +kubebuilder:validation:MaxItems=32
+	IncludeAll []Color `json:"includeAll,omitempty"`
+}

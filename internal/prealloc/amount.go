@@ -1,0 +1,39 @@
+package prealloc
+
+import "math"
+
+// amount is a bandwidth held as the sum of two floats. One float cannot tell
+// single bits apart once a few petabits are added up; two have 106 bits, so
+// sums of whole bit/s stay exact and fractions survive beside them.
+type amount struct{ hi, lo float64 }
+
+func whole(bandwidth int64) amount { return amount{hi: float64(bandwidth)} }
+
+func (a amount) plus(b amount) amount {
+	sum := a.hi + b.hi
+	fromB := sum - a.hi
+	lost := (a.hi - (sum - fromB)) + (b.hi - fromB) + a.lo + b.lo
+	hi := sum + lost
+	return amount{hi, lost - (hi - sum)}
+}
+
+func (a amount) negated() amount { return amount{-a.hi, -a.lo} }
+
+// split returns the whole bit/s in a, kept within 0 to limit, and the fraction
+// left over. A value a hair under a whole number counts as that number.
+func (a amount) split(limit int64) (bits int64, fraction float64) {
+	const hair = 1e-4
+	if !(a.hi > 0) {
+		return 0, 0
+	}
+	if a.hi > float64(limit) {
+		return limit, 0
+	}
+	floor := math.Floor(a.hi)
+	rest := a.hi - floor + a.lo
+	carry := math.Floor(rest + hair)
+	if fraction = rest - carry; fraction < hair {
+		fraction = 0
+	}
+	return int64(floor + carry), fraction
+}

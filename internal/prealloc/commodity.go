@@ -1,0 +1,118 @@
+package prealloc
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/trunkline-te/trunkline/internal/network"
+)
+
+// A commodity is a part of a class whose bits are all worth the same: either
+// its minimum or the rest of its bandwidth.
+type commodity struct {
+	class           int32
+	ingress, egress network.Node
+	minimum         bool
+	demand          int64 // more than zero
+	maxDelay        time.Duration
+}
+
+const noDelayLimit = time.Duration(math.MaxInt64)
+
+// instance is a checked problem, with its classes cut into commodities.
+type instance struct {
+	Problem
+	commodities []commodity
+	byIngress   [][]int32
+	hasMinimums bool
+}
+
+func newInstance(p Problem) (*instance, error) {
+	if err := p.check(); err != nil {
+		return nil, fmt.Errorf("preallocation: %w", err)
+	}
+	in := &instance{
+		Problem:     p,
+		commodities: make([]commodity, 0, len(p.Classes)),
+		byIngress:   make([][]int32, p.Graph.NumNodes()),
+	}
+	for i, c := range p.Classes {
+		if c.MaxDelay == 0 {
+			c.MaxDelay = noDelayLimit
+		}
+		for part, demand := range [2]int64{c.Minimum, c.Bandwidth - c.Minimum} {
+			if demand > 0 {
+				in.byIngress[c.Ingress] = append(in.byIngress[c.Ingress], int32(len(in.commodities)))
+				in.commodities = append(in.commodities, commodity{int32(i), c.Ingress, c.Egress, part == 0, demand, c.MaxDelay})
+			}
+		}
+		in.hasMinimums = in.hasMinimums || c.Minimum > 0
+	}
+	return in, nil
+}
+
+func (p Problem) check() error {
+	if p.Graph == nil {
+		return errors.New("the problem has no graph")
+	}
+	if len(p.Capacity) != p.Graph.NumArcs() {
+		return fmt.Errorf("%d capacities are given for %d arcs", len(p.Capacity), p.Graph.NumArcs())
+	}
+	for a, c := range p.Capacity {
+		if c < 0 || c > network.MaxBandwidth {
+			return fmt.Errorf("link %q has a capacity of %d bit/s, outside 0 to 1P", p.Graph.LinkOf(network.Arc(a)).Name, c)
+		}
+	}
+	for i, c := range p.Classes {
+		switch {
+		case min(c.Ingress, c.Egress) < 0 || int(max(c.Ingress, c.Egress)) >= p.Graph.NumNodes():
+			return fmt.Errorf("class %d joins nodes %d and %d, but the graph has %d nodes", i, c.Ingress, c.Egress, p.Graph.NumNodes())
+		case c.Ingress == c.Egress:
+			return fmt.Errorf("class %d has %q as both ingress and egress", i, p.Graph.Nodes[c.Ingress].Name)
+		case c.Bandwidth < 0 || c.Bandwidth > network.MaxBandwidth:
+			return fmt.Errorf("class %d has a bandwidth of %d bit/s, outside 0 to 1P", i, c.Bandwidth)
+		case c.Minimum < 0 || c.Minimum > c.Bandwidth:
+			return fmt.Errorf("class %d has a minimum of %d bit/s, outside 0 to its bandwidth of %d", i, c.Minimum, c.Bandwidth)
+		case c.MaxDelay < 0:
+			return fmt.Errorf("class %d has the negative delay bound %v", i, c.MaxDelay)
+		}
+	}
+	return nil
+}
+
+// weights blend the three aims into one cost for each bit/s.
+type weights struct {
+	hop       float64 // for each link it crosses
+	reject    float64 // if it is not carried
+	shortfall float64 // on top of reject, if it belongs to a minimum
+}
+
+// cost is that of one bit/s of c on path. The empty path stands for rejection.
+func (w weights) cost(c *commodity, path network.Path) float64 {
+	switch {
+	case len(path) > 0:
+		return w.hop * float64(len(path))
+	case c.minimum:
+		return w.reject + w.shortfall
+	}
+	return w.reject
+}
+
+func sumAlong(path network.Path, byArc []float64) float64 {
+	sum := 0.0
+	for _, a := range path {
+		sum += byArc[a]
+	}
+	return sum
+}
+
+// scatter maps n to [0, 1) with no pattern that a network could share. It
+// breaks ties in the same way on every run.
+func scatter(n uint64) float64 {
+	n = (n + 1) * 0x9e3779b97f4a7c15
+	n = (n ^ n>>30) * 0xbf58476d1ce4e5b9
+	n = (n ^ n>>27) * 0x94d049bb133111eb
+	return float64((n^n>>31)>>11) / (1 << 53)
+}

@@ -1,0 +1,144 @@
+package prealloc
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/trunkline-te/trunkline/internal/network"
+)
+
+// A share is the flow of a commodity on a path, before rounding.
+type share struct {
+	commodity int32
+	path      network.Path
+	flow      amount
+}
+
+// rounder builds a solution in whole bit/s. Every bit goes through place, which
+// gives no more than is left, so the result is feasible whatever it is fed.
+type rounder struct {
+	*instance
+	room  []int64 // by arc
+	unmet []int64 // by commodity
+	flows [][]Flow
+}
+
+func newRounder(in *instance) *rounder {
+	r := &rounder{
+		instance: in,
+		room:     slices.Clone(in.Capacity),
+		unmet:    make([]int64, len(in.commodities)),
+		flows:    make([][]Flow, len(in.Classes)),
+	}
+	for k, c := range in.commodities {
+		r.unmet[k] = c.demand
+	}
+	return r
+}
+
+// place gives commodity k up to want on path, and returns what it got.
+func (r *rounder) place(k int32, path network.Path, want int64) int64 {
+	got := min(want, r.unmet[k])
+	for _, a := range path {
+		got = min(got, r.room[a])
+	}
+	if got <= 0 || len(path) == 0 {
+		return 0
+	}
+	for _, a := range path {
+		r.room[a] -= got
+	}
+	r.unmet[k] -= got
+	flows := &r.flows[r.commodities[k].class]
+	if i := slices.IndexFunc(*flows, func(f Flow) bool { return slices.Equal(f.Path, path) }); i >= 0 {
+		(*flows)[i].Bandwidth += got
+	} else {
+		*flows = append(*flows, Flow{path, got})
+	}
+	return got
+}
+
+// round places the shares, those of minimums first, so that a bit lost to a
+// fraction is taken from other traffic where it can be.
+func (r *rounder) round(ctx context.Context, shares []share) {
+	for _, minimums := range [2]bool{true, false} {
+		type remainder struct {
+			share
+			fraction float64
+		}
+		var remainders []remainder
+		owed := map[int32]float64{}
+		for _, s := range shares {
+			if c := &r.commodities[s.commodity]; c.minimum == minimums {
+				bits, fraction := s.flow.split(c.demand)
+				if lost := float64(bits-r.place(s.commodity, s.path, bits)) + fraction; lost > 0 {
+					remainders = append(remainders, remainder{s, fraction})
+					owed[s.commodity] += lost
+				}
+			}
+		}
+		// Commodities that the fractional answer serves in full come first.
+		short := func(k int32) float64 { return min(1, math.Round(float64(r.unmet[k])-owed[k]+0.49)) }
+		slices.SortStableFunc(remainders, func(a, b remainder) int {
+			return cmp.Or(cmp.Compare(short(a.commodity), short(b.commodity)), cmp.Compare(b.fraction, a.fraction))
+		})
+		for _, s := range remainders {
+			if owed[s.commodity] > 1e-3 {
+				owed[s.commodity] -= float64(r.place(s.commodity, s.path, 1))
+			}
+		}
+		var losers []int32
+		for _, s := range remainders {
+			if owed[s.commodity] > 1e-3 {
+				losers = append(losers, s.commodity)
+			}
+		}
+		r.detour(ctx, losers, owed)
+	}
+}
+
+// detour looks for any path with room for the bits that rounding cost.
+func (r *rounder) detour(ctx context.Context, losers []int32, owed map[int32]float64) {
+	if len(losers) == 0 {
+		return
+	}
+	f, length := newFinder(r.instance), make([]float64, len(r.room))
+	cost, paths := make([]float64, len(r.unmet)), make([]network.Path, len(r.unmet))
+	for _, k := range losers {
+		for owed[k] > 1e-3 && ctx.Err() == nil {
+			for a, room := range r.room {
+				if length[a] = 1; room == 0 {
+					length[a] = math.Inf(1)
+				}
+			}
+			cost[k], paths[k] = math.Inf(1), nil
+			f.cheapest(ctx, length, []int32{k}, cost, paths)
+			got := r.place(k, paths[k], int64(math.Ceil(owed[k]-1e-3)))
+			if owed[k] -= float64(got); got == 0 {
+				owed[k] = 0
+			}
+		}
+	}
+}
+
+// solution totals what was placed. It leaves the prices and the gap unset.
+func (r *rounder) solution() *Solution {
+	s := &Solution{Flows: r.flows, Allocated: make([]int64, len(r.Classes)), Load: make([]int64, len(r.room))}
+	for i, flows := range r.flows {
+		slices.SortFunc(flows, func(a, b Flow) int {
+			return cmp.Or(cmp.Compare(b.Bandwidth, a.Bandwidth), slices.Compare(a.Path, b.Path))
+		})
+		for _, f := range flows {
+			s.Allocated[i] += f.Bandwidth
+		}
+		s.Demand.Add(r.Classes[i].Bandwidth)
+		s.Carried.Add(s.Allocated[i])
+	}
+	for a, room := range r.room {
+		s.Load[a] = r.Capacity[a] - room
+		s.HopLoad.Add(s.Load[a])
+	}
+	return s
+}

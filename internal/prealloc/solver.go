@@ -1,11 +1,163 @@
 package prealloc
 
-import "context"
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
 
-// Solver solves preallocations. Its zero value is ready for use.
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/trunkline-te/trunkline/internal/network"
+)
+
+// Solver solves preallocations by column generation. Its zero value is ready
+// for use. It serves one call at a time.
 type Solver struct{}
 
-// Solve returns the optimal preallocation.
-func (s *Solver) Solve(_ context.Context, p Problem) (*Solution, error) {
-	return SolveReference(p)
+// Solve returns the optimal preallocation, the same on any number of cores.
+//
+// If ctx passes its deadline, Solve returns the best feasible answer it has,
+// with that answer's gap and no error. If ctx is cancelled it returns ctx.Err().
+func (s *Solver) Solve(ctx context.Context, p Problem) (*Solution, error) {
+	in, err := newInstance(p)
+	if err != nil {
+		return nil, err
+	}
+	if cancelled(ctx) {
+		return nil, ctx.Err()
+	}
+	r := newRun(in)
+	optimal := r.generate(ctx)
+	if cancelled(ctx) {
+		return nil, ctx.Err()
+	}
+	return r.answer(ctx, optimal), nil
+}
+
+func cancelled(ctx context.Context) bool {
+	return ctx.Err() != nil && !errors.Is(ctx.Err(), context.DeadlineExceeded)
+}
+
+// maxStalls bounds the rounds in a row that find no path and still cannot end,
+// which only rounding error causes.
+const maxStalls = 20
+
+// run is the state of one solve.
+type run struct {
+	master *master
+	pricer *pricer
+	cost   []float64      // by commodity
+	paths  []network.Path // by commodity
+
+	feasible []share // the last optimum of the master
+	// proof belongs to the last weights that were solved to the end, and
+	// estimate to the prices with the lowest bound since then.
+	proof, estimate *certificate
+	estimateBound   float64
+}
+
+func newRun(in *instance) *run {
+	n := len(in.commodities)
+	return &run{
+		master: newMaster(in, firstWeights(in)), pricer: newPricer(in),
+		cost: make([]float64, n), paths: make([]network.Path, n),
+	}
+}
+
+// generate alternates between finding paths that are cheaper at the present
+// prices and solving the master over them. It reports whether it got to the end.
+func (r *run) generate(ctx context.Context) bool {
+	m := r.master
+	solved := true // with no paths, all is rejected
+	for round, stalls := int32(0), 0; stalls < maxStalls; round++ {
+		found := r.findPaths(ctx)
+		m.restock(r.paths, round)
+		changed := m.settle()
+		if ctx.Err() != nil {
+			return false
+		}
+		if stalls++; found && solved {
+			stalls = 0
+		}
+		if solved && (!changed || stalls == maxStalls/2) {
+			if changed && !m.optimize(ctx) {
+				return false
+			}
+			proof, next := r.proveAims(ctx)
+			r.proof, r.estimate = &proof, nil
+			if next == m.weights {
+				return true
+			}
+			m.weights, stalls = next, 0
+		}
+		if solved = m.optimize(ctx); solved {
+			r.feasible = m.shares(r.feasible[:0])
+			m.price = cleaned(m.basisPrices(m.ownCost))
+		} else if ctx.Err() != nil {
+			return false
+		}
+	}
+	return false
+}
+
+// findPaths prices every commodity, and reports whether any has a new path.
+func (r *run) findPaths(ctx context.Context) bool {
+	m := r.master
+	m.recost(r.cost)
+	clear(r.paths)
+	r.pricer.price(ctx, m.weights.hop, m.price, r.cost, r.paths)
+	if bound := m.valueAt(m.weights, m.price, r.cost); r.estimate == nil || bound < r.estimateBound {
+		w := m.weights
+		scaled := func(by float64) []float64 { return floats.ScaleTo(make([]float64, len(m.price)), 1/by, m.price) }
+		carried := scaled(w.reject)
+		r.estimate, r.estimateBound = &certificate{scaled(w.reject + w.shortfall), carried, w.shortfall / w.reject, carried}, bound
+	}
+	return slices.ContainsFunc(r.paths, func(p network.Path) bool { return p != nil })
+}
+
+// answer rounds the flows and bounds their distance from the optimum.
+func (r *run) answer(ctx context.Context, optimal bool) *Solution {
+	s := r.rounded(ctx, r.master.shares(nil))
+	if !optimal && r.feasible != nil {
+		// The basis of an unfinished solve overloads links, and is cut to fit.
+		if last := r.rounded(ctx, r.feasible); r.master.better(last, s) {
+			s = last
+		}
+	}
+	s.Gap = math.Inf(1)
+	for _, c := range []*certificate{r.proof, r.estimate} {
+		if c == nil {
+			continue
+		}
+		if gap := r.pricer.gap(ctx, s, *c); gap < s.Gap {
+			s.Gap, s.Price = gap, c.marginal
+		}
+	}
+	return s
+}
+
+// rounded makes shares whole, and hands out any room left along known paths.
+func (r *run) rounded(ctx context.Context, shares []share) *Solution {
+	m, rounder := r.master, newRounder(r.master.instance)
+	fill := func(minimums bool) {
+		for j, c := range m.columns {
+			if k := m.owner[j]; rounder.unmet[k] > 0 && m.commodities[k].minimum == minimums {
+				rounder.place(k, c.path, math.MaxInt64)
+			}
+		}
+	}
+	rounder.round(ctx, shares)
+	fill(true)
+	fill(false)
+	return rounder.solution()
+}
+
+// better compares two solutions by the aims in their order.
+func (in *instance) better(a, b *Solution) bool {
+	metA, _ := in.minimumsMet(a)
+	metB, _ := in.minimumsMet(b)
+	return slices.Compare(
+		[]float64{metA.Float64(), a.Carried.Float64(), -a.HopLoad.Float64()},
+		[]float64{metB.Float64(), b.Carried.Float64(), -b.HopLoad.Float64()}) > 0
 }

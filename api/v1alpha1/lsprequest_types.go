@@ -33,7 +33,7 @@ type LSPRequest struct {
 
 	// status is the reservation itself: Trunkline keeps no other record of it.
 	// +optional
-	// +kubebuilder:default={observedGeneration: -1}
+	// +kubebuilder:default={}
 	Status LSPRequestStatus `json:"status,omitzero"`
 }
 

@@ -28,7 +28,7 @@ type Topology struct {
 
 	// status is what Trunkline has made of the network.
 	// +optional
-	// +kubebuilder:default={observedGeneration: -1}
+	// +kubebuilder:default={}
 	Status TopologyStatus `json:"status,omitzero"`
 }
 

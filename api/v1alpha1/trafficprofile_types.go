@@ -31,7 +31,7 @@ type TrafficProfile struct {
 
 	// status is what each class was given.
 	// +optional
-	// +kubebuilder:default={observedGeneration: -1}
+	// +kubebuilder:default={}
 	Status TrafficProfileStatus `json:"status,omitzero"`
 }
 

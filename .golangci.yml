@@ -1,0 +1,179 @@
+version: "2"
+
+run:
+  timeout: 20m
+  allow-serial-runners: true
+
+linters:
+  default: standard
+  enable:
+    - bodyclose
+    - copyloopvar
+    - depguard
+    - durationcheck
+    - errorlint
+    - gocheckcompilerdirectives
+    - makezero
+    - misspell
+    - nilnesserr
+    - nolintlint
+    - reassign
+    - revive
+    - unconvert
+    - usestdlibvars
+    - wastedassign
+  settings:
+    errcheck:
+      # A command has nowhere to report that it could not print.
+      exclude-functions: [fmt.Fprint, fmt.Fprintf, fmt.Fprintln]
+    nolintlint:
+      require-explanation: true
+      require-specific: true
+    # Imports point down only. From the top:
+    #   cli, controllers > publish > domain > manifest >
+    #   engine > routing > ledger > prealloc > maxflow > search > network
+    # Nothing from engine down knows Kubernetes. Tests may reach up for fixtures.
+    depguard:
+      rules:
+        no-kubernetes:
+          files:
+            - "**/internal/network/**"
+            - "**/internal/search/**"
+            - "**/internal/maxflow/**"
+            - "**/internal/prealloc/**"
+            - "**/internal/ledger/**"
+            - "**/internal/routing/**"
+            - "**/internal/engine/**"
+            - "!$test"
+          deny:
+            - {pkg: k8s.io, desc: the engine and all below it are plain Go}
+            - {pkg: sigs.k8s.io, desc: the engine and all below it are plain Go}
+            - {pkg: github.com/trunkline-te/trunkline/api, desc: internal/manifest converts API objects}
+        api:
+          files: ["**/api/v1alpha1/**", "!$test"]
+          deny:
+            - {pkg: github.com/trunkline-te/trunkline/, desc: other projects import the API alone}
+            - {pkg: sigs.k8s.io/controller-runtime, desc: other projects import the API alone}
+        network:
+          files: ["**/internal/network/**", "!$test"]
+          list-mode: lax
+          deny: &upwards
+            - {pkg: github.com/trunkline-te/trunkline/internal/, desc: imports point down only}
+            - {pkg: github.com/trunkline-te/trunkline/controllers, desc: imports point down only}
+          allow:
+            - github.com/trunkline-te/trunkline/internal/network
+        search:
+          files: ["**/internal/search/**", "!$test"]
+          list-mode: lax
+          deny: *upwards
+          allow:
+            - github.com/trunkline-te/trunkline/internal/network
+            - github.com/trunkline-te/trunkline/internal/search
+        maxflow:
+          files: ["**/internal/maxflow/**", "!$test"]
+          list-mode: lax
+          deny: *upwards
+          allow:
+            - github.com/trunkline-te/trunkline/internal/network
+            - github.com/trunkline-te/trunkline/internal/search
+            - github.com/trunkline-te/trunkline/internal/maxflow
+        prealloc:
+          files: ["**/internal/prealloc/**", "!$test"]
+          list-mode: lax
+          deny: *upwards
+          allow:
+            - github.com/trunkline-te/trunkline/internal/network
+            - github.com/trunkline-te/trunkline/internal/search
+            - github.com/trunkline-te/trunkline/internal/maxflow
+            - github.com/trunkline-te/trunkline/internal/prealloc
+        ledger:
+          files: ["**/internal/ledger/**", "!$test"]
+          list-mode: lax
+          deny: *upwards
+          allow:
+            - github.com/trunkline-te/trunkline/internal/network
+            - github.com/trunkline-te/trunkline/internal/search
+            - github.com/trunkline-te/trunkline/internal/maxflow
+            - github.com/trunkline-te/trunkline/internal/prealloc
+            - github.com/trunkline-te/trunkline/internal/ledger
+        routing:
+          files: ["**/internal/routing/**", "!$test"]
+          list-mode: lax
+          deny: *upwards
+          allow:
+            - github.com/trunkline-te/trunkline/internal/network
+            - github.com/trunkline-te/trunkline/internal/search
+            - github.com/trunkline-te/trunkline/internal/maxflow
+            - github.com/trunkline-te/trunkline/internal/prealloc
+            - github.com/trunkline-te/trunkline/internal/ledger
+            - github.com/trunkline-te/trunkline/internal/routing
+        engine:
+          files: ["**/internal/engine/**", "!$test"]
+          list-mode: lax
+          deny: *upwards
+          allow:
+            - github.com/trunkline-te/trunkline/internal/network
+            - github.com/trunkline-te/trunkline/internal/search
+            - github.com/trunkline-te/trunkline/internal/maxflow
+            - github.com/trunkline-te/trunkline/internal/prealloc
+            - github.com/trunkline-te/trunkline/internal/ledger
+            - github.com/trunkline-te/trunkline/internal/routing
+            - github.com/trunkline-te/trunkline/internal/engine
+        manifest:
+          files: ["**/internal/manifest/**", "!$test"]
+          list-mode: lax
+          deny: *upwards
+          allow:
+            - github.com/trunkline-te/trunkline/internal/network
+            - github.com/trunkline-te/trunkline/internal/search
+            - github.com/trunkline-te/trunkline/internal/maxflow
+            - github.com/trunkline-te/trunkline/internal/prealloc
+            - github.com/trunkline-te/trunkline/internal/ledger
+            - github.com/trunkline-te/trunkline/internal/routing
+            - github.com/trunkline-te/trunkline/internal/engine
+            - github.com/trunkline-te/trunkline/internal/manifest
+        domain:
+          files: ["**/internal/domain/**", "!$test"]
+          list-mode: lax
+          deny: *upwards
+          allow:
+            - github.com/trunkline-te/trunkline/internal/network
+            - github.com/trunkline-te/trunkline/internal/search
+            - github.com/trunkline-te/trunkline/internal/maxflow
+            - github.com/trunkline-te/trunkline/internal/prealloc
+            - github.com/trunkline-te/trunkline/internal/ledger
+            - github.com/trunkline-te/trunkline/internal/routing
+            - github.com/trunkline-te/trunkline/internal/engine
+            - github.com/trunkline-te/trunkline/internal/manifest
+            - github.com/trunkline-te/trunkline/internal/domain
+        publish:
+          files: ["**/internal/publish/**", "!$test"]
+          list-mode: lax
+          deny: *upwards
+          allow:
+            - github.com/trunkline-te/trunkline/internal/network
+            - github.com/trunkline-te/trunkline/internal/search
+            - github.com/trunkline-te/trunkline/internal/maxflow
+            - github.com/trunkline-te/trunkline/internal/prealloc
+            - github.com/trunkline-te/trunkline/internal/ledger
+            - github.com/trunkline-te/trunkline/internal/routing
+            - github.com/trunkline-te/trunkline/internal/engine
+            - github.com/trunkline-te/trunkline/internal/manifest
+            - github.com/trunkline-te/trunkline/internal/domain
+            - github.com/trunkline-te/trunkline/internal/publish
+        controllers:
+          files: ["**/controllers/**", "!$test"]
+          deny:
+            - {pkg: github.com/trunkline-te/trunkline/internal/cli, desc: imports point down only}
+  exclusions:
+    generated: strict
+
+formatters:
+  enable: [gofmt, goimports]
+  settings:
+    goimports:
+      local-prefixes: [github.com/trunkline-te/trunkline]
+
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0

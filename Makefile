@@ -1,0 +1,72 @@
+# Everything here needs Go, make and bash. Tools are built from the modules
+# pinned under hack/, and cached by version in ~/.cache/trunkline.
+
+SHELL := bash
+.SHELLFLAGS := -euo pipefail -c
+export CGO_ENABLED ?= 0
+
+# What test and lint cover, and further flags for go test.
+PACKAGES ?= ./...
+TESTFLAGS ?=
+
+.PHONY: help
+help: ## List the targets
+	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / { printf "  %-16s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
+
+.PHONY: build
+build: ## Build bin/trunkline
+	@[[ -e bin/trunkline ]] || echo "Compiling trunkline (a few minutes if Go's cache is empty)" >&2
+	go build -o bin/trunkline ./cmd/trunkline
+
+.PHONY: test
+test: ## Run all tests, those on a real API server included
+	@assets=$$(hack/assets.sh); \
+	echo "Compiling and running the tests (a few minutes if Go's cache is empty)" >&2; \
+	KUBEBUILDER_ASSETS=$$assets go test -timeout 30m $(TESTFLAGS) $(PACKAGES)
+
+.PHONY: test-race
+test-race: ## The same under the race detector, which needs a C compiler
+	$(MAKE) test CGO_ENABLED=1 TESTFLAGS="-race $(TESTFLAGS)"
+
+.PHONY: lint
+lint: ## Run go build, go vet and golangci-lint
+	go build ./...
+	go vet $(PACKAGES)
+	lint=$$(hack/tool.sh golangci-lint); "$$lint" run $(PACKAGES)
+
+.PHONY: fmt
+fmt: ## Format the Go source
+	lint=$$(hack/tool.sh golangci-lint); "$$lint" fmt $(PACKAGES)
+
+.PHONY: generate
+generate: ## Regenerate Go code: the algorithm enum and deep copies
+	go generate ./...
+	gen=$$(hack/tool.sh controller-gen); "$$gen" object paths=./api/...
+
+.PHONY: manifests
+manifests: ## Regenerate the CRDs and the ClusterRole from their markers
+	gen=$$(hack/tool.sh controller-gen); \
+	"$$gen" crd:allowDangerousTypes=true paths=./api/... output:crd:dir=config/crd/bases; \
+	"$$gen" rbac:roleName=trunkline-controller paths=./controllers/... output:rbac:dir=config/rbac
+
+.PHONY: check-generated
+check-generated: ## Fail if generate or manifests changes a file
+	@MAKE="$(MAKE)" hack/check-generated.sh
+
+.PHONY: check-tidy
+check-tidy: ## Fail if go.mod or go.sum is untidy
+	go mod tidy -diff
+
+.PHONY: assets
+assets: ## Build etcd, kube-apiserver and kubectl if needed, and print their folder
+	@hack/assets.sh
+
+.PHONY: demo
+demo: build ## Bind the samples on a local cluster, fail a link, and clean up
+	@go build -o bin/demo ./hack/demo
+	@exec bin/demo
+
+.PHONY: dev
+dev: build ## Run a local cluster with the controller and the samples until Ctrl-C
+	@go build -o bin/demo ./hack/demo
+	@exec bin/demo -stay

@@ -38,6 +38,7 @@ type master struct {
 	// residual is the largest slack on a tight arc, which ought to have none.
 	residual float64
 
+	focus focus
 	simplexScratch
 }
 
@@ -62,6 +63,7 @@ func newMaster(in *instance, w weights) *master {
 		key: make([]int32, n), splits: make([]int32, n),
 		price: make([]float64, arcs), free: make([]amount, arcs), slack: make([]amount, arcs),
 		row:            slices.Repeat([]int32{-1}, arcs),
+		focus:          newFocus(arcs, n),
 		simplexScratch: newSimplexScratch(arcs, n),
 	}
 	copy(m.key, m.first)
@@ -236,8 +238,9 @@ func (m *master) basisPrices(cost func(column int32) float64) []float64 {
 	return prices
 }
 
-// shares appends the flows of the present basis to out.
+// shares lists the flows of the present basis, in the memory of out.
 func (m *master) shares(out []share) []share {
+	out = emptied(out, len(m.key)+len(m.shifts))
 	moved := map[int32]amount{}
 	for _, s := range m.shifts {
 		if s.column != frozen {

@@ -100,7 +100,7 @@ func (m *master) restock(paths []network.Path, round int32) {
 		}
 	}
 	old, renumbered := m.columns, make([]int32, len(m.columns))
-	m.columns, m.spare = m.spare[:0], old
+	m.columns, m.spare = emptied(m.spare, len(old)+len(paths)), old
 	for k, path := range paths {
 		from, to := m.first[k], m.first[k+1]
 		m.first[k] = int32(len(m.columns))
@@ -124,10 +124,16 @@ func (m *master) restock(paths []network.Path, round int32) {
 }
 
 func (m *master) reindex() {
-	for a := range m.crossing {
-		m.crossing[a] = m.crossing[a][:0]
+	counts := make([]int, len(m.crossing))
+	for _, c := range m.columns {
+		for _, a := range c.path {
+			counts[a]++
+		}
 	}
-	m.owner, m.lines = m.owner[:0], m.lines[:0]
+	for a, count := range counts {
+		m.crossing[a] = emptied(m.crossing[a], count)
+	}
+	m.owner, m.lines = emptied(m.owner, len(m.columns)), emptied(m.lines, len(m.columns))
 	for k := range m.commodities {
 		for j := m.first[k]; j < m.first[k+1]; j++ {
 			m.owner = append(m.owner, int32(k))
@@ -137,6 +143,14 @@ func (m *master) reindex() {
 			}
 		}
 	}
+}
+
+// emptied returns an empty slice with room for n, in the memory of s if it fits.
+func emptied[T any](s []T, n int) []T {
+	if cap(s) < n {
+		return make([]T, 0, n+n/3)
+	}
+	return s[:0]
 }
 
 // settle makes the basis dual feasible again after prices or columns changed: it

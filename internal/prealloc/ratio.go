@@ -6,7 +6,8 @@ import (
 	"github.com/trunkline-te/trunkline/internal/network"
 )
 
-// A stop ends a step: an arc's price reaches zero, or a column joins the basis.
+// A stop ends a step: an arc's price reaches zero, a column joins the basis,
+// or, with neither, prices reach the edge of the focus.
 type stop struct {
 	step   float64
 	arc    network.Arc // or NoArc
@@ -32,7 +33,7 @@ func (s stop) before(other stop) bool {
 // instead, and one that is split already cannot be passed. Slopes that differ
 // by less than minPivot count as equal.
 func (m *master) ratioTest(direction sparse, climb, minPivot float64) stop {
-	end := stop{step: math.Inf(1), arc: network.NoArc, column: -1}
+	end := stop{step: m.reach(direction), arc: network.NoArc, column: -1}
 	for _, e := range direction {
 		if e.value < -minPivot {
 			if s := (stop{m.price[e.at] / -e.value, network.Arc(e.at), -1, -e.value}); s.before(end) {
@@ -82,18 +83,29 @@ func (m *master) ratioTest(direction sparse, climb, minPivot float64) stop {
 
 // spreadSlopes sets the slope of every column, and lists their commodities.
 func (m *master) spreadSlopes(direction sparse) {
-	lines, owner, isTouched := m.lines, m.owner, m.isTouched
+	lines, owner, isTouched, crossing := m.lines, m.owner, m.isTouched, m.crossing
+	if m.focus.on {
+		crossing = m.focus.nearCrossing
+	}
 	for _, e := range direction {
-		for _, j := range m.crossing[e.at] {
+		for _, j := range crossing[e.at] {
 			lines[j].slope += e.value
 			isTouched[owner[j]] = true
 		}
 	}
 	// In commodity order, the passes that follow read memory from front to back.
 	m.touched = m.touched[:0]
-	for k, touched := range isTouched {
-		if touched {
-			m.touched = append(m.touched, int32(k))
+	if m.focus.on {
+		for _, k := range m.focus.near {
+			if isTouched[k] {
+				m.touched = append(m.touched, k)
+			}
+		}
+	} else {
+		for k, touched := range isTouched {
+			if touched {
+				m.touched = append(m.touched, int32(k))
+			}
 		}
 	}
 	clear(isTouched)

@@ -46,14 +46,15 @@ const (
 )
 
 // optimize runs the dual simplex until the flows are feasible and no shift is
-// frozen. It reports false if ctx ended first, or if it took so many pivots that
-// rounding error must be leading it in a circle.
-func (m *master) optimize(ctx context.Context) bool {
-	for pivots := range 1000 + 200*len(m.Capacity) {
+// frozen. It reports false if ctx or the budget of pivots ended first. Either
+// way it leaves the columns' costs for recost to renew.
+func (m *master) optimize(ctx context.Context, budget int) bool {
+	m.focus.on = false
+	for pivots := range budget {
 		if ctx.Err() != nil {
 			return false
 		}
-		if pivots%128 == 127 {
+		if pivots%128 == 64 {
 			m.mendInverse()
 		}
 		m.balance()
@@ -163,6 +164,7 @@ func (m *master) inverseRow(v violation) (row []float64, norm float64) {
 // pivot drives the frozen shift i, whose flow is value, out of the basis. Prices
 // move along its row of the inverse, which keeps all other shifts at break-even.
 func (m *master) pivot(i int, value float64) {
+	m.narrow()
 	row := m.inverse[i]
 	largest := slices.MaxFunc(row, func(a, b float64) int { return int(math.Copysign(1, math.Abs(a)-math.Abs(b))) })
 	sign := -math.Copysign(1, value)
@@ -187,6 +189,8 @@ func (m *master) pivot(i int, value float64) {
 		k := m.owner[end.column]
 		m.splits[k]++
 		m.replace(i, shift{column: end.column, to: m.columns[end.column].path, from: m.columns[m.key[k]].path})
+	case m.focus.on:
+		m.widen()
 	default:
 		// Rejecting everything is feasible, so only a worn inverse finds no end.
 		m.mendInverse()

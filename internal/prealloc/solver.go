@@ -43,6 +43,10 @@ func cancelled(ctx context.Context) bool {
 // which only rounding error causes.
 const maxStalls = 20
 
+// hastyRounds is how many rounds may leave the master unfinished. Those after
+// them lower the cost each time, which is why the solve ends.
+const hastyRounds = 100
+
 // run is the state of one solve.
 type run struct {
 	master *master
@@ -77,11 +81,11 @@ func (r *run) generate(ctx context.Context) bool {
 		if ctx.Err() != nil {
 			return false
 		}
-		if stalls++; found && solved {
+		if stalls++; found && (solved || round < hastyRounds) {
 			stalls = 0
 		}
-		if solved && (!changed || stalls == maxStalls/2) {
-			if changed && !m.optimize(ctx) {
+		if solved && (!changed || stalls >= maxStalls/2) {
+			if changed && !m.optimize(ctx, r.budget(round, false)) {
 				return false
 			}
 			proof, next := r.proveAims(ctx)
@@ -91,14 +95,24 @@ func (r *run) generate(ctx context.Context) bool {
 			}
 			m.weights, stalls = next, 0
 		}
-		if solved = m.optimize(ctx); solved {
-			r.feasible = m.shares(r.feasible[:0])
+		if solved = m.optimize(ctx, r.budget(round, found)); solved {
+			r.feasible = m.shares(r.feasible)
 			m.price = cleaned(m.basisPrices(m.ownCost))
 		} else if ctx.Err() != nil {
 			return false
 		}
 	}
 	return false
+}
+
+// budget is the number of pivots for a round. While paths keep coming there is
+// little use in the master's exact optimum, which the next paths would undo.
+// Otherwise the limit only breaks a circle that rounding error has made.
+func (r *run) budget(round int32, found bool) int {
+	if found && round < hastyRounds {
+		return (100 + len(r.master.tight)) * int(8+round) / 8
+	}
+	return 1000 + 200*len(r.master.Capacity)
 }
 
 // findPaths prices every commodity, and reports whether any has a new path.

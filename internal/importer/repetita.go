@@ -1,0 +1,213 @@
+package importer
+
+import (
+	"bytes"
+	"math"
+	"math/big"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/trunkline-te/trunkline/internal/textfile"
+)
+
+// The format of REPETITA (Gay, Schaus and Vissicchio) is a series of sections:
+// a line with a keyword and a count, a line of column names, and that many rows.
+// Nodes count from 0, edges have one direction, bandwidth is in kbit/s and delay in µs.
+var repetitaColumns = map[string][]string{
+	"NODES":   {"label", "x", "y"},
+	"EDGES":   {"label", "src", "dest", "weight", "bw", "delay"},
+	"DEMANDS": {"label", "src", "dest", "bw"},
+}
+
+func isRepetita(text []byte) bool {
+	lines := repetitaLines{rest: text}
+	return lines.next() && repetitaColumns[strings.ToUpper(lines.fields[0])] != nil
+}
+
+func readRepetita(graph textfile.File, demands *textfile.File) (*network, error) {
+	net := &network{}
+	lines := newRepetitaLines(graph)
+	err := lines.section("NODES", func(r *repetitaRow) {
+		net.nodes = append(net.nodes, node{at: r.at, label: r.fields[0], x: r.coordinate(1), y: r.coordinate(2)})
+	})
+	if err != nil {
+		return nil, err
+	}
+	err = lines.section("EDGES", func(r *repetitaRow) {
+		net.edges = append(net.edges, edge{
+			at: r.at, label: r.fields[0], directed: true,
+			from:     r.node(1, len(net.nodes)),
+			to:       r.node(2, len(net.nodes)),
+			metric:   r.weight(3),
+			capacity: r.rounded(4, 1000, maxBandwidth, "1P"),
+			delay:    time.Duration(r.rounded(5, int64(time.Microsecond), int64(maxDelay), "an hour")),
+		})
+	})
+	if err != nil {
+		return nil, err
+	}
+	if demands != nil {
+		if err := lines.end(); err != nil {
+			return nil, err
+		}
+		lines = newRepetitaLines(*demands)
+	}
+	if demands != nil || !lines.done {
+		err = lines.section("DEMANDS", func(r *repetitaRow) {
+			net.demands = append(net.demands, demand{r.at, r.node(1, len(net.nodes)), r.node(2, len(net.nodes)), r.amount(3, 1000)})
+		})
+	}
+	if err != nil {
+		return nil, err
+	}
+	return net, lines.end()
+}
+
+// repetitaLines stands on one line that is neither blank nor a comment.
+type repetitaLines struct {
+	at     position
+	fields []string
+	done   bool
+	rest   []byte
+}
+
+func newRepetitaLines(file textfile.File) *repetitaLines {
+	lines := &repetitaLines{at: position{file: file.Name}, rest: file.Text}
+	lines.next()
+	lines.at.line = max(lines.at.line, 1)
+	return lines
+}
+
+func (l *repetitaLines) next() bool {
+	for len(l.rest) > 0 {
+		var line []byte
+		line, l.rest, _ = bytes.Cut(l.rest, []byte("\n"))
+		l.at.line++
+		if l.fields = strings.Fields(string(line)); len(l.fields) > 0 && l.fields[0][0] != '#' {
+			return true
+		}
+	}
+	l.done = true
+	return false
+}
+
+func (l *repetitaLines) atKeyword() bool {
+	return len(l.fields) == 2 && repetitaColumns[strings.ToUpper(l.fields[0])] != nil
+}
+
+func (l *repetitaLines) end() error {
+	if l.done {
+		return nil
+	}
+	return l.at.errorf("expected the end of the file, found %.60q", strings.Join(l.fields, " "))
+}
+
+// section calls read for each row. The count must match, as it is the only sign
+// of a file that was cut short.
+func (l *repetitaLines) section(keyword string, read func(*repetitaRow)) error {
+	if l.done {
+		return l.at.errorf("the file ends before its %s section", keyword)
+	}
+	if !l.atKeyword() || !strings.EqualFold(l.fields[0], keyword) {
+		return l.at.errorf("expected %s and a count, found %.60q (the graph comes first, then the demands)", keyword, strings.Join(l.fields, " "))
+	}
+	opening, columns := l.at, repetitaColumns[keyword]
+	count, err := strconv.Atoi(l.fields[1])
+	if err != nil || count < 0 {
+		return l.at.errorf("the count of %s must be a whole number, not %.60q", keyword, l.fields[1])
+	}
+	if l.next() && strings.EqualFold(l.fields[0], columns[0]) && !isNumber(l.fields[len(l.fields)-1]) {
+		if !slices.EqualFunc(l.fields, columns, strings.EqualFold) {
+			return l.at.errorf("the columns of %s must be %q", keyword, strings.Join(columns, " "))
+		}
+		l.next()
+	}
+	rows := 0
+	for ; !l.done && !l.atKeyword(); l.next() {
+		fields := l.fields
+		// Words before the numbers are a label with spaces; a further number is a mistake.
+		if words := len(fields) - len(columns) + 1; words > 1 && !isNumber(fields[words-1]) {
+			fields = append([]string{strings.Join(fields[:words], " ")}, fields[words:]...)
+		}
+		if len(fields) != len(columns) {
+			return l.at.errorf("expected %d columns (%s), found %d", len(columns), strings.Join(columns, " "), len(fields))
+		}
+		row := repetitaRow{at: l.at, columns: columns, fields: fields}
+		if read(&row); row.err != nil {
+			return row.err
+		}
+		rows++
+	}
+	if rows != count {
+		return opening.errorf("%s announces %d rows, but %d follow", keyword, count, rows)
+	}
+	return nil
+}
+
+func isNumber(text string) bool { return decimalSyntax.MatchString(text) }
+
+// repetitaRow keeps the first fault, so that a row is read in one expression.
+type repetitaRow struct {
+	at              position
+	columns, fields []string
+	err             error
+}
+
+func (r *repetitaRow) refuse(column int, cause string) {
+	if r.err == nil {
+		r.err = r.at.errorf("%.60s: %s %.60q %s", r.fields[0], r.columns[column], r.fields[column], cause)
+	}
+}
+
+func (r *repetitaRow) node(column, nodes int) int {
+	index, err := strconv.Atoi(r.fields[column])
+	if err != nil || index < 0 || index >= nodes {
+		r.refuse(column, "is not a node: the graph has "+strconv.Itoa(nodes)+", numbered from 0")
+	}
+	return index
+}
+
+const notANumber = "is not a number such as 1500 or 2.5"
+
+func (r *repetitaRow) coordinate(column int) float64 {
+	value, err := strconv.ParseFloat(r.fields[column], 64)
+	if err != nil {
+		r.refuse(column, notANumber)
+	}
+	if math.IsNaN(value) {
+		return 0
+	}
+	return value
+}
+
+func (r *repetitaRow) amount(column int, unit int64) *big.Rat {
+	value, ok := decimal(r.fields[column])
+	switch {
+	case !ok:
+		r.refuse(column, notANumber)
+	case value.Sign() < 0:
+		r.refuse(column, "is negative")
+	default:
+		return value.Mul(value, new(big.Rat).SetInt64(unit))
+	}
+	return new(big.Rat)
+}
+
+func (r *repetitaRow) rounded(column int, unit, limit int64, limitText string) int64 {
+	value, ok := nearest(r.amount(column, unit), limit)
+	if !ok {
+		r.refuse(column, "comes to more than "+limitText)
+	}
+	return value
+}
+
+func (r *repetitaRow) weight(column int) int64 {
+	value := r.amount(column, 1)
+	metric, ok := nearest(value, math.MaxUint32)
+	if !ok || !value.IsInt() {
+		r.refuse(column, "must be a whole number up to 4294967295")
+	}
+	return metric
+}

@@ -459,7 +459,7 @@ spec:
                   cause:
                     description: |-
                       cause is PathBroken, Failover, Displaced (a link shrank), Preempted,
-                      Drained, Edited, Reprotected, Reoptimized or InvalidStatus.
+                      Drained, Edited, Reoptimized or InvalidStatus.
                     maxLength: 63
                     type: string
                   token:

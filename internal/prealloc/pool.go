@@ -51,7 +51,9 @@ func (p *pool) newColumn(path network.Path, round int32) column {
 // maxJitter is the most that jitter adds to a cost, and so the most, in hops for
 // each bit/s, by which the answer can miss the least hop load. It grows with the
 // weights only to stay above their rounding error.
-func (m *master) maxJitter() float64 { return max(1e-7, 1e-13*m.weights.reject) }
+func (m *master) maxJitter() float64 {
+	return max(1e-7, 1e-13*m.weights.reject, 1e-15*m.weights.shortfall)
+}
 
 // margin is the least saving on a cost that is more than rounding error.
 func margin(cost float64) float64 { return 1e-9 + 1e-13*cost }

@@ -24,15 +24,16 @@ func (s *Solver) Solve(ctx context.Context, p Problem) (*Solution, error) {
 	if err != nil {
 		return nil, err
 	}
-	if cancelled(ctx) {
-		return nil, ctx.Err()
-	}
 	r := newRun(in)
 	optimal := r.generate(ctx)
 	if cancelled(ctx) {
 		return nil, ctx.Err()
 	}
-	return r.answer(ctx, optimal), nil
+	solution := r.answer(ctx, optimal)
+	if cancelled(ctx) {
+		return nil, ctx.Err()
+	}
+	return solution, nil
 }
 
 func cancelled(ctx context.Context) bool {

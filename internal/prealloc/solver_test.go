@@ -85,7 +85,7 @@ func TestGapCoversRounding(t *testing.T) {
 	})
 }
 
-// Beside petabits, the small links must be used as well as they are alone.
+// Petabits beside single bits must leave no more gap than rounding explains.
 func TestMixedMagnitudes(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		p := randomProblem(t, func() int64 { return rapid.SampledFrom([]int64{12, 12e6, 8e13 + 4}).Draw(t, "unit") })
@@ -215,6 +215,24 @@ func TestDeadlineAndCancellation(t *testing.T) {
 		if _, err := new(Solver).Solve(&fuse{t.Context(), 20, context.Canceled}, p); !errors.Is(err, context.Canceled) {
 			t.Errorf("got the error %v, want context.Canceled", err)
 		}
+	}
+}
+
+// Classes of a bit or two keep their place beside an overloaded grid of petabits.
+func TestSmallBesideLarge(t *testing.T) {
+	large := grid(t, 4, 60, 3)
+	for a := range large.Capacity {
+		large.Capacity[a] = network.MaxBandwidth - int64(a)
+	}
+	for i := range large.Classes {
+		large.Classes[i].Bandwidth = network.MaxBandwidth - int64(7*i)
+	}
+	links := append(large.Graph.Links, link(100, 0, 16, 3), link(101, 16, 17, 2), link(102, 17, 15, 1))
+	p := numbered(t, 18, links)
+	copy(p.Capacity, large.Capacity)
+	p.Classes = append([]Class{{Ingress: 16, Egress: 17, Bandwidth: 1, Minimum: 1}, {Ingress: 0, Egress: 16, Bandwidth: 2}}, large.Classes...)
+	if s := solve(t, p); s.Allocated[0] != 1 || s.Allocated[1] != 2 || s.Gap > 1e-14 {
+		t.Errorf("allocated %v with gap %g, want 1 and 2 first", s.Allocated, s.Gap)
 	}
 }
 

@@ -1,0 +1,142 @@
+package engine
+
+import (
+	"slices"
+
+	"github.com/trunkline-te/trunkline/internal/network"
+	"github.com/trunkline-te/trunkline/internal/search"
+)
+
+// attend brings an LSP as near to its request as the network allows, and leaves
+// it waiting if anything is still lacking.
+func (e *Engine) attend(l *lsp) {
+	l.verdict, l.block = l.Refusal, blockage{}
+	if l.verdict.Reason == "" && (l.held == nil || !l.held.Terms.equal(l.Terms)) {
+		l.verdict = e.grant(l)
+	}
+	if l.held == nil && l.lost != nil && !l.Unwelcome {
+		e.restore(l)
+	}
+	l.lost = nil
+	if l.held != nil {
+		e.upkeep(l)
+	} else if l.move.Cause == Preempted && (l.verdict.Reason == InsufficientCapacity || l.verdict.Reason == ProfileExhausted) {
+		l.verdict = Verdict{Reason: WasPreempted, Message: preemptedMessage + "; " + l.verdict.Message}
+	}
+	if l.verdict.Reason != "" || l.block.draining {
+		e.waiting[l] = struct{}{}
+	}
+	e.announce(l, false)
+}
+
+// grant binds a new or edited request on its present terms, or says why not.
+func (e *Engine) grant(l *lsp) Verdict {
+	call, refusal, _ := e.resolve(l, l.Terms)
+	if refusal.Reason != "" {
+		return refusal
+	}
+	old := e.lift(l)
+	res := e.find(l.Terms, call, old, true)
+	if res == nil {
+		res = e.preempt(l.Terms, call, old)
+	}
+	if res == nil {
+		refusal, l.block = e.diagnose(&call, l.Protection)
+		l.block.anyRelease = l.block.call != nil && (old != nil || e.mayPreempt(l.Setup))
+	}
+	e.replace(l, old, res, Move{Cause: Edited})
+	if res == nil && old != nil {
+		refusal.Message = "the edit does not fit, so the old reservation stands: " + refusal.Message
+	}
+	return refusal
+}
+
+// restore binds an LSP on the terms that it lost, with or without a backup:
+// carrying its traffic comes before protecting it.
+func (e *Engine) restore(l *lsp) {
+	t := *l.lost
+	call, _, ok := e.resolve(l, t)
+	if !ok {
+		return
+	}
+	bare := t
+	bare.Protection = search.Unprotected
+	res := e.find(t, call, nil, false)
+	if res == nil {
+		res = e.find(bare, call, nil, false)
+	}
+	if res == nil {
+		res = e.preempt(bare, call, nil)
+	}
+	if res == nil {
+		// The reason to give is that of the request, but the release to wait for may be any.
+		l.block.anyRelease = l.block.anyRelease || l.block.call != nil && !t.equal(l.Terms)
+		return
+	}
+	res.Terms = t
+	e.hold(l, res)
+	l.block.anyRelease = true
+	if l.Refusal.Reason == "" && t.equal(l.Terms) {
+		l.verdict = Verdict{}
+	}
+}
+
+// upkeep moves a bound LSP off draining arcs, and finds it the backup that it is owed.
+func (e *Engine) upkeep(l *lsp) {
+	if !l.Unwelcome && (e.drains(l.held.arcs()) || l.held.lacksBackup()) {
+		old := e.lift(l)
+		e.replace(l, old, e.improve(old), Move{Cause: Drained})
+	}
+	l.block.draining = e.drains(l.held.arcs())
+	l.block.anyRelease = l.block.anyRelease || l.block.draining || l.held.lacksBackup()
+	if l.held.lacksBackup() && l.verdict.Reason == "" {
+		l.verdict = unprotected
+	}
+}
+
+var unprotected = Verdict{Reason: Unprotected, Message: "the path carries traffic but has no backup; " +
+	"one is reserved as soon as it fits, and reoptimizing the topology may move the path to where it has one"}
+
+// improve finds a better reservation than old on the same terms, or nil. The
+// path moves only if it is draining.
+func (e *Engine) improve(old *reservation) *reservation {
+	t, call := old.Terms, old.call
+	if !e.drains(old.path) {
+		q := e.admitBeside(&call, old)
+		if backup := e.backupFor(q, old.path, t.Protection); backup != nil {
+			return e.newReservation(t, call, old.Algorithm, old.path, backup)
+		}
+		return nil
+	}
+	res := e.find(t, call, old, false)
+	if res == nil && t.Protection != search.Unprotected {
+		bare := t
+		bare.Protection = search.Unprotected
+		if res = e.find(bare, call, old, false); res != nil {
+			res.Terms = t
+		}
+	}
+	return res
+}
+
+// replace books res in place of the lifted old, or puts old back if res is nil.
+func (e *Engine) replace(l *lsp, old, res *reservation, why Move) {
+	switch {
+	case res == nil && old != nil:
+		e.hold(l, old)
+	case res != nil:
+		e.hold(l, res)
+		e.freed = append(e.freed, old.arcs()...)
+		if old != nil && !slices.Equal(old.path, res.path) {
+			l.move = why
+		}
+	}
+}
+
+func (e *Engine) drains(arcs []network.Arc) bool {
+	return slices.ContainsFunc(arcs, func(a network.Arc) bool { return e.r.g.State[a] == network.Draining })
+}
+
+func (res *reservation) lacksBackup() bool {
+	return res.Terms.Protection != search.Unprotected && res.backup == nil
+}

@@ -1,0 +1,92 @@
+package engine
+
+import (
+	"fmt"
+
+	"github.com/trunkline-te/trunkline/internal/ledger"
+	"github.com/trunkline-te/trunkline/internal/network"
+	"github.com/trunkline-te/trunkline/internal/search"
+)
+
+// diagnose says why a call was refused, and what would have to be released. It
+// relaxes one thing at a time: the profile, then the load, then the limits.
+func (e *Engine) diagnose(c *Call, kind search.Disjointness) (Verdict, blockage) {
+	r, block := e.r, blockage{call: c}
+	if kind != search.Unprotected {
+		if _, gaveUp := e.fits(r.admit(c), kind); gaveUp {
+			return Verdict{Reason: SearchLimitReached, Message: "the search for two disjoint paths gave up, though a pair may exist; " +
+				"looser limits or a weaker protection would make one easier to find"}, block
+		}
+	}
+	q := r.suppose(c, func(a network.Arc) bool { return r.ledger.Free()[a] >= c.Bandwidth })
+	if fits, _ := e.fits(q, kind); fits {
+		block.byProfile, block.reach = true, e.cut(r.admit(c))
+		return e.profileExhausted(c), block
+	}
+	block.reach = e.cut(q)
+
+	q = r.suppose(c, func(a network.Arc) bool { return r.g.State[a] == network.Up })
+	if r.view.Search.Lightest(q, nil) == nil {
+		return e.unroutable(c, q), blockage{}
+	}
+	what := "no path within the request's limits has"
+	if kind != search.Unprotected {
+		if fits, gaveUp := e.fits(q, kind); !fits && !gaveUp {
+			return Verdict{Reason: NoDisjointPath, Message: "the links that are up hold no two paths within the request's limits " +
+				"that are as disjoint as spec.protection asks; add a link, loosen the limits, or weaken the protection"}, blockage{}
+		}
+		what = "no two disjoint paths within the request's limits have"
+	}
+	return Verdict{Reason: InsufficientCapacity, Message: what + " this much bandwidth free; " +
+		"it is bound as soon as enough is released or added, or ask for less"}, block
+}
+
+func (e *Engine) fits(q *search.Query, kind search.Disjointness) (fits, gaveUp bool) {
+	if kind == search.Unprotected {
+		return e.r.view.Search.Lightest(q, nil) != nil, false
+	}
+	first, _, gaveUp := e.r.view.Search.Pair(q, kind)
+	return first != nil, gaveUp
+}
+
+// cut returns the ingress's side of a cut that blocks q, or nil if there is none.
+func (e *Engine) cut(q *search.Query) search.NodeSet {
+	if reach := e.r.view.Search.Reach(q); !reach.Has(q.To) {
+		return reach
+	}
+	return nil
+}
+
+func (e *Engine) profileExhausted(c *Call) Verdict {
+	who, remedy := "a request with no class", "give the pair a class in a TrafficProfile"
+	if c.Class != ledger.Classless {
+		who, remedy = fmt.Sprintf("class %q", e.className(c)), "raise the class's bandwidth or minimum"
+	}
+	if e.r.net.Policy.Idle {
+		remedy += ", set routing.unallocated to Shared"
+	}
+	return Verdict{Reason: ProfileExhausted, Message: fmt.Sprintf("the links have room, but the profile leaves too little of it to %s; "+
+		"%s, raise routing.residuePercent, or set routing.admission to Capacity", who, remedy)}
+}
+
+// unroutable explains a call that has no path even on an empty network. The
+// query holds the arcs that are up and pass its affinity.
+func (e *Engine) unroutable(c *Call, q *search.Query) Verdict {
+	r, s := e.r, e.r.view.Search
+	v := Verdict{Reason: NoRoute}
+	loose := *q
+	loose.MaxDelay = 0
+	if quickest := s.Lightest(&loose, s.Delays()); quickest != nil {
+		v = Verdict{Reason: DelayUnreachable, Message: fmt.Sprintf("spec.maxDelay: the quickest path takes %v; allow at least that", r.g.PathDelay(quickest))}
+	} else if loose.MaxHops = 0; s.Reach(&loose).Has(q.To) {
+		v.Message = fmt.Sprintf("spec.maxHops: the shortest path has %d links; allow at least that", len(s.Lightest(&loose, nil)))
+	} else if s.Reach(r.suppose(&Call{Ingress: c.Ingress}, func(a network.Arc) bool { return r.g.State[a] == network.Up })).Has(c.Egress) {
+		v.Message = "spec.affinity: every path crosses a link that it rules out; loosen it, or change the links' colors"
+	} else {
+		v.Message = "no links that are up lead from the ingress to the egress"
+	}
+	if v.Stalled = s.Lightest(r.suppose(c, func(network.Arc) bool { return true }), nil) == nil; !v.Stalled {
+		v.Message += " (a path exists over links that are down or draining)"
+	}
+	return v
+}

@@ -1,0 +1,155 @@
+package engine
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/trunkline-te/trunkline/internal/ledger"
+	"github.com/trunkline-te/trunkline/internal/network"
+	"github.com/trunkline-te/trunkline/internal/prealloc"
+	"github.com/trunkline-te/trunkline/internal/routing"
+	"github.com/trunkline-te/trunkline/internal/search"
+)
+
+// Router chooses and reserves paths on one version of a network and its classes.
+type Router struct {
+	net     *Network
+	g       *network.Graph
+	classes []Class
+
+	ledger    *ledger.Ledger
+	classUse  []int64 // by class; a protected LSP counts once
+	pairs     *protectedPairs
+	algorithm *routing.Algorithm
+	view      routing.View
+	request   routing.Request // the decision in progress
+
+	solver *prealloc.Solver
+	solved *Preallocation
+}
+
+// NewRouter returns a Router with nothing reserved or allocated.
+func NewRouter(net *Network, classes []Class) (*Router, error) { return newRouter(net, classes, nil) }
+
+// newRouter carries over what old, if not nil, has learned.
+func newRouter(net *Network, classes []Class, old *Router) (*Router, error) {
+	g, policy := net.Graph, net.Policy
+	r := &Router{
+		net: net, g: g, classes: classes,
+		ledger:   ledger.New(g, len(classes), policy.ResiduePercent, policy.Idle && policy.Preallocates()),
+		classUse: make([]int64, len(classes)),
+		pairs:    newProtectedPairs(net, classes),
+		solver:   new(prealloc.Solver),
+	}
+	r.request.Usable = make([]bool, g.NumArcs())
+	var samples *routing.History
+	if old != nil {
+		samples, r.solver = old.view.Load, old.solver
+	}
+	r.view = routing.View{
+		Graph: g, Search: search.New(g), Free: r.ledger.Free(), Pairs: r.pairs.list,
+		Load: routing.NewHistory(g, policy.Settings.FTAR, samples),
+	}
+	if old != nil && old.net == net {
+		r.algorithm = old.algorithm
+		return r, nil
+	}
+	var err error
+	r.algorithm, err = routing.New(policy.Algorithm, g, policy.Settings)
+	return r, err
+}
+
+// Advance tells the Router the time. Call it before each batch of changes.
+func (r *Router) Advance(now time.Time) { r.view.Load.Advance(now, r.ledger.Used()) }
+
+// Route returns the path for a call, or nil if it is refused. It reserves nothing.
+func (r *Router) Route(c *Call) network.Path {
+	r.admit(c)
+	return r.choose()
+}
+
+// Reserve takes the call's bandwidth on a path that Route returned.
+func (r *Router) Reserve(c *Call, p network.Path) {
+	r.use(c, p, c.Bandwidth)
+	r.count(c, c.Bandwidth)
+}
+
+// Release gives back what Reserve took.
+func (r *Router) Release(c *Call, p network.Path) {
+	r.use(c, p, -c.Bandwidth)
+	r.count(c, -c.Bandwidth)
+}
+
+// Network is the network that the Router works on.
+func (r *Router) Network() *Network { return r.net }
+
+// Classes are the classes that calls refer to by index.
+func (r *Router) Classes() []Class { return r.classes }
+
+// Used is the reserved bandwidth by arc. The caller must not change it.
+func (r *Router) Used() []int64 { return r.ledger.Used() }
+
+// ClassUse is the reserved bandwidth by class. The caller must not change it.
+func (r *Router) ClassUse() []int64 { return r.classUse }
+
+// ask starts a decision for c. The caller goes on to fill in the usable arcs.
+func (r *Router) ask(c *Call) *search.Query {
+	r.request = routing.Request{
+		Query: search.Query{
+			From: c.Ingress, To: c.Egress, Usable: r.request.Usable,
+			MaxDelay: c.MaxDelay, MaxHops: cmp.Or(c.MaxHops, MaxHops),
+		},
+		Bandwidth: c.Bandwidth, Holding: c.Holding,
+	}
+	return &r.request.Query
+}
+
+// admit starts a decision for c on the arcs that the admission and its affinity allow.
+func (r *Router) admit(c *Call) *search.Query {
+	q := r.ask(c)
+	r.ledger.Admit(r.account(c), c.Bandwidth, q.Usable)
+	if c.Affinity != nil {
+		for a, usable := range q.Usable {
+			q.Usable[a] = usable && c.Affinity.Allows(r.g.LinkOf(network.Arc(a)))
+		}
+	}
+	return q
+}
+
+// suppose starts a decision for c on the arcs that pass a test and its affinity.
+func (r *Router) suppose(c *Call, passes func(network.Arc) bool) *search.Query {
+	q := r.ask(c)
+	for a := range network.Arc(len(q.Usable)) {
+		q.Usable[a] = c.Affinity.Allows(r.g.LinkOf(a)) && passes(a)
+	}
+	return q
+}
+
+// scheme is the scheme for the decision in progress.
+func (r *Router) scheme() routing.Named { return r.algorithm.For(&r.request) }
+
+func (r *Router) choose() network.Path { return r.scheme().Route(&r.view, &r.request) }
+
+// account is the class that the ledger books c under.
+func (r *Router) account(c *Call) int {
+	if !r.net.Policy.Preallocates() {
+		return ledger.Classless
+	}
+	return c.Class
+}
+
+func (r *Router) room(c *Call, a network.Arc) int64 { return r.ledger.Room(r.account(c), a) }
+
+func (r *Router) use(c *Call, p network.Path, bandwidth int64) {
+	account := r.account(c)
+	for _, a := range p {
+		r.ledger.Use(account, a, bandwidth)
+	}
+}
+
+func (r *Router) count(c *Call, bandwidth int64) {
+	if c.Class != ledger.Classless {
+		r.classUse[c.Class] += bandwidth
+	}
+	r.pairs.carry(c.Ingress, c.Egress, bandwidth)
+}

@@ -1,0 +1,107 @@
+// Package routing holds the schemes that choose a path among the admitted arcs:
+// one file each, behind Scheme, and listed in the table in schemes.go.
+package routing
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"github.com/trunkline-te/trunkline/internal/network"
+	"github.com/trunkline-te/trunkline/internal/search"
+)
+
+// Scheme chooses paths on one graph. It may keep caches between calls.
+type Scheme interface {
+	// Route returns a path of usable arcs within the request's limits, or nil if
+	// there is none. It changes neither argument.
+	Route(v *View, r *Request) network.Path
+}
+
+// Request is what a scheme knows of a call. Usable holds the admitted arcs.
+type Request struct {
+	search.Query
+	Bandwidth int64
+	Holding   time.Duration // unknown if zero
+}
+
+// Pair is an ingress and egress whose future traffic deserves protection.
+type Pair struct {
+	Ingress, Egress network.Node
+	Weight          float64
+}
+
+// View is the network as a scheme sees it.
+type View struct {
+	Graph  *network.Graph
+	Search *search.Searcher
+	// Free is the residual capacity by arc, and zero where an arc is not up.
+	Free []int64
+	// Age is how old Free is known to be.
+	Age   time.Duration
+	Pairs func() []Pair
+	Load  *History
+
+	real  []float64
+	whole []int64
+}
+
+// Settings are the parameters of all schemes.
+type Settings struct {
+	Seed int64
+	FTAR FTARSettings
+}
+
+// lightest routes r by the weights that weigh adds up, and spares their cost if
+// there is no path to choose.
+func (v *View) lightest(r *Request, weigh func(weight []float64)) network.Path {
+	if v.Search.Lightest(&r.Query, nil) == nil {
+		return nil
+	}
+	if v.real == nil {
+		v.real, v.whole = make([]float64, v.Graph.NumArcs()), make([]int64, v.Graph.NumArcs())
+	}
+	clear(v.real)
+	weigh(v.real)
+	// Integer sums do not depend on their order, so ties are true ties. A power
+	// of two keeps whole weights exact, and 48 bits leave room for any path.
+	heaviest := 0.0
+	for a, w := range v.real {
+		if r.Usable[a] && w > heaviest {
+			heaviest = w
+		}
+	}
+	_, exponent := math.Frexp(heaviest)
+	for a, w := range v.real {
+		if v.whole[a] = 0; r.Usable[a] && w > 0 {
+			v.whole[a] = int64(math.Ceil(math.Ldexp(w, 48-exponent)))
+		}
+	}
+	return v.Search.Lightest(&r.Query, v.whole)
+}
+
+// pairStates keeps what a scheme has worked out for each protected pair, and
+// forgets the pairs that are protected no longer.
+type pairStates[T any] struct {
+	pairs  []Pair
+	states []*T
+}
+
+func (ps *pairStates[T]) of(pairs []Pair) []*T {
+	if slices.Equal(pairs, ps.pairs) {
+		return ps.states
+	}
+	known := make(map[[2]network.Node]*T, len(ps.pairs))
+	for i, p := range ps.pairs {
+		known[[2]network.Node{p.Ingress, p.Egress}] = ps.states[i]
+	}
+	ps.pairs, ps.states = append(ps.pairs[:0], pairs...), ps.states[:0]
+	for _, p := range pairs {
+		state := known[[2]network.Node{p.Ingress, p.Egress}]
+		if state == nil {
+			state = new(T)
+		}
+		ps.states = append(ps.states, state)
+	}
+	return ps.states
+}

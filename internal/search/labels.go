@@ -1,0 +1,121 @@
+package search
+
+import (
+	"slices"
+	"time"
+
+	"github.com/trunkline-te/trunkline/internal/network"
+)
+
+// label is a partial path from the ingress.
+type label struct {
+	spent  cost
+	bound  cost // spent, plus the least that the rest of the way can cost
+	node   network.Node
+	arc    network.Arc
+	parent int32
+}
+
+type labels struct {
+	all     []label
+	open    heap[int32]
+	settled [][]cost // by node
+	a, b    network.Path
+}
+
+func (ls *labels) init(nodes int) {
+	ls.settled = make([][]cost, nodes)
+	ls.open.less = func(i, j int32) bool {
+		if a, b := ls.all[i].bound, ls.all[j].bound; a != b {
+			return a.less(b)
+		}
+		ls.a, ls.b = ls.trace(i, ls.a), ls.trace(j, ls.b)
+		return slices.Compare(ls.a, ls.b) < 0
+	}
+}
+
+func (ls *labels) reset() {
+	ls.all, ls.open.items = ls.all[:0], ls.open.items[:0]
+	for n := range ls.settled {
+		ls.settled[n] = ls.settled[n][:0]
+	}
+}
+
+func (ls *labels) add(l label) {
+	ls.all = append(ls.all, l)
+	ls.open.push(int32(len(ls.all) - 1))
+}
+
+func (ls *labels) trace(i int32, into network.Path) network.Path {
+	hops := int(ls.all[i].spent.hops)
+	into = slices.Grow(into[:0], hops)[:hops]
+	for ; hops > 0; i = ls.all[i].parent {
+		hops--
+		into[hops] = ls.all[i].arc
+	}
+	return into
+}
+
+func (ls *labels) visits(i int32, n network.Node) bool {
+	for ; i >= 0; i = ls.all[i].parent {
+		if ls.all[i].node == n {
+			return true
+		}
+	}
+	return false
+}
+
+// dominated reports whether a label settled at n, and so earlier in the order,
+// has spent no more of anything that is limited.
+func (ls *labels) dominated(q *Query, n network.Node, c cost) bool {
+	return slices.ContainsFunc(ls.settled[n], func(d cost) bool {
+		return (q.MaxHops == 0 || d.hops <= c.hops) && (q.MaxDelay == 0 || d.delay <= c.delay)
+	})
+}
+
+// explore is a best-first label search, guided and pruned by three trees from
+// the egress. With dominance it is exact for the first path only, and may take
+// exponential time only where exponentially many paths trade weight for delay.
+func (s *Searcher) explore(q *Query, weight []int64, dominance bool, budget int, yield func(network.Path) bool) bool {
+	s.grow(&s.lightest, q, weight, everyNode)
+	s.grow(&s.quickest, q, s.delays, everyNode)
+	s.grow(&s.shortest, q, nil, everyNode)
+	ls := &s.labels
+	ls.reset()
+	ls.add(label{node: q.From, parent: -1})
+	for ; len(ls.open.items) > 0; budget-- {
+		if budget == 0 {
+			return false
+		}
+		i := ls.open.pop()
+		at := ls.all[i]
+		if at.node == q.To {
+			if !yield(ls.trace(i, nil)) {
+				return false
+			}
+			continue
+		}
+		if dominance {
+			if ls.dominated(q, at.node, at.spent) {
+				continue
+			}
+			ls.settled[at.node] = append(ls.settled[at.node], at.spent)
+		}
+		for _, a := range s.g.Out(at.node) {
+			head, spent := s.g.Head[a], at.spent.plus(s.step(a, weight))
+			if !q.Usable[a] || !s.canFinish(q, head, spent) {
+				continue
+			}
+			if dominance && ls.dominated(q, head, spent) || !dominance && ls.visits(i, head) {
+				continue
+			}
+			ls.add(label{spent, spent.plus(s.lightest.cost[head]), head, a, i})
+		}
+	}
+	return true
+}
+
+func (s *Searcher) canFinish(q *Query, n network.Node, spent cost) bool {
+	return s.lightest.cost[n] != unreached &&
+		q.Within(int(spent.hops+s.shortest.cost[n].hops), spent.delay+time.Duration(s.quickest.cost[n].weight))
+}

@@ -1,0 +1,135 @@
+// Package search finds paths under delay and hop limits. It knows nothing of LSPs.
+//
+// Paths are ordered by weight, then hops, then delay, then link order from the
+// ingress. That order is total, so the answer depends on the question alone.
+package search
+
+import (
+	"math"
+	"time"
+
+	"github.com/trunkline-te/trunkline/internal/network"
+)
+
+// Query asks for a path between two different nodes.
+type Query struct {
+	From, To network.Node
+	Usable   []bool        // by arc
+	MaxDelay time.Duration // none if zero
+	MaxHops  int           // none if zero
+}
+
+// Within reports whether a path of this length keeps the query's limits.
+func (q *Query) Within(hops int, delay time.Duration) bool {
+	return (q.MaxHops == 0 || hops <= q.MaxHops) && (q.MaxDelay == 0 || delay <= q.MaxDelay)
+}
+
+// cost is the length of a path in each measure.
+type cost struct {
+	weight int64
+	hops   int32
+	delay  time.Duration
+}
+
+var unreached = cost{weight: math.MaxInt64}
+
+func (c cost) less(d cost) bool {
+	if c.weight != d.weight {
+		return c.weight < d.weight
+	}
+	if c.hops != d.hops {
+		return c.hops < d.hops
+	}
+	return c.delay < d.delay
+}
+
+func (c cost) plus(d cost) cost {
+	return cost{c.weight + d.weight, c.hops + d.hops, c.delay + d.delay}
+}
+
+// Searcher holds the working memory for searches on one graph, so that a search
+// allocates only its result. It serves one goroutine.
+type Searcher struct {
+	g      *network.Graph
+	delays []int64
+
+	lightest, quickest, shortest tree
+	frontier                     heap[reached]
+	queue                        []network.Node
+	labels                       labels
+}
+
+// New returns a Searcher for g.
+func New(g *network.Graph) *Searcher {
+	n := g.NumNodes()
+	s := &Searcher{g: g, delays: make([]int64, g.NumArcs()), lightest: newTree(n), quickest: newTree(n), shortest: newTree(n)}
+	for a, d := range g.Delay {
+		s.delays[a] = int64(d)
+	}
+	s.frontier.less = func(a, b reached) bool { return a.cost.less(b.cost) }
+	s.labels.init(n)
+	return s
+}
+
+// Delays is the weight that makes Lightest find the path of least delay.
+func (s *Searcher) Delays() []int64 { return s.delays }
+
+// Lightest returns the first path in the package's order that keeps the query's
+// limits, or nil if there is none. Weights are by arc and not negative, and no
+// path's sum may overflow; nil weighs every arc 0.
+func (s *Searcher) Lightest(q *Query, weight []int64) network.Path {
+	s.grow(&s.lightest, q, weight, q.From)
+	switch best := s.lightest.cost[q.From]; {
+	case best == unreached:
+		return nil
+	case q.Within(int(best.hops), best.delay):
+		return s.lightest.path(s.g, q.From)
+	}
+	var found network.Path
+	s.explore(q, weight, true, math.MaxInt, func(p network.Path) bool {
+		found = p
+		return false
+	})
+	return found
+}
+
+// Each yields the loop-free paths that keep the query's limits, in order, until
+// yield returns false. It gives up after extending budget partial paths, and
+// reports whether it yielded them all. Yield must not use this Searcher.
+func (s *Searcher) Each(q *Query, weight []int64, budget int, yield func(network.Path) bool) (complete bool) {
+	return s.explore(q, weight, false, budget, yield)
+}
+
+// NodeSet is a set of nodes.
+type NodeSet []uint64
+
+// Has reports whether n is in the set.
+func (set NodeSet) Has(n network.Node) bool { return set[n>>6]&(1<<(n&63)) != 0 }
+
+func (set NodeSet) add(n network.Node) { set[n>>6] |= 1 << (n & 63) }
+
+// Reach returns the nodes that usable arcs lead to from the query's ingress,
+// whatever its limits. If the egress is not among them, the arcs that leave the
+// set are a cut that blocks the query.
+func (s *Searcher) Reach(q *Query) NodeSet {
+	set := make(NodeSet, (s.g.NumNodes()+63)/64)
+	set.add(q.From)
+	s.queue = append(s.queue[:0], q.From)
+	for i := 0; i < len(s.queue); i++ {
+		for _, a := range s.g.Out(s.queue[i]) {
+			if head := s.g.Head[a]; q.Usable[a] && !set.Has(head) {
+				set.add(head)
+				s.queue = append(s.queue, head)
+			}
+		}
+	}
+	return set
+}
+
+func (s *Searcher) step(a network.Arc, weight []int64) cost {
+	c := cost{hops: 1, delay: s.g.Delay[a]}
+	if weight != nil {
+		c.weight = weight[a]
+	}
+	return c
+}

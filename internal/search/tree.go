@@ -1,0 +1,96 @@
+package search
+
+import "github.com/trunkline-te/trunkline/internal/network"
+
+// everyNode makes a tree grow until it can reach no more nodes.
+const everyNode network.Node = -1
+
+// tree holds each node's best path to an egress, with no regard to limits.
+// Growing it from the egress lets a tie fall to the lower arc at each node,
+// which is link order as seen from the ingress.
+type tree struct {
+	cost []cost
+	next []network.Arc
+}
+
+type reached struct {
+	cost cost
+	node network.Node
+}
+
+func newTree(nodes int) tree {
+	return tree{make([]cost, nodes), make([]network.Arc, nodes)}
+}
+
+func (t *tree) path(g *network.Graph, from network.Node) network.Path {
+	p := make(network.Path, t.cost[from].hops)
+	for i := range p {
+		p[i] = t.next[from]
+		from = g.Head[p[i]]
+	}
+	return p
+}
+
+// offer records the way from n by arc a if it is the best so far, and reports
+// whether n's cost fell.
+func (t *tree) offer(n network.Node, a network.Arc, c cost) bool {
+	if c.less(t.cost[n]) {
+		t.cost[n], t.next[n] = c, a
+		return true
+	}
+	if c == t.cost[n] && a < t.next[n] {
+		t.next[n] = a
+	}
+	return false
+}
+
+// grow builds t from the query's egress until the path from stop is final:
+// Dijkstra's algorithm, or a breadth-first search if there are no weights.
+func (s *Searcher) grow(t *tree, q *Query, weight []int64, stop network.Node) {
+	for n := range t.cost {
+		t.cost[n] = unreached
+	}
+	t.cost[q.To] = cost{}
+	if weight == nil {
+		s.growByLayers(t, q, stop)
+		return
+	}
+	s.frontier.items = append(s.frontier.items[:0], reached{node: q.To})
+	for len(s.frontier.items) > 0 {
+		at := s.frontier.pop()
+		if at.node == stop {
+			return
+		}
+		if at.cost != t.cost[at.node] {
+			continue
+		}
+		for _, a := range s.g.In(at.node) {
+			if !q.Usable[a] {
+				continue
+			}
+			if c := at.cost.plus(s.step(a, weight)); t.offer(s.g.Tail[a], a, c) {
+				s.frontier.push(reached{c, s.g.Tail[a]})
+			}
+		}
+	}
+}
+
+func (s *Searcher) growByLayers(t *tree, q *Query, stop network.Node) {
+	s.queue = append(s.queue[:0], q.To)
+	for i := 0; i < len(s.queue); i++ {
+		here := t.cost[s.queue[i]]
+		if stop != everyNode && t.cost[stop] != unreached && t.cost[stop].hops <= here.hops {
+			return
+		}
+		for _, a := range s.g.In(s.queue[i]) {
+			if !q.Usable[a] {
+				continue
+			}
+			tail := s.g.Tail[a]
+			if t.cost[tail] == unreached {
+				s.queue = append(s.queue, tail)
+			}
+			t.offer(tail, a, here.plus(s.step(a, nil)))
+		}
+	}
+}

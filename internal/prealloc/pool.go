@@ -48,12 +48,16 @@ func (p *pool) newColumn(path network.Path, round int32) column {
 	return column{path, float32(scatter(p.made)), round}
 }
 
-// maxJitter is the most that jitter adds to a cost, and so the most, in hops for
-// each bit/s, by which the answer can miss the least hop load. It grows with the
-// weights only to stay above their rounding error.
+// maxJitter is the most that jitter adds to a cost. It grows with the weights
+// only to stay above their rounding error.
 func (m *master) maxJitter() float64 {
 	return max(1e-7, 1e-13*m.weights.reject, 1e-15*m.weights.shortfall)
 }
+
+// minGain is what a new path must save, in units of maxJitter. Jitter adds up in
+// the prices, and paths that gain no more than that are not worth a round. This
+// bounds, in hops for each bit/s, how far the answer is from the least hop load.
+const minGain = 8
 
 // margin is the least saving on a cost that is more than rounding error.
 func margin(cost float64) float64 { return 1e-9 + 1e-13*cost }
@@ -72,7 +76,7 @@ func (m *master) recost(toBeat []float64) {
 	}
 	for k := range toBeat {
 		least := m.lines[m.cheapestColumn(int32(k))].cost
-		toBeat[k] = least - m.maxJitter() - 2*margin(least)
+		toBeat[k] = least - minGain*m.maxJitter() - 2*margin(least)
 	}
 }
 

@@ -161,6 +161,7 @@ func TestReadNamesPlaceObjectFieldAndCause(t *testing.T) {
 		{topology("100G", "1e30"), `:13: Topology/core: spec.links[0].capacity: Invalid value: 1e30: must be a whole number of bit/s`},
 		{topology("100G", ".inf"), `:13: Topology/core: spec.links[0].capacity: .inf is not a finite number`},
 		{topology("4ms", "4"), `:14: Topology/core: spec.links[0].delay: Invalid value: 4: must be a time with a unit`},
+		{topology("delay: 4ms", `metric: "10"`), `:14: Topology/core: spec.links[0].metric: Invalid value: "10": must be a number, with no quotes`},
 		{topology("delay: 4ms", "state: down"), `:14: Topology/core: spec.links[0].state: Unsupported value: "down"`},
 		{topologyText + "status: {bound: many}", `:15: Topology/core: status.bound: Invalid value`},
 		{topology("v1alpha1", "v1"), `:1: Topology/core: apiVersion: must be "te.trunkline.dev/v1alpha1"`},

@@ -102,6 +102,10 @@ func syntaxHint(text []byte) string {
 		return " (indent with spaces, not tabs)"
 	case bytes.Contains(text, []byte("\u00a0")):
 		return " (the text holds no-break spaces: replace them with plain ones)"
+	case bytes.Contains(text, []byte("```")):
+		return " (remove the ``` lines of Markdown)"
+	case bytes.HasPrefix(text, []byte("//")):
+		return " (comments start with #, and JSON has none)"
 	case bytes.Contains(text, []byte("{{")):
 		return " (if this is a template, render it first)"
 	}

@@ -237,6 +237,8 @@ func wrongType(n *yaml.Node, s *schema.Structural) string {
 		return fmt.Sprintf("Invalid value: %s: must be a time with a unit, such as 250us, 4ms, 30s or 2h", n.Value)
 	case s.Type == "string":
 		return needsQuotes(n)
+	case (s.Type == "number" || s.Type == "integer") && n.Tag == "!!str":
+		return fmt.Sprintf("Invalid value: %q: must be a number, with no quotes or unit", n.Value)
 	}
 	return ""
 }

@@ -162,6 +162,9 @@ func TestReadNamesPlaceObjectFieldAndCause(t *testing.T) {
 		{topology("100G", ".inf"), `:13: Topology/core: spec.links[0].capacity: .inf is not a finite number`},
 		{topology("4ms", "4"), `:14: Topology/core: spec.links[0].delay: Invalid value: 4: must be a time with a unit`},
 		{topology("delay: 4ms", `metric: "10"`), `:14: Topology/core: spec.links[0].metric: Invalid value: "10": must be a number, with no quotes`},
+		{topology("- name: fra", "- fra"), `:8: Topology/core: spec.nodes[1]: Invalid value: "fra": must be an object; its fields are latitude`},
+		{topology("delay: 4ms", "metric: 0"), `:14: Topology/core: spec.links[0].metric: Invalid value: 0: should be greater than or equal to 1`},
+		{topology("- name: fra", strings.Repeat("- name: 1\n    ", 5000)), `:6: Topology/core: spec.nodes: Too many: 5001: must have at most 5000`},
 		{topology("delay: 4ms", "state: down"), `:14: Topology/core: spec.links[0].state: Unsupported value: "down"`},
 		{topologyText + "status: {bound: many}", `:15: Topology/core: status.bound: Invalid value`},
 		{topology("v1alpha1", "v1"), `:1: Topology/core: apiVersion: must be "te.trunkline.dev/v1alpha1"`},
@@ -198,6 +201,20 @@ func TestReadBoundsItsFaultsAndKeepsTheirOrder(t *testing.T) {
 		if !strings.HasPrefix(message, fmt.Sprintf("<stdin>:%d: ", 2*i+1)) {
 			t.Errorf("fault %d is %s", i, message)
 		}
+	}
+}
+
+func TestReadCountsAMistakeInEveryItem(t *testing.T) {
+	text := "apiVersion: te.trunkline.dev/v1alpha1\nkind: TrafficProfile\nmetadata: {name: p}\nspec:\n  topology: t\n  classes:\n" +
+		strings.Repeat("  - {ingress: 1, egress: b, bandwidth: 1.5}\n", 2000)
+	for i := range 2000 {
+		text += fmt.Sprintf("  stray%d: 1\n", i)
+	}
+	_, err := readText(text)
+	var faults *manifest.Faults
+	if !errors.As(err, &faults) || len(faults.Messages)+faults.More != 6000 ||
+		!strings.HasPrefix(faults.Messages[3], "<stdin>:8: TrafficProfile/p: spec.classes[1].ingress: 1 is read as a number") {
+		t.Errorf("got %v", err)
 	}
 }
 

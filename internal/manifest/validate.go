@@ -36,7 +36,8 @@ const maxStoredSize = 3 << 19
 type kindSchema struct {
 	namespaced bool
 	structural *schema.Structural
-	openAPI    validation.SchemaValidator
+	openAPI    validation.SchemaValidator // all but the items of longLists
+	longLists  []longList
 	rules      func() *cel.Validator // compiled on first use, the slow part
 }
 
@@ -76,7 +77,11 @@ func compile(definition *apiextensionsv1.CustomResourceDefinition) (*kindSchema,
 		if k.structural, err = schema.NewStructural(&props); err != nil {
 			return nil, err
 		}
-		if k.openAPI, _, err = validation.NewSchemaValidator(&props); err != nil {
+		rest := props.DeepCopy()
+		if k.longLists, err = detachLongLists(rest); err != nil {
+			return nil, err
+		}
+		if k.openAPI, _, err = validation.NewSchemaValidator(rest); err != nil {
 			return nil, err
 		}
 		k.rules = sync.OnceValue(func() *cel.Validator { return cel.NewValidator(k.structural, true, celconfig.PerCallLimit) })
@@ -128,12 +133,18 @@ func check(kind string, content map[string]any, o *origin) []fault {
 	delete(content, "metadata")
 	defer func() { content["metadata"] = metadata }()
 
+	if tooMany := overlong(nil, content, k.structural); len(tooMany) > 0 {
+		return append(faults, tooMany...)
+	}
 	for _, path := range pruning.PruneWithOptions(content, k.structural, true, schema.UnknownFieldPathOptions{TrackUnknownFieldPaths: true}) {
 		faults = append(faults, unknownField(path, k.structural))
 	}
 	defaulting.PruneNonNullableNullsWithoutDefaults(content, k.structural)
 	defaulting.Default(content, k.structural)
 	errs := validation.ValidateCustomResource(nil, content, k.openAPI)
+	for _, list := range k.longLists {
+		errs = append(errs, list.validate(content)...)
+	}
 	errs = append(errs, listtype.ValidateListSetsAndMaps(nil, k.structural, content)...)
 	if !slices.ContainsFunc(errs, blocksRules) {
 		broken, _ := k.rules().Validate(context.Background(), nil, k.structural, content, nil, celconfig.RuntimeCELCostBudget)

@@ -26,6 +26,27 @@ type origin struct {
 	line    int
 	object  string
 	outline func() *yaml.Node
+	keys    map[*yaml.Node]map[string]int // of large mappings, which may hold a fault for each key
+}
+
+// entry is the function of that name, in constant time.
+func (o *origin) entry(mapping *yaml.Node, name string) (key, value *yaml.Node) {
+	if mapping.Kind != yaml.MappingNode || len(mapping.Content) < 100 {
+		return entry(mapping, name)
+	}
+	if o.keys == nil {
+		o.keys = map[*yaml.Node]map[string]int{}
+	}
+	if o.keys[mapping] == nil {
+		o.keys[mapping] = map[string]int{}
+		for i := 0; i < len(mapping.Content); i += 2 {
+			o.keys[mapping][mapping.Content[i].Value] = i
+		}
+	}
+	if i, found := o.keys[mapping][name]; found {
+		return mapping.Content[i], resolve(mapping.Content[i+1])
+	}
+	return nil, nil
 }
 
 func (o *origin) String() string { return o.file + ":" + strconv.Itoa(o.line) }
@@ -45,7 +66,7 @@ func (o *origin) locate(path string) (n *yaml.Node, line int) {
 		if s.isIndex && n.Kind == yaml.SequenceNode && s.index < len(n.Content) {
 			key, n = n.Content[s.index], resolve(n.Content[s.index])
 		} else {
-			key, n = entry(n, s.name)
+			key, n = o.entry(n, s.name)
 		}
 		if key != nil {
 			line = key.Line
@@ -191,7 +212,6 @@ func editDistance(a, b string) int {
 // explain keeps the server's wording, except where the file shows a plainer cause.
 func explain(errs field.ErrorList, root *schema.Structural, o *origin) []fault {
 	var faults []fault
-	hasField := slices.ContainsFunc(errs, func(err *field.Error) bool { return err.Field != noField })
 	mistyped := map[string]bool{}
 	for _, err := range errs {
 		if err.Type == field.ErrorTypeTypeInvalid {
@@ -199,9 +219,9 @@ func explain(errs field.ErrorList, root *schema.Structural, o *origin) []fault {
 		}
 	}
 	for _, err := range errs {
-		f := fault{path: err.Field, cause: strings.Replace(err.ErrorBody(), err.Field+" in body ", "", 1)}
+		f := fault{path: err.Field, cause: inBody.ReplaceAllString(err.ErrorBody(), ": ")}
 		switch {
-		case err.Field == noField && hasField && strings.Contains(err.Detail, "must validate"):
+		case len(mistyped) > 0 && strings.Contains(err.Detail, "must validate at least one schema"):
 			continue // the summary of an int-or-string, whose cause is listed too
 		case err.Field == noField:
 			f = fault{cause: err.Detail}
@@ -221,6 +241,9 @@ func explain(errs field.ErrorList, root *schema.Structural, o *origin) []fault {
 // noField is the path of an error that the validator ties to no field.
 const noField = "<nil>"
 
+// inBody matches where the validator repeats the field's path in its cause.
+var inBody = regexp.MustCompile(`: [\w.\[\]]* in body `)
+
 // wrongType says what to write in place of n, or nothing if it cannot tell.
 func wrongType(n *yaml.Node, s *schema.Structural) string {
 	if n == nil || s == nil || n.Kind != yaml.ScalarNode || n.Value == "" {
@@ -235,6 +258,8 @@ func wrongType(n *yaml.Node, s *schema.Structural) string {
 		return fmt.Sprintf("Invalid value: %s: must be a whole number of bit/s up to 1P, or have a unit, as in 2.5G", n.Value)
 	case isDuration:
 		return fmt.Sprintf("Invalid value: %s: must be a time with a unit, such as 250us, 4ms, 30s or 2h", n.Value)
+	case s.Type == "object" && len(s.Properties) > 0:
+		return fmt.Sprintf("Invalid value: %q: must be an object; its fields are %s", n.Value, strings.Join(slices.Sorted(maps.Keys(s.Properties)), ", "))
 	case s.Type == "string":
 		return needsQuotes(n)
 	case (s.Type == "number" || s.Type == "integer") && n.Tag == "!!str":

@@ -48,7 +48,9 @@ requested LSP to a path. It runs as a Kubernetes controller, or on files.`,
 		return fmt.Errorf("%w; see '%s --help'", err, cmd.CommandPath())
 	})
 	root.AddCommand(
+		newControllerCommand(),
 		newImportCommand(),
+		newPlanCommand(),
 		newSolveCommand(),
 		newVersionCommand(),
 	)

@@ -50,6 +50,9 @@ type Policy struct {
 // Preallocates reports whether the admission sets capacity aside for classes.
 func (p Policy) Preallocates() bool { return p.Admission != ByCapacity }
 
+// NeedsProfile reports whether requests wait for a profile, and must name a class that it has.
+func (p Policy) NeedsProfile() bool { return p.Admission == ByProfile }
+
 // DefaultClass is the class of a request that names none.
 const DefaultClass = "default"
 

@@ -28,7 +28,7 @@ func (e *Engine) resolve(l *lsp, t Terms) (c Call, v Verdict, ok bool) {
 	case barred && t.Class != "":
 		v = Verdict{Forbidden, fmt.Sprintf("spec.class: this namespace may not draw on class %q; "+
 			"name another, or ask for the profile's namespaceSelector to be widened", t.Class), true}
-	case !e.r.net.Policy.Preallocates():
+	case !e.r.net.Policy.NeedsProfile():
 	case e.missing != "":
 		v = Verdict{Reason: WaitingForProfile, Message: e.missing}
 	case !found && t.Class != "":

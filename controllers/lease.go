@@ -1,0 +1,59 @@
+package controllers
+
+import (
+	"context"
+	"errors"
+	"sync/atomic"
+	"time"
+
+	"k8s.io/client-go/tools/leaderelection/resourcelock"
+)
+
+var errLeaseLapsed = errors.New("the leader's lease has not been renewed in time")
+
+// Lease is a leader-election lock that knows how long it is still safely held.
+//
+// Leader election does not fence: a process that was paused past its lease goes
+// on as the leader until its next renewal fails. Checking Remaining before each
+// write closes that gap, and the take-over stamp closes what is left of it.
+type Lease struct {
+	resourcelock.Interface
+	// Term is how long a renewal counts for. It must be shorter than the lease
+	// duration that rivals wait for.
+	Term time.Duration
+
+	renewed atomic.Pointer[time.Time]
+}
+
+// Create implements resourcelock.Interface.
+func (l *Lease) Create(ctx context.Context, record resourcelock.LeaderElectionRecord) error {
+	return l.renew(ctx, record, l.Interface.Create)
+}
+
+// Update implements resourcelock.Interface.
+func (l *Lease) Update(ctx context.Context, record resourcelock.LeaderElectionRecord) error {
+	return l.renew(ctx, record, l.Interface.Update)
+}
+
+func (l *Lease) renew(ctx context.Context, record resourcelock.LeaderElectionRecord, write func(context.Context, resourcelock.LeaderElectionRecord) error) error {
+	if record.HolderIdentity != l.Identity() {
+		l.renewed.Store(nil)
+		return write(ctx, record)
+	}
+	began := time.Now() // no rival's wait can have started earlier
+	err := write(ctx, record)
+	if err == nil {
+		l.renewed.Store(&began)
+	}
+	return err
+}
+
+// Remaining is how long no one else can be the leader for. It is not positive if someone may be.
+func (l *Lease) Remaining() time.Duration {
+	renewed := l.renewed.Load()
+	if renewed == nil {
+		return 0
+	}
+	// The monotonic clock stops while a machine is suspended, and the wall clock can be set back.
+	return l.Term - max(time.Since(*renewed), time.Since(renewed.Round(0)))
+}

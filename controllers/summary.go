@@ -1,0 +1,82 @@
+package controllers
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"k8s.io/apimachinery/pkg/api/equality"
+	apierrors "k8s.io/apimachinery/pkg/api/errors"
+	"sigs.k8s.io/controller-runtime/pkg/client"
+
+	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/publish"
+)
+
+// summaryPeriod spaces out the writes to a Topology and its profiles that only
+// update figures. They are large objects, and every binding changes them.
+const summaryPeriod = time.Second
+
+// summarize writes the statuses of the profiles and then the Topology. Every
+// request has its answer by now, which is what their observedGeneration promises.
+func (w *worker) summarize(ctx context.Context) error {
+	now := w.Clock.Now()
+	if !w.summaryDue {
+		return nil
+	}
+	if at := w.summarizedAt.Add(summaryPeriod); w.summarized == w.edits && now.Before(at) {
+		w.wake(at)
+		return nil
+	}
+	profiles, err := w.profiles(ctx)
+	errs := []error{err}
+	for _, p := range profiles {
+		if status, current := w.domain.ProfileStatus(p, now); current && !equality.Semantic.DeepEqual(&status, &p.Status) {
+			next := p.DeepCopy()
+			next.Status = status
+			errs = append(errs, w.writeSummary(ctx, next, func() { w.announceReady(next, p.Status.Conditions, status.Conditions) }))
+		}
+	}
+	if w.topology != nil {
+		errs = append(errs, w.summarizeTopology(ctx, now))
+	}
+	if err := errors.Join(errs...); err != nil {
+		return err
+	}
+	w.summaryDue, w.summarized, w.summarizedAt = false, w.edits, now
+	return nil
+}
+
+func (w *worker) summarizeTopology(ctx context.Context, now time.Time) error {
+	t, cached := w.topology, &v1alpha1.Topology{}
+	if w.client.Get(ctx, client.ObjectKey{Name: w.name}, cached, client.UnsafeDisableDeepCopy) == nil &&
+		cached.UID == t.UID && cached.Generation == t.Generation && publish.Newer(cached.ResourceVersion, t.ResourceVersion) {
+		t = cached
+	}
+	status := w.domain.TopologyStatus(&t.Status, now)
+	if w.stamped {
+		status.Stamp = w.identity
+	}
+	if equality.Semantic.DeepEqual(&status, &t.Status) {
+		return nil
+	}
+	next := t.DeepCopy()
+	next.Status = status
+	return w.writeSummary(ctx, next, func() {
+		w.topology = next
+		w.announceReady(next, t.Status.Conditions, status.Conditions)
+	})
+}
+
+// writeSummary takes a conflict or a deletion calmly: the event for it is on its
+// way, and brings another turn.
+func (w *worker) writeSummary(ctx context.Context, obj client.Object, landed func()) error {
+	switch err := w.updateStatus(ctx, obj); {
+	case err == nil:
+		landed()
+	case !apierrors.IsConflict(err) && !isGone(err, obj.GetName()):
+		return fmt.Errorf("writing the status of %s: %w", obj.GetName(), err)
+	}
+	return nil
+}

@@ -1,0 +1,100 @@
+package controllers
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"sigs.k8s.io/controller-runtime/pkg/client"
+	"sigs.k8s.io/controller-runtime/pkg/log"
+
+	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/domain"
+	"github.com/trunkline-te/trunkline/internal/engine"
+	"github.com/trunkline-te/trunkline/internal/manifest"
+	"github.com/trunkline-te/trunkline/internal/publish"
+)
+
+const listPage = 2000
+
+// load starts a tenure from a consistent read of the topology's requests. The
+// cache will not do: it may lack the last writes of the previous leader.
+func (w *worker) load(ctx context.Context) (err error) {
+	w.domain, w.gate, w.unseen = domain.New(w.name), publish.NewGate(w.identity), map[engine.ID]struct{}{}
+	defer func() {
+		if err != nil {
+			w.tenure = tenure{}
+		}
+	}()
+	w.predecessor = w.topology != nil && (w.topology.Status.Stamp != "" || w.topology.Status.ObservedGeneration > 0)
+	for next, first := "", true; first || next != ""; first = false {
+		var page v1alpha1.LSPRequestList
+		if err := w.live.List(ctx, &page, client.MatchingFields{topologyField: w.name}, client.Limit(listPage), client.Continue(next)); err != nil {
+			return fmt.Errorf("listing the requests: %w", err)
+		}
+		for _, item := range page.Items {
+			if err := w.learnNamespace(ctx, item.Namespace); err != nil {
+				return err
+			}
+			w.accept(slim(&item))
+			w.unseen[manifest.ID(&item)] = struct{}{}
+			w.predecessor = w.predecessor || item.Status.Phase != ""
+		}
+		w.loadedAt, next = page.ResourceVersion, page.Continue
+	}
+	w.confirm = w.Clock.Now().Add(confirmAfter)
+	w.domain.Answers() // those of a Domain that has not been given its Topology yet
+	return nil
+}
+
+// takeOver makes the domain live, once no write of an earlier controller can land.
+//
+// Such a write is conditional on a version from before the consistent read, and
+// is for a request that was not at rest. So each of those is stamped, unless it
+// has changed since. If the earlier write wins the race, the next replay adopts it.
+func (w *worker) takeOver(ctx context.Context) error {
+	if w.gate.Out() > 0 || w.gate.Unsure() {
+		return nil
+	}
+	if err := w.stampTopology(ctx); err != nil {
+		return err
+	}
+	unsettled, err := w.domain.Replay()
+	if err != nil {
+		return err
+	}
+	stamps := 0
+	for _, id := range unsettled {
+		if w.predecessor && !publish.Newer(w.gate.Current(id).ResourceVersion, w.loadedAt) && !w.gate.Stuck(id) {
+			w.gate.Stamp(id)
+			stamps++
+		}
+	}
+	if stamps > 0 {
+		w.domain.Suspend()
+		return nil
+	}
+	w.predecessor = false
+	w.gate.Withdraw()
+	w.domain.Advance(w.Clock.Now())
+	bound, pending, _ := w.domain.Engine().Totals()
+	log.FromContext(ctx).Info("Took the topology over", "bound", bound, "pending", pending)
+	return nil
+}
+
+// stampTopology comes before the first binding, so a Topology without a stamp
+// tells the next controller that it has no predecessor to guard against.
+func (w *worker) stampTopology(ctx context.Context) error {
+	if w.stamped || strings.HasPrefix(w.topology.Status.Stamp, w.identity) {
+		w.stamped = true
+		return nil
+	}
+	t := w.topology.DeepCopy()
+	t.Status.Stamp = w.identity
+	if err := w.updateStatus(ctx, t); err != nil {
+		w.rereadTopology()
+		return fmt.Errorf("stamping the Topology: %w", err)
+	}
+	w.topology, w.stamped = t, true
+	return nil
+}

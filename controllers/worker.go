@@ -1,0 +1,160 @@
+package controllers
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"sigs.k8s.io/controller-runtime/pkg/log"
+
+	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/domain"
+	"github.com/trunkline-te/trunkline/internal/engine"
+	"github.com/trunkline-te/trunkline/internal/publish"
+)
+
+const (
+	// A solve starts once edits have paused for solvePause, or gone on for solvePatience.
+	solvePause    = 100 * time.Millisecond
+	solvePatience = time.Second
+	// stepsPerTurn decisions are taken before the writers are fed again.
+	stepsPerTurn = 64
+	// backlogLimit keeps decisions from running far ahead of writes, so that a
+	// failover never queues behind more than this.
+	backlogLimit = 512
+)
+
+// worker is the state of one topology. Only its turns touch anything but the inbox.
+type worker struct {
+	*Reconciler
+	name    string
+	inbox   inbox
+	writers chan struct{} // a semaphore
+	tenure
+}
+
+// tenure is all that a worker forgets when it has to start over.
+type tenure struct {
+	topology *v1alpha1.Topology // nil if there is none
+	domain   *domain.Domain     // nil until loaded, and for a topology of another shard
+	gate     *publish.Gate
+
+	loadedAt string                 // the resourceVersion of the consistent read
+	unseen   map[engine.ID]struct{} // read directly, and yet to appear in the watch
+	confirm  time.Time              // when to look those up
+
+	stamped     bool // the Topology bears this process's stamp
+	predecessor bool // someone may have been writing before that
+
+	firstEdit, lastEdit time.Time // of those that the next solve is for
+	abandoned           bool      // the last solve was
+	summaryDue          bool
+	summarizedAt        time.Time
+	summarized          int // the edit count that the summaries were last written for
+	edits               int
+	wakeAt              time.Time
+}
+
+func newWorker(r *Reconciler, name string) *worker {
+	return &worker{Reconciler: r, name: name, inbox: inbox{topology: true}, writers: make(chan struct{}, parallelWrites)}
+}
+
+func (w *worker) reset() {
+	w.tenure = tenure{}
+	w.rereadTopology()
+}
+
+// rereadTopology makes the next turn begin by reading the Topology again.
+func (w *worker) rereadTopology() {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.inbox.topology = true
+}
+
+// obsolete reports whether nothing is left of the topology.
+func (w *worker) obsolete() bool {
+	return w.topology == nil && w.domain != nil && w.domain.Empty() && w.gate.Out() == 0
+}
+
+// wake asks for another turn no later than at.
+func (w *worker) wake(at time.Time) {
+	if w.wakeAt.IsZero() || at.Before(w.wakeAt) {
+		w.wakeAt = at
+	}
+}
+
+// turn does what can be done now, and returns how soon to come back if no event comes first.
+func (w *worker) turn(ctx context.Context) (time.Duration, error) {
+	w.wakeAt = time.Time{}
+	if err := w.observe(ctx); err != nil || w.domain == nil {
+		return 0, err
+	}
+	err := w.decide(ctx)
+	if w.publish(ctx) && err == nil && w.atRest() {
+		err = w.summarize(ctx)
+	}
+	if w.wakeAt.IsZero() {
+		return 0, err
+	}
+	return max(w.wakeAt.Sub(w.Clock.Now()), time.Microsecond), err
+}
+
+func (w *worker) atRest() bool {
+	return w.domain.Frozen() || w.domain.Live() && w.domain.Engine().AtRest()
+}
+
+func (w *worker) decide(ctx context.Context) error {
+	if w.domain.Frozen() {
+		return nil
+	}
+	if !w.domain.Live() {
+		if err := w.takeOver(ctx); err != nil || !w.domain.Live() {
+			return err
+		}
+	}
+	e := w.domain.Engine()
+	if e.SolveDue() {
+		w.publish(ctx) // failovers do not wait for the solve
+		if err := w.solve(ctx); err != nil || e.SolveDue() {
+			return err
+		}
+	}
+	if w.gate.Backlog() < backlogLimit || w.gate.Out() == 0 {
+		if w.domain.Step(stepsPerTurn); !e.AtRest() {
+			w.queue.Add(w.name)
+		}
+	}
+	return nil
+}
+
+func (w *worker) solve(ctx context.Context) error {
+	e, began := w.domain.Engine(), w.Clock.Now()
+	preallocates := e.Router().Network().Policy.Preallocates()
+	if at := w.lastEdit.Add(solvePause); preallocates && began.Before(at) && began.Sub(w.firstEdit) < solvePatience {
+		w.wake(at)
+		return nil
+	}
+	// A link failure should not wait for a solve that it has made pointless, but
+	// a flapping link must not keep every solve from finishing.
+	solving, cancel := context.WithCancel(ctx)
+	defer cancel()
+	if !w.abandoned {
+		w.mu.Lock()
+		w.inbox.abandonSolve = cancel
+		w.mu.Unlock()
+	}
+	err := e.Solve(solving)
+	if w.abandoned = errors.Is(err, context.Canceled); w.abandoned {
+		return nil
+	}
+	if err != nil {
+		w.events.Eventf(w.topology, nil, warning, v1alpha1.ReasonSolveFailed, "Solve", "%v", err)
+		return fmt.Errorf("solving the preallocation: %w", err)
+	}
+	if w.firstEdit = (time.Time{}); preallocates {
+		log.FromContext(ctx).Info("Solved the preallocation", "classes", len(e.Router().Classes()),
+			"gap", e.Router().Preallocation().Gap, "took", w.Clock.Since(began).String())
+	}
+	return nil
+}

@@ -1,0 +1,76 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"log/slog"
+	"time"
+
+	"github.com/go-logr/logr"
+	"github.com/spf13/cobra"
+	"k8s.io/apimachinery/pkg/labels"
+	"k8s.io/client-go/rest"
+	"k8s.io/client-go/tools/clientcmd"
+	"k8s.io/klog/v2"
+	"sigs.k8s.io/controller-runtime/pkg/log"
+
+	"github.com/trunkline-te/trunkline/controllers"
+)
+
+// cluster holds the flags that find an API server, as kubectl's do.
+type cluster struct{ kubeconfig, context string }
+
+func addCluster(cmd *cobra.Command) *cluster {
+	c := &cluster{}
+	cmd.Flags().StringVar(&c.kubeconfig, "kubeconfig", "", "the kubeconfig `file` (default $KUBECONFIG, ~/.kube/config, or the Pod's service account)")
+	cmd.Flags().StringVar(&c.context, "context", "", "the kubeconfig context to use")
+	return c
+}
+
+func (c *cluster) config() (*rest.Config, error) {
+	rules := clientcmd.NewDefaultClientConfigLoadingRules()
+	rules.ExplicitPath = c.kubeconfig
+	cfg, err := clientcmd.NewNonInteractiveDeferredLoadingClientConfig(rules, &clientcmd.ConfigOverrides{CurrentContext: c.context}).ClientConfig()
+	if clientcmd.IsEmptyConfig(err) {
+		return nil, errors.New("no cluster is configured: give --kubeconfig or set KUBECONFIG")
+	} else if err != nil {
+		return nil, fmt.Errorf("reading the kubeconfig: %w", err)
+	}
+	cfg.UserAgent = "trunkline/" + buildVersion()
+	return cfg, nil
+}
+
+func newControllerCommand() *cobra.Command {
+	var o controllers.Options
+	var selector string
+	cmd := &cobra.Command{
+		Use:   "controller",
+		Short: "Bind the requests in a cluster, and keep them bound",
+		Args:  cobra.NoArgs,
+	}
+	target, flags := addCluster(cmd), cmd.Flags()
+	flags.BoolVar(&o.LeaderElect, "leader-elect", false, "take a lease first, so that several replicas can run")
+	flags.StringVar(&o.LeaseNamespace, "leader-election-namespace", "", "the namespace of the lease (default the Pod's)")
+	flags.DurationVar(&o.LeaseDuration, "leader-election-lease-duration", 15*time.Second, "how long a standby waits for a silent leader")
+	flags.StringVar(&o.MetricsAddress, "metrics-bind-address", "0", "where to serve /metrics, such as :8080; 0 is nowhere")
+	flags.StringVar(&o.ProbeAddress, "health-probe-bind-address", "0", "where to serve /healthz and /readyz, such as :8081; 0 is nowhere")
+	flags.StringVar(&selector, "topology-selector", "", "serve only the Topologies whose labels match, such as region=eu")
+	format := addChoice(cmd, "log-format", "", "log format", "text", "json")
+	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
+		if o.Selector, err = labels.Parse(selector); err != nil {
+			return fmt.Errorf("--topology-selector: %w", err)
+		}
+		cfg, err := target.config()
+		if err != nil {
+			return err
+		}
+		var handler slog.Handler = slog.NewTextHandler(cmd.ErrOrStderr(), nil)
+		if format.value == "json" {
+			handler = slog.NewJSONHandler(cmd.ErrOrStderr(), nil)
+		}
+		log.SetLogger(logr.FromSlogHandler(handler))
+		klog.SetLogger(logr.FromSlogHandler(handler))
+		return controllers.Run(cmd.Context(), cfg, o)
+	}
+	return cmd
+}

@@ -1,0 +1,152 @@
+// Package domain joins one Topology, its profiles and its requests to an engine,
+// in the terms of the API. The controller and `plan` both drive it, which is why
+// they give the same answers.
+package domain
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/engine"
+	"github.com/trunkline-te/trunkline/internal/manifest"
+	"github.com/trunkline-te/trunkline/internal/network"
+)
+
+// Domain is one topology. It is frozen while the Topology is missing or invalid,
+// and live from the first Replay after that.
+type Domain struct {
+	name       string
+	config     *config
+	requests   map[engine.ID]*v1alpha1.LSPRequest
+	namespaces map[string]*namespace
+
+	engine      *engine.Engine // nil unless live
+	reoptimized *v1alpha1.Reoptimization
+	token       string // the latest spec.reoptimize that was acted on
+	answers     []Answer
+}
+
+// New returns the Domain of the named Topology, which is missing so far.
+func New(name string) *Domain {
+	return &Domain{
+		name: name, config: compile(name, nil, nil, &config{}),
+		requests: map[engine.ID]*v1alpha1.LSPRequest{}, namespaces: map[string]*namespace{},
+	}
+}
+
+// Configure sets the Topology, nil if it is missing, and its profiles. The Domain
+// keeps the objects and never changes them.
+func (d *Domain) Configure(topology *v1alpha1.Topology, profiles []*v1alpha1.TrafficProfile) error {
+	old := d.config
+	d.config = compile(d.name, topology, profiles, old)
+	if d.config.same(old) && !d.Frozen() {
+		return nil
+	}
+	changed := d.reviewAccess(slices.Collect(maps.Keys(d.namespaces))...)
+	switch {
+	case d.Frozen():
+		d.engine = nil
+		for _, obj := range d.requests {
+			d.answerFrozen(obj)
+		}
+	case d.Live():
+		d.putAgain(changed)
+		if err := d.engine.Configure(d.config.net, d.config.classes.All, d.config.missing); err != nil {
+			return err
+		}
+		d.noticeToken()
+		d.collect()
+	}
+	return nil
+}
+
+// Frozen reports whether the Topology is missing or invalid.
+func (d *Domain) Frozen() bool { return d.config.net == nil }
+
+// Live reports whether the Domain has an engine.
+func (d *Domain) Live() bool { return d.engine != nil }
+
+// Engine is the live Domain's engine, for reading.
+func (d *Domain) Engine() *engine.Engine { return d.engine }
+
+// Observe takes the latest version of a request. Its status counts only at a
+// Replay and when the request is first seen; otherwise the engine knows better.
+func (d *Domain) Observe(obj *v1alpha1.LSPRequest) {
+	id := manifest.ID(obj)
+	old := d.requests[id]
+	if old != nil && old.UID != obj.UID {
+		d.Forget(id)
+		old = nil
+	}
+	d.requests[id] = obj
+	switch {
+	case d.Frozen():
+		d.answerFrozen(obj)
+	case !d.Live():
+	case old == nil:
+		d.adopt(obj, false)
+		d.collect()
+	case old.Generation != obj.Generation:
+		d.engine.Put(d.request(obj))
+	}
+}
+
+// Forget drops a request that was deleted.
+func (d *Domain) Forget(id engine.ID) {
+	delete(d.requests, id)
+	d.answers = slices.DeleteFunc(d.answers, func(a Answer) bool { return a.ID == id })
+	if d.Live() {
+		d.engine.Delete(id)
+	}
+}
+
+// Empty reports whether the Domain has neither requests nor profiles.
+func (d *Domain) Empty() bool { return len(d.requests) == 0 && len(d.config.classes.Profiles) == 0 }
+
+// Graph is the Topology's graph, or nil while the Domain is frozen.
+func (d *Domain) Graph() *network.Graph {
+	if d.Frozen() {
+		return nil
+	}
+	return d.config.net.Graph
+}
+
+// Advance tells the Domain the time. Call it before each batch of events.
+func (d *Domain) Advance(now time.Time) {
+	if d.Live() {
+		d.engine.Advance(now)
+	}
+}
+
+// Step takes up to limit decisions in a live Domain, unless a solve is due.
+func (d *Domain) Step(limit int) {
+	d.engine.Step(limit)
+	d.collect()
+}
+
+// Settle replays if need be, and then takes every decision that is due.
+func (d *Domain) Settle(ctx context.Context) error {
+	if d.Frozen() {
+		return nil
+	}
+	if !d.Live() {
+		if _, err := d.Replay(); err != nil {
+			return err
+		}
+	}
+	defer d.collect()
+	return d.engine.Settle(ctx)
+}
+
+func (d *Domain) noticeToken() {
+	token := d.config.topology.Spec.Reoptimize
+	if token == d.token {
+		return
+	}
+	if d.token = token; token != "" {
+		d.engine.Reoptimize(token)
+	}
+}

@@ -1,0 +1,127 @@
+package domain
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/engine"
+	"github.com/trunkline-te/trunkline/internal/manifest"
+	"github.com/trunkline-te/trunkline/internal/network"
+)
+
+const (
+	fullestShown  = 10
+	drainingShown = 100
+	// gapFloor keeps rounding noise from changing the status.
+	gapFloor = 1e-9
+)
+
+// TopologyStatus is the status that follows old. The Topology must exist, and the
+// Domain be frozen or at rest.
+func (d *Domain) TopologyStatus(old *v1alpha1.TopologyStatus, now time.Time) v1alpha1.TopologyStatus {
+	t := d.config.topology
+	c := manifest.EditConditions(old.Conditions, t.Generation, now)
+	s := v1alpha1.TopologyStatus{
+		ObservedGeneration: t.Generation, Stamp: old.Stamp, Reoptimization: old.Reoptimization,
+		Nodes: int32(len(t.Spec.Nodes)), Links: int32(len(t.Spec.Links)),
+	}
+	if d.Frozen() {
+		for _, obj := range d.requests {
+			if obj.Status.Phase == v1alpha1.PhaseBound {
+				s.Bound++
+			} else {
+				s.Pending++
+			}
+		}
+		c.SetReady(engine.Verdict{Reason: v1alpha1.ReasonInvalidSpec, Message: manifest.Describe(d.config.faults), Stalled: true}, "", "")
+		c.Remove(v1alpha1.ConditionDrained)
+		s.Conditions = c.List
+		return s
+	}
+
+	bound, pending, reserved := d.engine.Totals()
+	s.Bound, s.Pending, s.Reserved = int32(bound), int32(pending), v1alpha1.NewTotalBandwidth(reserved.Big())
+	d.describeLinks(&s)
+	d.describeDrain(&s, c)
+	if p := d.engine.Router().Preallocation(); p != nil {
+		s.LastSolve = &v1alpha1.SolveStatus{Demand: v1alpha1.NewTotalBandwidth(p.Demand.Big()), Carried: v1alpha1.NewTotalBandwidth(p.Carried.Big())}
+		if p.Gap > gapFloor {
+			s.LastSolve.Gap = p.Gap
+		}
+	}
+	if token, moved, finished := d.engine.Reoptimized(); finished {
+		d.reoptimized = &v1alpha1.Reoptimization{Token: token, Moved: int32(moved)}
+	}
+	if s.Reoptimization = d.reoptimized; t.Spec.Reoptimize == "" {
+		s.Reoptimization = nil
+	}
+	message := "requests are being bound"
+	if d.config.net.Policy.NeedsProfile() && d.config.missing != "" {
+		message = "new requests wait: " + d.config.missing
+	}
+	c.SetReady(engine.Verdict{}, v1alpha1.ReasonActive, message)
+	s.Conditions = c.List
+	return s
+}
+
+func (d *Domain) describeLinks(s *v1alpha1.TopologyStatus) {
+	g, used := d.config.net.Graph, d.engine.Router().Used()
+	var capacity network.Total
+	var busy []network.Arc
+	for a := range network.Arc(g.NumArcs()) {
+		if g.State[a] != network.Down {
+			capacity.Add(g.Capacity[a])
+		}
+		if g.State[a] == network.Up && isForward(g, a) {
+			s.LinksUp++
+		}
+		if used[a] > 0 {
+			busy = append(busy, a)
+		}
+	}
+	s.Capacity = v1alpha1.NewTotalBandwidth(capacity.Big())
+	share := func(a network.Arc) float64 { return float64(used[a]) / float64(g.Capacity[a]) }
+	slices.SortStableFunc(busy, func(a, b network.Arc) int { return cmp.Compare(share(b), share(a)) })
+	for _, a := range busy[:min(len(busy), fullestShown)] {
+		name := g.Name(a)
+		s.FullestLinks = append(s.FullestLinks, v1alpha1.LinkUse{
+			Name: name.Link, From: name.From, To: name.To, Percent: int32(100 * used[a] / g.Capacity[a]),
+			Capacity: v1alpha1.NewBandwidth(g.Capacity[a]), Reserved: v1alpha1.NewBandwidth(used[a]),
+		})
+	}
+}
+
+func isForward(g *network.Graph, a network.Arc) bool { return g.Reverse(a) != a-1 || a == 0 }
+
+func (d *Domain) describeDrain(s *v1alpha1.TopologyStatus, c *manifest.Conditions) {
+	g := d.config.net.Graph
+	var inUse, empty []v1alpha1.DrainingLink
+	for a := range network.Arc(g.NumArcs()) {
+		if g.State[a] != network.Draining || !isForward(g, a) {
+			continue
+		}
+		holders := d.engine.Holders(a)
+		if back := g.Reverse(a); back != network.NoArc {
+			holders += d.engine.Holders(back)
+		}
+		if link := (v1alpha1.DrainingLink{Name: g.LinkOf(a).Name, LSPs: int32(holders), Empty: holders == 0}); link.Empty {
+			empty = append(empty, link)
+		} else {
+			inUse = append(inUse, link)
+		}
+	}
+	all := slices.Concat(inUse, empty)
+	s.DrainingLinks = all[:min(len(all), drainingShown)]
+	switch {
+	case len(all) == 0:
+		c.Remove(v1alpha1.ConditionDrained)
+	case len(inUse) == 0:
+		c.Set(v1alpha1.ConditionDrained, true, v1alpha1.ReasonLinksEmpty, "every draining link is empty")
+	default:
+		c.Set(v1alpha1.ConditionDrained, false, v1alpha1.ReasonLinksInUse,
+			fmt.Sprintf("%d of %d draining links still hold LSPs that have nowhere to go", len(inUse), len(all)))
+	}
+}

@@ -1,0 +1,130 @@
+package publish
+
+import (
+	"slices"
+
+	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/engine"
+	"github.com/trunkline-te/trunkline/internal/network"
+)
+
+// books sums the bandwidth in the statuses on each link direction. Directions go
+// by name, since a status outlives any one version of the topology.
+type books struct {
+	index    map[direction]int32
+	capacity []int64
+	held     []network.Total
+}
+
+type direction struct{ link, from string }
+
+// footprint is the bandwidth that one request holds on each direction.
+type footprint []share
+
+type share struct {
+	arc       int32
+	bandwidth int64
+}
+
+func newBooks() books { return books{index: map[direction]int32{}} }
+
+func (b *books) arc(link, from string) int32 {
+	i, known := b.index[direction{link, from}]
+	if !known {
+		i = int32(len(b.held))
+		b.index[direction{link, from}] = i
+		b.capacity, b.held = append(b.capacity, 0), append(b.held, network.Total{})
+	}
+	return i
+}
+
+func (b *books) setGraph(g *network.Graph) {
+	clear(b.capacity)
+	for a := 0; g != nil && a < g.NumArcs(); a++ {
+		name := g.Name(network.Arc(a))
+		i := b.arc(name.Link, name.From)
+		b.capacity[i] = g.Capacity[a]
+	}
+}
+
+// ofStatus takes a status at its word, however malformed.
+func (b *books) ofStatus(s *v1alpha1.LSPRequestStatus) (f footprint) {
+	if s.Path == nil && s.BackupPath == nil {
+		return nil
+	}
+	bandwidth, _ := s.Bandwidth.BitsPerSecond()
+	for _, p := range [...]*v1alpha1.Path{s.Path, s.BackupPath} {
+		if p != nil {
+			f = b.extend(f, p.Nodes, p.Links, bandwidth)
+		}
+	}
+	return f
+}
+
+func (b *books) ofBinding(binding *engine.Binding) (f footprint) {
+	if binding == nil {
+		return nil
+	}
+	for _, r := range [...]*engine.Route{binding.Path, binding.Backup} {
+		if r != nil {
+			f = b.extend(f, r.Nodes, r.Links, binding.Terms.Bandwidth)
+		}
+	}
+	return f
+}
+
+func (b *books) extend(f footprint, nodes, links []string, bandwidth int64) footprint {
+	f = slices.Grow(f, len(links))
+	for i := range min(len(nodes), len(links)) {
+		f = f.raise(share{b.arc(links[i], nodes[i]), bandwidth})
+	}
+	return f
+}
+
+func (b *books) add(f footprint, sign int64) {
+	for _, s := range f {
+		b.held[s.arc].Add(sign * s.bandwidth)
+	}
+}
+
+// fits reports whether there is room for all that needs adds to held.
+func (b *books) fits(needs, held footprint, claimed map[int32]int64) bool {
+	return !slices.ContainsFunc(needs, func(s share) bool {
+		more := s.bandwidth - held.on(s.arc)
+		return more > 0 && b.held[s.arc].Exceeds(b.capacity[s.arc]-claimed[s.arc]-more)
+	})
+}
+
+func (f footprint) on(arc int32) int64 {
+	if i := slices.IndexFunc(f, func(s share) bool { return s.arc == arc }); i >= 0 {
+		return f[i].bandwidth
+	}
+	return 0
+}
+
+func (f footprint) raise(s share) footprint {
+	for i := range f {
+		if f[i].arc == s.arc {
+			f[i].bandwidth = max(f[i].bandwidth, s.bandwidth)
+			return f
+		}
+	}
+	return append(f, s)
+}
+
+// union is the larger of the two on each direction: only one of a request's
+// statuses can stand at a time, so they share.
+func (f footprint) union(other footprint) footprint {
+	f = slices.Clone(f)
+	for _, s := range other {
+		f = f.raise(s)
+	}
+	return f
+}
+
+// beyond lists the directions on which f holds more than other.
+func (f footprint) beyond(other footprint) footprint {
+	return slices.DeleteFunc(slices.Clone(f), func(s share) bool { return s.bandwidth <= other.on(s.arc) })
+}
+
+func (f footprint) within(other footprint) bool { return len(f.beyond(other)) == 0 }

@@ -1,0 +1,103 @@
+package e2e
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/trunkline-te/trunkline/api/v1alpha1"
+)
+
+// overload fills a scene with the sample network and more requests than it can
+// carry, whose names are not in the order of their ages.
+func (s scene) overload(admission, algorithm string, seed uint64) {
+	s.t.Helper()
+	topology, profile, _ := s.samples()
+	s.apply(strings.NewReplacer("admission: Profile", "admission: "+admission, "algorithm: Auto", "algorithm: "+algorithm).Replace(topology), profile)
+	cities := s.getTopology().Spec.Nodes
+	extras := []string{"", "", ", maxDelay: 12ms", ", maxHops: 3", ", holdingTime: 3h", ", setupPriority: 3", ", protection: Link", ", affinity: {excludeAny: [leased]}"}
+	random := rand.New(rand.NewPCG(seed, 0))
+	for _, n := range random.Perm(40) {
+		pair := random.Perm(len(cities))
+		s.apply(s.request(fmt.Sprint("r", n), fmt.Sprintf("ingress: %s, egress: %s, bandwidth: %dG%s",
+			cities[pair[0]].Name, cities[pair[1]].Name, 1+random.IntN(35), extras[random.IntN(len(extras))])))
+	}
+}
+
+func TestANewControllerChoosesWhatPlanDoes(t *testing.T) {
+	type trial struct {
+		scene
+		scheme string
+		want   map[string]string
+	}
+	var trials []trial
+	whileStopped(t, func() {
+		for i, scheme := range []string{"Profile/Auto", "Capacity/Auto", "Capacity/MinHop", "Profile/MIRA", "Capacity/MDWCRA", "Profile/FTAR"} {
+			s := newScene(t)
+			admission, algorithm, _ := strings.Cut(scheme, "/")
+			s.overload(admission, algorithm, uint64(i))
+			trials = append(trials, trial{s, scheme, outcomes(plan(t, s.dump()))})
+		}
+	})
+	for _, trial := range trials {
+		requests := trial.rest()
+		t.Run(trial.scheme, func(t *testing.T) {
+			wantOutcomes(t, outcomes(requests), trial.want)
+			if bound := countBound(requests); bound == 0 || bound == len(requests) {
+				t.Errorf("%d of %d are bound, so nothing was contended", bound, len(requests))
+			}
+			// Plan also keeps the bindings in a dump. It judges those who wait against
+			// the network as it is now, which is fuller than when their turn came.
+			again := outcomes(plan(t, trial.dump()))
+			for name, want := range trial.want {
+				if strings.HasPrefix(want, "Bound ") && again[name] != want {
+					t.Errorf("plan turned %s from %q to %q", name, want, again[name])
+				}
+			}
+		})
+	}
+}
+
+func countBound(requests []v1alpha1.LSPRequest) (n int) {
+	for _, r := range requests {
+		if r.Status.Phase == v1alpha1.PhaseBound {
+			n++
+		}
+	}
+	return n
+}
+
+func TestGeantComesToRest(t *testing.T) {
+	t.Parallel()
+	data := os.Getenv("TRUNKLINE_DATA")
+	if data == "" {
+		t.Skip("TRUNKLINE_DATA is not set, so there is no repetita/Geant2012 to import")
+	}
+	s := newScene(t)
+	files := filepath.Join(data, "repetita", "Geant2012")
+	manifests, stderr, code := trunkline(t, "", "import", files+".graph", files+".demands", "--name", s.name, "--scale", "1.5", "--requests")
+	if code != 0 {
+		t.Fatalf("import exited with %d: %s", code, stderr)
+	}
+	kubectl(t, manifests, "apply", "-f", "-")
+
+	requests := s.rest()
+	bound := countBound(requests)
+	if len(requests) != 1556 || bound == 0 || bound == len(requests) {
+		t.Errorf("%d of %d requests are bound, want some but not all of 1556", bound, len(requests))
+	}
+	for _, r := range requests {
+		c := ready(r.Status.Conditions)
+		if r.Status.Path == nil && (c.Message == "" || c.Reason != v1alpha1.ReasonProfileExhausted && c.Reason != v1alpha1.ReasonInsufficientCapacity) {
+			t.Fatalf("%s is pending with %+v", r.Name, c)
+		}
+	}
+	s.await("the Topology", fmt.Sprintf("%d bound, %d pending", bound, len(requests)-bound), func() string {
+		got := s.getTopology().Status
+		return fmt.Sprintf("%d bound, %d pending", got.Bound, got.Pending)
+	})
+	t.Logf("%d of %d requests are bound", bound, len(requests))
+}

@@ -7,7 +7,3 @@ rules:
   - apiGroups: [coordination.k8s.io]
     resources: [leases]
     verbs: [get, create, update]
-  # client-go announces a new leader with a core Event.
-  - apiGroups: [""]
-    resources: [events]
-    verbs: [create, patch]

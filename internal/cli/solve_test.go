@@ -91,7 +91,7 @@ func TestSolveRefusesWhatNoSchemaCanSee(t *testing.T) {
 		{"capacity: 5G", "capacity: 5P", `<stdin>:9: Topology/triangle: spec.links[2].capacity: `},
 		{"egress: c", "egress: x", `<stdin>:20: TrafficProfile/day: spec.classes[0].egress: `},
 		{"20G}", "20G}\n    - {ingress: a, egress: c, name: default, bandwidth: 1G}", `<stdin>:21: TrafficProfile/day: spec.classes[1]`},
-		{"topology: triangle", "topology: triangel", `<stdin>:18: TrafficProfile/day: spec.topology: `},
+		{"topology: triangle", "topology: square", `<stdin>:18: TrafficProfile/day: spec.topology: `},
 	} {
 		code, stdout, stderr := run(t, strings.Replace(triangle, c.old, c.with, 1), "solve", "-f", "-")
 		if code != 1 || stdout != "" || !strings.Contains(stderr, c.want) {

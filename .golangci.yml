@@ -131,6 +131,7 @@ linters:
             - github.com/trunkline-te/trunkline/internal/ledger
             - github.com/trunkline-te/trunkline/internal/routing
             - github.com/trunkline-te/trunkline/internal/engine
+            - github.com/trunkline-te/trunkline/internal/textfile
             - github.com/trunkline-te/trunkline/internal/manifest
         domain:
           files: ["**/internal/domain/**", "!$test"]
@@ -144,6 +145,7 @@ linters:
             - github.com/trunkline-te/trunkline/internal/ledger
             - github.com/trunkline-te/trunkline/internal/routing
             - github.com/trunkline-te/trunkline/internal/engine
+            - github.com/trunkline-te/trunkline/internal/textfile
             - github.com/trunkline-te/trunkline/internal/manifest
             - github.com/trunkline-te/trunkline/internal/domain
         publish:
@@ -158,6 +160,7 @@ linters:
             - github.com/trunkline-te/trunkline/internal/ledger
             - github.com/trunkline-te/trunkline/internal/routing
             - github.com/trunkline-te/trunkline/internal/engine
+            - github.com/trunkline-te/trunkline/internal/textfile
             - github.com/trunkline-te/trunkline/internal/manifest
             - github.com/trunkline-te/trunkline/internal/domain
             - github.com/trunkline-te/trunkline/internal/publish

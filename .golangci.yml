@@ -42,6 +42,7 @@ linters:
             - "**/internal/maxflow/**"
             - "**/internal/prealloc/**"
             - "**/internal/ledger/**"
+            - "**/internal/erlang/**"
             - "**/internal/routing/**"
             - "**/internal/engine/**"
             - "!$test"
@@ -106,6 +107,7 @@ linters:
             - github.com/trunkline-te/trunkline/internal/maxflow
             - github.com/trunkline-te/trunkline/internal/prealloc
             - github.com/trunkline-te/trunkline/internal/ledger
+            - github.com/trunkline-te/trunkline/internal/erlang
             - github.com/trunkline-te/trunkline/internal/routing
         engine:
           files: ["**/internal/engine/**", "!$test"]
@@ -117,6 +119,7 @@ linters:
             - github.com/trunkline-te/trunkline/internal/maxflow
             - github.com/trunkline-te/trunkline/internal/prealloc
             - github.com/trunkline-te/trunkline/internal/ledger
+            - github.com/trunkline-te/trunkline/internal/erlang
             - github.com/trunkline-te/trunkline/internal/routing
             - github.com/trunkline-te/trunkline/internal/engine
         manifest:
@@ -129,8 +132,10 @@ linters:
             - github.com/trunkline-te/trunkline/internal/maxflow
             - github.com/trunkline-te/trunkline/internal/prealloc
             - github.com/trunkline-te/trunkline/internal/ledger
+            - github.com/trunkline-te/trunkline/internal/erlang
             - github.com/trunkline-te/trunkline/internal/routing
             - github.com/trunkline-te/trunkline/internal/engine
+            - github.com/trunkline-te/trunkline/internal/textfile
             - github.com/trunkline-te/trunkline/internal/textfile
             - github.com/trunkline-te/trunkline/internal/manifest
         domain:
@@ -143,8 +148,10 @@ linters:
             - github.com/trunkline-te/trunkline/internal/maxflow
             - github.com/trunkline-te/trunkline/internal/prealloc
             - github.com/trunkline-te/trunkline/internal/ledger
+            - github.com/trunkline-te/trunkline/internal/erlang
             - github.com/trunkline-te/trunkline/internal/routing
             - github.com/trunkline-te/trunkline/internal/engine
+            - github.com/trunkline-te/trunkline/internal/textfile
             - github.com/trunkline-te/trunkline/internal/textfile
             - github.com/trunkline-te/trunkline/internal/manifest
             - github.com/trunkline-te/trunkline/internal/domain
@@ -158,8 +165,10 @@ linters:
             - github.com/trunkline-te/trunkline/internal/maxflow
             - github.com/trunkline-te/trunkline/internal/prealloc
             - github.com/trunkline-te/trunkline/internal/ledger
+            - github.com/trunkline-te/trunkline/internal/erlang
             - github.com/trunkline-te/trunkline/internal/routing
             - github.com/trunkline-te/trunkline/internal/engine
+            - github.com/trunkline-te/trunkline/internal/textfile
             - github.com/trunkline-te/trunkline/internal/textfile
             - github.com/trunkline-te/trunkline/internal/manifest
             - github.com/trunkline-te/trunkline/internal/domain

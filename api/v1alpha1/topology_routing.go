@@ -2,13 +2,14 @@ package v1alpha1
 
 // Admission decides which links a request may use.
 //
-// +kubebuilder:validation:Enum=Profile;Capacity
+// +kubebuilder:validation:Enum=Profile;SelfProfile;Capacity
 type Admission string
 
 // The admissions.
 const (
-	AdmissionProfile  Admission = "Profile"
-	AdmissionCapacity Admission = "Capacity"
+	AdmissionProfile     Admission = "Profile"
+	AdmissionSelfProfile Admission = "SelfProfile"
+	AdmissionCapacity    Admission = "Capacity"
 )
 
 // Unallocated says what becomes of capacity that no class was given.
@@ -36,7 +37,8 @@ const (
 // Routing configures admission and path selection.
 type Routing struct {
 	// admission decides which links a request may use. Profile: those where its
-	// class's allocation and the shared room together cover it. Capacity: any
+	// class's allocation and the shared room together cover it. SelfProfile: the
+	// same, with a profile extrapolated from the requests so far. Capacity: any
 	// with enough free bandwidth.
 	// +optional
 	// +kubebuilder:default=Profile
@@ -57,7 +59,8 @@ type Routing struct {
 	ResiduePercent int32 `json:"residuePercent,omitempty"`
 
 	// unallocated says what becomes of capacity that the preallocation gave to no
-	// class. Shared: any request may use it. Idle: only the residue is shared.
+	// class. Shared: any request may use it. Idle: only the residue is shared. It
+	// applies to the Profile admission.
 	// +optional
 	// +kubebuilder:default=Shared
 	Unallocated Unallocated `json:"unallocated,omitempty"`
@@ -88,6 +91,19 @@ type Routing struct {
 	// ftar tunes flow-time-aware routing.
 	// +optional
 	FTAR *FTARSettings `json:"ftar,omitempty"`
+
+	// mdwcra tunes MDWCRA and M-MDWCRA.
+	// +optional
+	MDWCRA *MDWCRASettings `json:"mdwcra,omitempty"`
+
+	// localized tunes the algorithms that learn from their own setups: PSR, VCR,
+	// SRR, LREP, LRP-Automaton, LRP, RRP, URP and SMP.
+	// +optional
+	Localized *LocalizedSettings `json:"localized,omitempty"`
+
+	// selfProfile tunes the SelfProfile admission.
+	// +optional
+	SelfProfile *SelfProfileSettings `json:"selfProfile,omitempty"`
 }
 
 // FTARSettings say how link load is sampled and predicted.
@@ -104,4 +120,96 @@ type FTARSettings struct {
 	// window is how long samples are kept: 15 sample periods if absent, and from 3 to 1000 of them.
 	// +optional
 	Window Duration `json:"window,omitempty"`
+
+	// pathMetric is Additive (if absent) to sum the inverse of each link's expected
+	// free bandwidth, or Concave to take the path where the least of it is largest.
+	// +optional
+	// +kubebuilder:validation:Enum=Additive;Concave
+	PathMetric string `json:"pathMetric,omitempty"`
+}
+
+// MDWCRASettings say how critical links are weighed.
+type MDWCRASettings struct {
+	// weight is what a path adds to each of its bottlenecks: 1 (Count), the inverse
+	// of its delay (Delay), or the inverse of its bandwidth times its delay
+	// (BandwidthDelay, if absent).
+	// +optional
+	// +kubebuilder:validation:Enum=Count;Delay;BandwidthDelay
+	Weight string `json:"weight,omitempty"`
+}
+
+// SelfProfileSettings say when a profile is extrapolated.
+type SelfProfileSettings struct {
+	// warmUp is how many requests are routed before the first profile is made; 100
+	// if absent. Another is made each time that their number doubles.
+	// +optional
+	// +kubebuilder:validation:Minimum=1
+	// +kubebuilder:validation:Maximum=1000000
+	WarmUp int32 `json:"warmUp,omitempty"`
+}
+
+// LocalizedSettings hold the candidate paths and the learning rates of the localized algorithms.
+type LocalizedSettings struct {
+	// extraHops is how many links longer than the shortest path a candidate may be; 1 if absent.
+	// +optional
+	// +kubebuilder:validation:Minimum=0
+	// +kubebuilder:validation:Maximum=16
+	ExtraHops *int32 `json:"extraHops,omitempty"`
+
+	// maxCandidates is the most candidates that a pair has, shortest first; 16 if absent.
+	// +optional
+	// +kubebuilder:validation:Minimum=1
+	// +kubebuilder:validation:Maximum=256
+	MaxCandidates int32 `json:"maxCandidates,omitempty"`
+
+	// cycles is how many cycles PSR observes before it sets new proportions (η); 3 if absent.
+	// +optional
+	// +kubebuilder:validation:Minimum=1
+	// +kubebuilder:validation:Maximum=1000
+	Cycles int32 `json:"cycles,omitempty"`
+
+	// maxFailures is how many blocked setups end a path's turn in a cycle of PSR (γ); 5 if absent.
+	// +optional
+	// +kubebuilder:validation:Minimum=1
+	// +kubebuilder:validation:Maximum=1000
+	MaxFailures int32 `json:"maxFailures,omitempty"`
+
+	// psi is the blocking that PSR and VCR allow on a longer path, as a share of
+	// that on the best shortest path (ψ); 0.8 if absent.
+	// +optional
+	// +kubebuilder:validation:Minimum=0.01
+	// +kubebuilder:validation:Maximum=1
+	Psi *float64 `json:"psi,omitempty"`
+
+	// proportions is what VCR makes equal on the shortest paths: the rate of
+	// blocking (ebr, if absent), its probability (ebp), or its marginal cost (opr).
+	// +optional
+	// +kubebuilder:validation:Enum=ebr;ebp;opr
+	Proportions string `json:"proportions,omitempty"`
+
+	// observation is how many setups of a pair VCR observes between updates; 500 if absent.
+	// +optional
+	// +kubebuilder:validation:Minimum=10
+	// +kubebuilder:validation:Maximum=1000000
+	Observation int32 `json:"observation,omitempty"`
+
+	// alternateProbability is the chance that RRP considers longer paths when it
+	// has passed the shorter ones over (α); 0.5 if absent.
+	// +optional
+	// +kubebuilder:validation:Minimum=0
+	// +kubebuilder:validation:Maximum=1
+	AlternateProbability *float64 `json:"alternateProbability,omitempty"`
+
+	// reward is how far a success moves a learning automaton (a). If absent, it is
+	// 0.02 for LREP and equal to penalty for LRP-Automaton.
+	// +optional
+	// +kubebuilder:validation:Minimum=0.000001
+	// +kubebuilder:validation:Maximum=0.999
+	Reward *float64 `json:"reward,omitempty"`
+
+	// penalty is how far a blocked setup moves a learning automaton (ε); 0.01 if absent.
+	// +optional
+	// +kubebuilder:validation:Minimum=0.000001
+	// +kubebuilder:validation:Maximum=0.999
+	Penalty *float64 `json:"penalty,omitempty"`
 }

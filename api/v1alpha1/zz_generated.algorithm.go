@@ -4,5 +4,5 @@ package v1alpha1
 
 // Algorithm names a routing scheme.
 //
-// +kubebuilder:validation:Enum=Auto;MinHop;MIRA;MDWCRA;M-MDWCRA;FTAR
+// +kubebuilder:validation:Enum=Auto;MinHop;ShortestPath;MinDelay;WSP;SWP;WAPF;MIRA;MDWCRA;M-MDWCRA;FTAR;DSP;MSP;PSR;VCR;SRR;LREP;LRP-Automaton;LRP;RRP;URP;SMP
 type Algorithm string

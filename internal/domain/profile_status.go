@@ -33,10 +33,10 @@ func (d *Domain) ProfileStatus(obj *v1alpha1.TrafficProfile, now time.Time) (v1a
 	if len(p.Faults) > 0 {
 		verdict = engine.Verdict{Reason: v1alpha1.ReasonInvalidSpec, Message: manifest.Describe(p.Faults), Stalled: true}
 	}
-	if d.Frozen() || d.config.net.Policy.Preallocates() {
+	if d.Frozen() || d.config.net.Policy.NeedsProfile() {
 		c.SetReady(verdict, v1alpha1.ReasonAllocated, "capacity is set aside for the classes")
 	} else {
-		c.SetReady(verdict, v1alpha1.ReasonActive, "the topology's admission sets no capacity aside")
+		c.SetReady(verdict, v1alpha1.ReasonActive, "the topology's admission sets no capacity aside for profiles")
 	}
 	if d.Frozen() {
 		c.Remove(v1alpha1.ConditionMinimumsMet)
@@ -56,7 +56,7 @@ func (d *Domain) describeClasses(p manifest.Profile, s *v1alpha1.TrafficProfileS
 	for j := p.First; j < p.End; j++ {
 		class, share := d.config.classes.All[j], int64(0)
 		entry := v1alpha1.ClassStatus{Ingress: g.Nodes[class.Ingress].Name, Egress: g.Nodes[class.Egress].Name, Name: class.Name}
-		if solved := r.Preallocation(); solved != nil {
+		if solved := r.Preallocation(); solved != nil && solved.Allocated != nil {
 			share = solved.Allocated[j]
 			if class.Minimum > 0 {
 				minimums++

@@ -45,6 +45,7 @@ func (e *Engine) grant(l *lsp) Verdict {
 		l.block.anyRelease = l.block.call != nil && (old != nil || e.mayPreempt(l.Setup))
 	}
 	e.replace(l, old, res, Move{Cause: Edited})
+	e.observe(l, &call, res != nil)
 	if res == nil && old != nil {
 		refusal.Message = "the edit does not fit, so the old reservation stands: " + refusal.Message
 	}

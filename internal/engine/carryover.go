@@ -59,6 +59,7 @@ func (e *Engine) carryOver(l *lsp, b *Binding) {
 		e.enqueue(l)
 	}
 	e.hold(l, res)
+	e.observe(l, &call, true)
 }
 
 const preemptedMessage = "a request with a higher priority took the LSP's bandwidth"

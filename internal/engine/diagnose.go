@@ -12,11 +12,13 @@ import (
 // relaxes one thing at a time: the profile, then the load, then the limits.
 func (e *Engine) diagnose(c *Call, kind search.Disjointness) (Verdict, blockage) {
 	r, block := e.r, blockage{call: c}
-	if kind != search.Unprotected {
-		if _, gaveUp := e.fits(r.admit(c), kind); gaveUp {
-			return Verdict{Reason: SearchLimitReached, Message: "the search for two disjoint paths gave up, though a pair may exist; " +
-				"looser limits or a weaker protection would make one easier to find"}, block
-		}
+	switch fits, gaveUp := e.fits(r.admit(c), kind); {
+	case gaveUp:
+		return Verdict{Reason: SearchLimitReached, Message: "the search for two disjoint paths gave up, though a pair may exist; " +
+			"looser limits or a weaker protection would make one easier to find"}, block
+	case fits:
+		return Verdict{Reason: InsufficientCapacity, Message: "none of the algorithm's candidate paths has this much bandwidth free, " +
+			"though another path does; raise routing.localized.extraHops or maxCandidates, or use an algorithm that is not localized"}, block
 	}
 	q := r.suppose(c, func(a network.Arc) bool { return r.ledger.Free()[a] >= c.Bandwidth })
 	if fits, _ := e.fits(q, kind); fits {
@@ -62,7 +64,9 @@ func (e *Engine) profileExhausted(c *Call) Verdict {
 	if c.Class != ledger.Classless {
 		who, remedy = fmt.Sprintf("class %q", e.className(c)), "raise the class's bandwidth or minimum"
 	}
-	if e.r.net.Policy.Idle {
+	if e.r.self != nil {
+		who, remedy = "this pair", "wait for the next self-profile"
+	} else if e.r.net.Policy.Idle {
 		remedy += ", set routing.unallocated to Shared"
 	}
 	return Verdict{Reason: ProfileExhausted, Message: fmt.Sprintf("the links have room, but the profile leaves too little of it to %s; "+

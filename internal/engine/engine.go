@@ -48,6 +48,8 @@ type lsp struct {
 	lost    *Terms // those of the binding that it is to be restored to
 	verdict Verdict
 	move    Move
+	// observed says that the present Router has counted it as an arrival.
+	observed bool
 
 	slot  int // its place in the queue, from 1; 0 if it is not queued
 	rank  int // its order there
@@ -84,6 +86,7 @@ func (e *Engine) Configure(net *Network, classes []Class, missing string) error 
 	e.holders = make([]map[*lsp]struct{}, r.g.NumArcs())
 	e.holding, e.total, e.freed = [LowestPriority + 1]int{}, network.Total{}, nil
 	for _, l := range e.inOrder() {
+		l.observed = false
 		if old := l.held; old != nil {
 			l.held = nil
 			e.carryOver(l, old.Binding)
@@ -197,6 +200,15 @@ func (e *Engine) inOrder() []*lsp {
 		}
 		return byAge(a, b)
 	})
+}
+
+// observe counts a request as an arrival, unless it has been counted.
+func (e *Engine) observe(l *lsp, c *Call, granted bool) {
+	if !l.observed {
+		l.observed = true
+		e.r.observe(c, granted)
+		e.solveDue = e.solveDue || e.r.ProfileDue()
+	}
 }
 
 func (e *Engine) announce(l *lsp, interim bool) {

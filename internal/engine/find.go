@@ -17,7 +17,7 @@ func (e *Engine) find(t Terms, c Call, old *reservation, stay bool) *reservation
 		}
 	}
 	q := e.admitBeside(&c, old)
-	path := e.r.choose()
+	path := e.r.choose(&c)
 	var backup network.Path
 	if path != nil && t.Protection != search.Unprotected {
 		// The scheme's first choice may belong to no disjoint pair.
@@ -73,5 +73,5 @@ func (e *Engine) admitBeside(c *Call, old *reservation) *search.Query {
 // backupFor narrows the decision in progress to what is disjoint from path, and chooses.
 func (e *Engine) backupFor(q *search.Query, path network.Path, kind search.Disjointness) network.Path {
 	search.Exclude(e.r.g, path, kind, q.Usable)
-	return e.r.choose()
+	return e.r.chooseBackup()
 }

@@ -31,8 +31,9 @@ type Admission string
 
 // The admissions.
 const (
-	ByProfile  Admission = "Profile"
-	ByCapacity Admission = "Capacity"
+	ByProfile     Admission = "Profile"
+	BySelfProfile Admission = "SelfProfile"
+	ByCapacity    Admission = "Capacity"
 )
 
 // Policy holds a topology's routing settings.
@@ -44,6 +45,7 @@ type Policy struct {
 	Preempt        bool
 	MaxPairs       int // 64 if zero
 	MaxMoves       int
+	WarmUp         int // requests before the first self-profile; 100 if zero
 	Settings       routing.Settings
 }
 

@@ -3,6 +3,7 @@ package engine
 import (
 	"context"
 	"math/bits"
+	"slices"
 
 	"github.com/trunkline-te/trunkline/internal/network"
 	"github.com/trunkline-te/trunkline/internal/prealloc"
@@ -12,7 +13,7 @@ import (
 type Preallocation struct {
 	Demand, Carried network.Total
 	Gap             float64
-	Allocated       []int64 // by class
+	Allocated       []int64 // by class; nil if the classes solved for are not the profile's
 }
 
 // Preallocation is the latest solve, or nil if there has been none.
@@ -29,18 +30,18 @@ func (r *Router) solve(ctx context.Context, residual bool) error {
 	if !r.net.Policy.Preallocates() {
 		return nil
 	}
-	problem := prealloc.Problem{Graph: r.g, Capacity: make([]int64, r.g.NumArcs()), Classes: make([]prealloc.Class, len(r.classes))}
-	summary := &Preallocation{Allocated: make([]int64, len(r.classes))}
+	classes, use := r.demand()
+	problem := prealloc.Problem{Graph: r.g, Capacity: make([]int64, r.g.NumArcs()), Classes: slices.Clone(classes)}
+	summary := &Preallocation{Allocated: make([]int64, len(classes))}
 	kept, used := make([]int64, r.g.NumArcs()), make([]int64, r.g.NumArcs())
 	if residual {
 		copy(used, r.ledger.Used())
-		r.eachKeptShare(func(_ int, a network.Arc, bandwidth int64) { kept[a] += bandwidth })
+		r.eachKeptShare(classes, use, func(_ int, a network.Arc, bandwidth int64) { kept[a] += bandwidth })
 	}
-	for j, c := range r.classes {
+	for j, c := range classes {
 		if residual {
-			summary.Allocated[j] = min(r.classUse[j], c.Bandwidth)
+			summary.Allocated[j] = min(use[j], c.Bandwidth)
 		}
-		problem.Classes[j] = c.Class
 		problem.Classes[j].Bandwidth -= summary.Allocated[j]
 		problem.Classes[j].Minimum = max(0, c.Minimum-summary.Allocated[j])
 	}
@@ -57,7 +58,7 @@ func (r *Router) solve(ctx context.Context, residual bool) error {
 
 	r.ledger.ClearAllocations()
 	if residual {
-		r.eachKeptShare(r.ledger.Allocate)
+		r.eachKeptShare(classes, use, r.ledger.Allocate)
 	}
 	for j, flows := range solution.Flows {
 		for _, f := range flows {
@@ -66,24 +67,41 @@ func (r *Router) solve(ctx context.Context, residual bool) error {
 			}
 		}
 		summary.Allocated[j] += solution.Allocated[j]
-		summary.Demand.Add(r.classes[j].Bandwidth)
+		summary.Demand.Add(classes[j].Bandwidth)
 		summary.Carried.Add(summary.Allocated[j])
 	}
-	summary.Gap, r.solved = solution.Gap, summary
+	if summary.Gap, r.solved = solution.Gap, summary; r.self != nil {
+		summary.Allocated = nil
+	}
 	return nil
+}
+
+// demand returns the classes to solve for, in the ledger's order, and their use.
+func (r *Router) demand() (classes []prealloc.Class, use []int64) {
+	if r.self != nil {
+		if r.ProfileDue() {
+			r.self.extrapolate()
+		}
+		return r.self.classes, r.self.use
+	}
+	classes = make([]prealloc.Class, len(r.classes))
+	for j, c := range r.classes {
+		classes[j] = c.Class
+	}
+	return classes, r.classUse
 }
 
 // eachKeptShare yields the use that stays allocated through a solve: all of it,
 // but scaled down to the profile for a class that is over its profile.
-func (r *Router) eachKeptShare(yield func(class int, a network.Arc, bandwidth int64)) {
-	for j, c := range r.classes {
+func (r *Router) eachKeptShare(classes []prealloc.Class, use []int64, yield func(class int, a network.Arc, bandwidth int64)) {
+	for j, c := range classes {
 		for _, s := range r.ledger.Shares(j) {
 			if s.Used == 0 {
 				continue
 			}
-			if r.classUse[j] > c.Bandwidth {
+			if use[j] > c.Bandwidth {
 				hi, lo := bits.Mul64(uint64(s.Used), uint64(c.Bandwidth))
-				scaled, _ := bits.Div64(hi, lo, uint64(r.classUse[j]))
+				scaled, _ := bits.Div64(hi, lo, uint64(use[j]))
 				s.Used = int64(scaled)
 			}
 			yield(j, s.Arc, s.Used)

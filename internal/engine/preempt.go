@@ -52,7 +52,7 @@ func (e *Engine) preempt(t Terms, c Call, old *reservation) *reservation {
 		}
 		return enough
 	})
-	path, backup := e.lightestLegs(q, weight, t.Protection)
+	path, backup := e.lightestLegs(&c, q, weight, t.Protection)
 	if path == nil {
 		return nil
 	}
@@ -61,9 +61,14 @@ func (e *Engine) preempt(t Terms, c Call, old *reservation) *reservation {
 	return e.newReservation(t, c, e.r.scheme().Name, path, backup)
 }
 
-func (e *Engine) lightestLegs(q *search.Query, weight []int64, kind search.Disjointness) (path, backup network.Path) {
+func (e *Engine) lightestLegs(c *Call, q *search.Query, weight []int64, kind search.Disjointness) (path, backup network.Path) {
 	s := e.r.view.Search
-	if path = s.Lightest(q, weight); path == nil || kind == search.Unprotected {
+	if candidates, only := e.r.candidates(c); only {
+		path = lightestOf(candidates, q.Usable, weight)
+	} else {
+		path = s.Lightest(q, weight)
+	}
+	if path == nil || kind == search.Unprotected {
 		return path, nil
 	}
 	rest := *q
@@ -73,6 +78,20 @@ func (e *Engine) lightestLegs(q *search.Query, weight []int64, kind search.Disjo
 		path, backup, _ = s.Pair(q, kind)
 	}
 	return path, backup
+}
+
+func lightestOf(paths []network.Path, usable []bool, weight []int64) (best network.Path) {
+	var least int64
+	for _, p := range paths {
+		var sum int64
+		for _, a := range p {
+			sum += weight[a]
+		}
+		if (best == nil || sum < least) && !slices.ContainsFunc(p, func(a network.Arc) bool { return !usable[a] }) {
+			best, least = p, sum
+		}
+	}
+	return best
 }
 
 // victims picks legs with a hold priority of weakest or weaker whose removal ends

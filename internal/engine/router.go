@@ -24,6 +24,12 @@ type Router struct {
 	view      routing.View
 	request   routing.Request // the decision in progress
 
+	up         []bool // by arc
+	knowledge  Knowledge
+	known      *ledger.Ledger // what decisions go by: the ledger itself, unless that is to be stale
+	advertised time.Time
+
+	self   *selfProfile // nil under any other admission
 	solver *prealloc.Solver
 	solved *Preallocation
 }
@@ -34,14 +40,23 @@ func NewRouter(net *Network, classes []Class) (*Router, error) { return newRoute
 // newRouter carries over what old, if not nil, has learned.
 func newRouter(net *Network, classes []Class, old *Router) (*Router, error) {
 	g, policy := net.Graph, net.Policy
+	accounts := len(classes)
+	var self *selfProfile
+	if policy.Admission == BySelfProfile {
+		accounts, self = 0, newSelfProfile(policy)
+	}
 	r := &Router{
-		net: net, g: g, classes: classes,
-		ledger:   ledger.New(g, len(classes), policy.ResiduePercent, policy.Idle && policy.Preallocates()),
+		self: self,
+		net:  net, g: g, classes: classes,
+		ledger:   ledger.New(g, accounts, policy.ResiduePercent, policy.Idle && policy.NeedsProfile()),
 		classUse: make([]int64, len(classes)),
 		pairs:    newProtectedPairs(net, classes),
 		solver:   new(prealloc.Solver),
 	}
-	r.request.Usable = make([]bool, g.NumArcs())
+	r.known, r.request.Usable = r.ledger, make([]bool, g.NumArcs())
+	for _, state := range g.State {
+		r.up = append(r.up, state == network.Up)
+	}
 	var samples *routing.History
 	if old != nil {
 		samples, r.solver = old.view.Load, old.solver
@@ -49,6 +64,9 @@ func newRouter(net *Network, classes []Class, old *Router) (*Router, error) {
 	r.view = routing.View{
 		Graph: g, Search: search.New(g), Free: r.ledger.Free(), Pairs: r.pairs.list,
 		Load: routing.NewHistory(g, policy.Settings.FTAR, samples),
+	}
+	if old != nil {
+		r.view.Now = old.view.Now
 	}
 	if old != nil && old.net == net {
 		r.algorithm = old.algorithm
@@ -60,12 +78,17 @@ func newRouter(net *Network, classes []Class, old *Router) (*Router, error) {
 }
 
 // Advance tells the Router the time. Call it before each batch of changes.
-func (r *Router) Advance(now time.Time) { r.view.Load.Advance(now, r.ledger.Used()) }
+func (r *Router) Advance(now time.Time) {
+	r.view.Load.Advance(now, r.ledger.Used())
+	if r.view.Now = now; r.knowledge.Stale && r.knowledge.TimeStamps {
+		r.view.Age = now.Sub(r.advertised)
+	}
+}
 
 // Route returns the path for a call, or nil if it is refused. It reserves nothing.
 func (r *Router) Route(c *Call) network.Path {
 	r.admit(c)
-	return r.choose()
+	return r.choose(c)
 }
 
 // Reserve takes the call's bandwidth on a path that Route returned.
@@ -99,7 +122,7 @@ func (r *Router) ask(c *Call) *search.Query {
 			From: c.Ingress, To: c.Egress, Usable: r.request.Usable,
 			MaxDelay: c.MaxDelay, MaxHops: cmp.Or(c.MaxHops, MaxHops),
 		},
-		Bandwidth: c.Bandwidth, Holding: c.Holding,
+		Bandwidth: c.Bandwidth, Holding: c.Holding, Limited: c.Limits != Limits{},
 	}
 	return &r.request.Query
 }
@@ -107,7 +130,7 @@ func (r *Router) ask(c *Call) *search.Query {
 // admit starts a decision for c on the arcs that the admission and its affinity allow.
 func (r *Router) admit(c *Call) *search.Query {
 	q := r.ask(c)
-	r.ledger.Admit(r.account(c), c.Bandwidth, q.Usable)
+	r.known.Admit(r.account(c), c.Bandwidth, q.Usable)
 	if c.Affinity != nil {
 		for a, usable := range q.Usable {
 			q.Usable[a] = usable && c.Affinity.Allows(r.g.LinkOf(network.Arc(a)))
@@ -128,11 +151,12 @@ func (r *Router) suppose(c *Call, passes func(network.Arc) bool) *search.Query {
 // scheme is the scheme for the decision in progress.
 func (r *Router) scheme() routing.Named { return r.algorithm.For(&r.request) }
 
-func (r *Router) choose() network.Path { return r.scheme().Route(&r.view, &r.request) }
-
 // account is the class that the ledger books c under.
 func (r *Router) account(c *Call) int {
-	if !r.net.Policy.Preallocates() {
+	switch {
+	case r.self != nil:
+		return r.selfClass(c)
+	case !r.net.Policy.Preallocates():
 		return ledger.Classless
 	}
 	return c.Class
@@ -150,6 +174,10 @@ func (r *Router) use(c *Call, p network.Path, bandwidth int64) {
 func (r *Router) count(c *Call, bandwidth int64) {
 	if c.Class != ledger.Classless {
 		r.classUse[c.Class] += bandwidth
+	}
+	if r.self != nil {
+		j := r.selfClass(c)
+		r.self.use[j] += bandwidth
 	}
 	r.pairs.carry(c.Ingress, c.Egress, bandwidth)
 }

@@ -52,6 +52,25 @@ func New(g *network.Graph, classes, residuePercent int, strict bool) *Ledger {
 	return l
 }
 
+// AddClass adds a class with no allocation, and returns its index.
+func (l *Ledger) AddClass() int {
+	l.shares = append(l.shares, nil)
+	return len(l.shares) - 1
+}
+
+// Clone returns a copy that later changes to l do not reach.
+func (l *Ledger) Clone() *Ledger {
+	c := *l
+	for _, byArc := range []*[]int64{&c.used, &c.allocated, &c.borrowed, &c.free, &c.shared} {
+		*byArc = slices.Clone(*byArc)
+	}
+	c.shares = make([][]Share, len(l.shares))
+	for class, shares := range l.shares {
+		c.shares[class] = slices.Clone(shares)
+	}
+	return &c
+}
+
 // Use adds bandwidth, or with a negative one releases it, for a class on an arc.
 func (l *Ledger) Use(class int, a network.Arc, bandwidth int64) {
 	l.used[a] += bandwidth
@@ -129,7 +148,7 @@ func (l *Ledger) Free() []int64 { return l.free }
 
 // Shares lists the arcs where a class has an allocation or is in use, until the next change.
 func (l *Ledger) Shares(class int) []Share {
-	if class == Classless {
+	if class == Classless || class >= len(l.shares) {
 		return nil
 	}
 	return l.shares[class]

@@ -12,6 +12,7 @@ type FTARSettings struct {
 	MeanHolding  time.Duration
 	SamplePeriod time.Duration
 	Window       time.Duration
+	Concave      bool
 }
 
 // WithDefaults fills in an hour's holding time and the paper's sampling (section
@@ -27,18 +28,27 @@ func (s FTARSettings) WithDefaults() FTARSettings {
 // to enhance QoS for stream-based flows sharing excess bandwidth", section 3.1.1.
 // An arc weighs the inverse of the bandwidth that the flow can expect to find
 // free on it, on average over its own lifetime.
-type ftar struct{ FTARSettings }
+// The concave form (section 3.4) takes the shortest of the paths with the most of it.
+type ftar struct {
+	FTARSettings
+	width []int64
+}
 
-func newFTAR(_ *network.Graph, s Settings) Scheme { return ftar{s.FTAR.WithDefaults()} }
+func newFTAR(g *network.Graph, s Settings) Scheme {
+	return ftar{s.FTAR.WithDefaults(), make([]int64, g.NumArcs())}
+}
 
 func (f ftar) Route(v *View, r *Request) network.Path {
 	holding := cmp.Or(r.Holding, f.MeanHolding)
-	return v.lightest(r, func(weight []float64) {
-		for a, capacity := range v.Graph.Capacity {
-			if r.Usable[a] {
-				load := v.Load.Model(network.Arc(a)).Perceived(float64(capacity-v.Free[a]), holding, v.Age)
-				weight[a] = 1 / max(float64(capacity)-load, 1)
-			}
-		}
-	})
+	expected := func(a network.Arc) float64 {
+		capacity := v.Graph.Capacity[a]
+		return float64(capacity) - v.Load.Model(a).Perceived(float64(capacity-v.Free[a]), holding, v.Age)
+	}
+	if !f.Concave {
+		return v.roomiest(r, expected)
+	}
+	for a := range f.width {
+		f.width[a] = int64(expected(network.Arc(a)))
+	}
+	return v.widen(r, f.width, nil, nil)
 }

@@ -35,6 +35,7 @@ type History struct {
 	due     time.Time
 	samples [][]int64   // oldest first, each by arc
 	models  []LoadModel // empty until asked for
+	pinned  bool
 }
 
 // NewHistory returns a history for g. It carries on from old, if that is not nil
@@ -80,8 +81,18 @@ func (h *History) Advance(now time.Time, load []int64) bool {
 		}
 		h.samples = append(h.samples, append(sample, load...))
 	}
-	h.models = h.models[:0]
+	if !h.pinned {
+		h.models = h.models[:0]
+	}
 	return true
+}
+
+// Pin fits the models now, and keeps them until the next Pin: they travel with the link state.
+func (h *History) Pin() {
+	h.models, h.pinned = h.models[:0], true
+	if h.g.NumArcs() > 0 {
+		h.Model(0)
+	}
 }
 
 // Sampled reports whether there are samples enough to fit a model.

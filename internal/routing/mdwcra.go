@@ -17,10 +17,11 @@ const delayFloor = time.Microsecond
 // their bottlenecks. Between rounds the plain form (5.1) removes the whole path,
 // and the modified form (5.2) only its bottlenecks.
 type mdwcra struct {
-	modified bool
-	rounds   pairStates[[]round]
-	present  []bool // the arcs with room, when the rounds were last checked
-	working  []bool
+	modified   bool
+	definition int // of link weight
+	rounds     pairStates[[]round]
+	present    []bool // the arcs with room, when the rounds were last checked
+	working    []bool
 }
 
 // round is one least-delay path of a pair. The last round of a pair has none.
@@ -31,8 +32,8 @@ type round struct {
 	bottleneck []network.Arc
 }
 
-func newMDWCRA(g *network.Graph, _ Settings) Scheme {
-	return &mdwcra{present: make([]bool, g.NumArcs()), working: make([]bool, g.NumArcs())}
+func newMDWCRA(g *network.Graph, s Settings) Scheme {
+	return &mdwcra{definition: s.MDWCRAWeight, present: make([]bool, g.NumArcs()), working: make([]bool, g.NumArcs())}
 }
 
 func newModifiedMDWCRA(g *network.Graph, s Settings) Scheme {
@@ -50,11 +51,23 @@ func (m *mdwcra) Route(v *View, r *Request) network.Path {
 			*all[i] = m.complete(v, p, m.stillValid(v.Free, *all[i]))
 			for _, rd := range *all[i] {
 				for _, a := range rd.bottleneck {
-					weight[a] += p.Weight / (float64(rd.bandwidth) * max(rd.delay, delayFloor).Seconds())
+					weight[a] += p.Weight * m.alpha(&rd)
 				}
 			}
 		}
 	})
+}
+
+// alpha is what a round adds to each of its bottlenecks, by the three definitions of section 5.1.
+func (m *mdwcra) alpha(rd *round) float64 {
+	delay := max(rd.delay, delayFloor).Seconds()
+	switch m.definition {
+	case 1:
+		return 1
+	case 2:
+		return 1 / delay
+	}
+	return 1 / (float64(rd.bandwidth) * delay)
 }
 
 // notice drops all rounds when a full arc has room again, as it may shorten any path.

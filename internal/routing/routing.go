@@ -23,6 +23,8 @@ type Request struct {
 	search.Query
 	Bandwidth int64
 	Holding   time.Duration // unknown if zero
+	// Limited says that the call has a delay, hop or affinity limit of its own.
+	Limited bool
 }
 
 // Pair is an ingress and egress whose future traffic deserves protection.
@@ -39,17 +41,22 @@ type View struct {
 	Free []int64
 	// Age is how old Free is known to be.
 	Age   time.Duration
+	Now   time.Time
 	Pairs func() []Pair
 	Load  *History
 
 	real  []float64
 	whole []int64
+	wide  []bool
 }
 
 // Settings are the parameters of all schemes.
 type Settings struct {
 	Seed int64
 	FTAR FTARSettings
+	// MDWCRAWeight is the paper's definition of link weight: 1, 2 or, also if zero, 3.
+	MDWCRAWeight int
+	Localized    LocalizedSettings
 }
 
 // lightest routes r by the weights that weigh adds up, and spares their cost if

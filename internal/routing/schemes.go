@@ -18,10 +18,26 @@ var table = []struct {
 	build func(*network.Graph, Settings) Scheme
 }{
 	{"MinHop", newMinHop},
+	{"ShortestPath", newShortestPath},
+	{"MinDelay", newMinDelay},
+	{"WSP", newWSP},
+	{"SWP", newSWP},
+	{"WAPF", newWAPF},
 	{"MIRA", newMIRA},
 	{"MDWCRA", newMDWCRA},
 	{"M-MDWCRA", newModifiedMDWCRA},
 	{"FTAR", newFTAR},
+	{"DSP", newDSP},
+	{"MSP", newMSP},
+	{"PSR", newPSR},
+	{"VCR", newVCR},
+	{"SRR", newSRR},
+	{"LREP", newLREP},
+	{"LRP-Automaton", newLRPAutomaton},
+	{"LRP", newLRP},
+	{"RRP", newRRP},
+	{"URP", newURP},
+	{"SMP", newSMP},
 }
 
 // Names lists Auto and every scheme.

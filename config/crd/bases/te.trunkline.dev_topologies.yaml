@@ -416,10 +416,12 @@ spec:
                     default: Profile
                     description: |-
                       admission decides which links a request may use. Profile: those where its
-                      class's allocation and the shared room together cover it. Capacity: any
+                      class's allocation and the shared room together cover it. SelfProfile: the
+                      same, with a profile extrapolated from the requests so far. Capacity: any
                       with enough free bandwidth.
                     enum:
                     - Profile
+                    - SelfProfile
                     - Capacity
                     type: string
                   algorithm:
@@ -431,10 +433,26 @@ spec:
                     enum:
                     - Auto
                     - MinHop
+                    - ShortestPath
+                    - MinDelay
+                    - WSP
+                    - SWP
+                    - WAPF
                     - MIRA
                     - MDWCRA
                     - M-MDWCRA
                     - FTAR
+                    - DSP
+                    - MSP
+                    - PSR
+                    - VCR
+                    - SRR
+                    - LREP
+                    - LRP-Automaton
+                    - LRP
+                    - RRP
+                    - URP
+                    - SMP
                     type: string
                   ftar:
                     description: ftar tunes flow-time-aware routing.
@@ -448,6 +466,14 @@ spec:
                         - message: must be a time with a unit, not negative, such
                             as 250us, 4ms, 30s, 2h or 7d
                           rule: self.matches('^([0-9]+([.][0-9]+)? ?(ns|us|µs|μs|ms|s|m|h|d))+$')
+                      pathMetric:
+                        description: |-
+                          pathMetric is Additive (if absent) to sum the inverse of each link's expected
+                          free bandwidth, or Concave to take the path where the least of it is largest.
+                        enum:
+                        - Additive
+                        - Concave
+                        type: string
                       samplePeriod:
                         description: |-
                           samplePeriod is the time between samples of link load: a tenth of
@@ -468,6 +494,83 @@ spec:
                             as 250us, 4ms, 30s, 2h or 7d
                           rule: self.matches('^([0-9]+([.][0-9]+)? ?(ns|us|µs|μs|ms|s|m|h|d))+$')
                     type: object
+                  localized:
+                    description: |-
+                      localized tunes the algorithms that learn from their own setups: PSR, VCR,
+                      SRR, LREP, LRP-Automaton, LRP, RRP, URP and SMP.
+                    properties:
+                      alternateProbability:
+                        description: |-
+                          alternateProbability is the chance that RRP considers longer paths when it
+                          has passed the shorter ones over (α); 0.5 if absent.
+                        maximum: 1
+                        minimum: 0
+                        type: number
+                      cycles:
+                        description: cycles is how many cycles PSR observes before
+                          it sets new proportions (η); 3 if absent.
+                        format: int32
+                        maximum: 1000
+                        minimum: 1
+                        type: integer
+                      extraHops:
+                        description: extraHops is how many links longer than the shortest
+                          path a candidate may be; 1 if absent.
+                        format: int32
+                        maximum: 16
+                        minimum: 0
+                        type: integer
+                      maxCandidates:
+                        description: maxCandidates is the most candidates that a pair
+                          has, shortest first; 16 if absent.
+                        format: int32
+                        maximum: 256
+                        minimum: 1
+                        type: integer
+                      maxFailures:
+                        description: maxFailures is how many blocked setups end a
+                          path's turn in a cycle of PSR (γ); 5 if absent.
+                        format: int32
+                        maximum: 1000
+                        minimum: 1
+                        type: integer
+                      observation:
+                        description: observation is how many setups of a pair VCR
+                          observes between updates; 500 if absent.
+                        format: int32
+                        maximum: 1000000
+                        minimum: 10
+                        type: integer
+                      penalty:
+                        description: penalty is how far a blocked setup moves a learning
+                          automaton (ε); 0.01 if absent.
+                        maximum: 0.999
+                        minimum: 1e-06
+                        type: number
+                      proportions:
+                        description: |-
+                          proportions is what VCR makes equal on the shortest paths: the rate of
+                          blocking (ebr, if absent), its probability (ebp), or its marginal cost (opr).
+                        enum:
+                        - ebr
+                        - ebp
+                        - opr
+                        type: string
+                      psi:
+                        description: |-
+                          psi is the blocking that PSR and VCR allow on a longer path, as a share of
+                          that on the best shortest path (ψ); 0.8 if absent.
+                        maximum: 1
+                        minimum: 0.01
+                        type: number
+                      reward:
+                        description: |-
+                          reward is how far a success moves a learning automaton (a). If absent, it is
+                          0.02 for LREP and equal to penalty for LRP-Automaton.
+                        maximum: 0.999
+                        minimum: 1e-06
+                        type: number
+                    type: object
                   maxMoves:
                     description: maxMoves is the most LSPs that one change of spec.reoptimize
                       moves; 100 if absent.
@@ -483,6 +586,20 @@ spec:
                     maximum: 1024
                     minimum: 1
                     type: integer
+                  mdwcra:
+                    description: mdwcra tunes MDWCRA and M-MDWCRA.
+                    properties:
+                      weight:
+                        description: |-
+                          weight is what a path adds to each of its bottlenecks: 1 (Count), the inverse
+                          of its delay (Delay), or the inverse of its bandwidth times its delay
+                          (BandwidthDelay, if absent).
+                        enum:
+                        - Count
+                        - Delay
+                        - BandwidthDelay
+                        type: string
+                    type: object
                   preemption:
                     default: Never
                     description: |-
@@ -505,11 +622,24 @@ spec:
                       that draw lots; 1 if absent.
                     format: int64
                     type: integer
+                  selfProfile:
+                    description: selfProfile tunes the SelfProfile admission.
+                    properties:
+                      warmUp:
+                        description: |-
+                          warmUp is how many requests are routed before the first profile is made; 100
+                          if absent. Another is made each time that their number doubles.
+                        format: int32
+                        maximum: 1000000
+                        minimum: 1
+                        type: integer
+                    type: object
                   unallocated:
                     default: Shared
                     description: |-
                       unallocated says what becomes of capacity that the preallocation gave to no
-                      class. Shared: any request may use it. Idle: only the residue is shared.
+                      class. Shared: any request may use it. Idle: only the residue is shared. It
+                      applies to the Profile admission.
                     enum:
                     - Shared
                     - Idle

@@ -1,0 +1,158 @@
+package routing
+
+import (
+	"cmp"
+	"encoding/binary"
+	"math/rand/v2"
+
+	"github.com/trunkline-te/trunkline/internal/erlang"
+	"github.com/trunkline-te/trunkline/internal/network"
+)
+
+// Learner is a localized scheme. It never sees the ledger: a request's usable arcs
+// are those that are up and pass its affinity, and the path that Route returns may
+// be full. The scheme finds that out from its own setups.
+type Learner interface {
+	Scheme
+	// Candidates lists the paths that Route chooses among, fewest hops first.
+	Candidates(v *View, r *Request) []network.Path
+	// Learn tells how the setup of the path last returned went: the index of the
+	// hop that had no room, or Accepted.
+	Learn(blockedAt int)
+}
+
+// Accepted is the outcome of a setup that was not blocked.
+const Accepted = -1
+
+// candidateLabels bounds the search for candidates on a large mesh.
+const candidateLabels = 20_000
+
+// LocalizedSettings are the parameters of the localized schemes. Zero picks the default.
+type LocalizedSettings struct {
+	ExtraHops     *int // candidates may be this much longer than the shortest
+	MaxCandidates int
+
+	Cycles      int         // PSR's η
+	MaxFailures int         // PSR's γ
+	Psi         float64     // ψ, of PSR and VCR
+	Rule        erlang.Rule // VCR's, for its min-hop paths
+	Observation int         // setups between two of VCR's updates
+	Alternate   *float64    // RRP's α
+	Reward      float64     // the automata's a
+	Penalty     float64     // the automata's ε
+}
+
+func (s LocalizedSettings) withDefaults() LocalizedSettings {
+	s.ExtraHops, s.MaxCandidates = cmp.Or(s.ExtraHops, new(1)), cmp.Or(s.MaxCandidates, 16)
+	s.Cycles, s.MaxFailures, s.Psi = cmp.Or(s.Cycles, 3), cmp.Or(s.MaxFailures, 5), cmp.Or(s.Psi, 0.8)
+	s.Rule, s.Observation = cmp.Or(s.Rule, erlang.EqualRate), cmp.Or(s.Observation, 500)
+	s.Alternate, s.Penalty = cmp.Or(s.Alternate, new(0.5)), cmp.Or(s.Penalty, 0.01)
+	return s
+}
+
+// candidates are the paths that an ingress has to one egress.
+type candidates struct {
+	paths  []network.Path // fewest hops first
+	minHop int            // how many have the fewest
+	lots   *rand.Rand
+	chooser
+}
+
+// chooser is what one localized scheme keeps for one set of candidates.
+type chooser interface {
+	choose(v *View, r *Request) int
+	learn(path, blockedAt int)
+}
+
+// localized finds the candidates for a request, and leaves the choice among them to a chooser.
+type localized struct {
+	LocalizedSettings
+	lots  *rand.Rand
+	start func(*candidates) chooser
+
+	byPair map[[2]network.Node]*candidates // for requests with no limits
+	// Requests whose limits leave them the same paths learn together.
+	byPaths map[string]*candidates
+	last    *candidates
+	chosen  int
+}
+
+func newLocalized(s Settings, start func(*candidates) chooser) *localized {
+	return &localized{
+		LocalizedSettings: s.Localized.withDefaults(), lots: rand.New(rand.NewPCG(uint64(s.Seed), 0)), start: start,
+		byPair: map[[2]network.Node]*candidates{}, byPaths: map[string]*candidates{},
+	}
+}
+
+func (l *localized) Route(v *View, r *Request) network.Path {
+	if l.last = l.find(v, r); len(l.last.paths) == 0 {
+		return nil
+	}
+	l.chosen = l.last.choose(v, r)
+	return l.last.paths[l.chosen]
+}
+
+func (l *localized) Candidates(v *View, r *Request) []network.Path { return l.find(v, r).paths }
+
+func (l *localized) Learn(blockedAt int) { l.last.learn(l.chosen, blockedAt) }
+
+func (l *localized) find(v *View, r *Request) *candidates {
+	pair := [2]network.Node{r.From, r.To}
+	if c := l.byPair[pair]; c != nil && !r.Limited {
+		return c
+	}
+	c := l.enumerate(v, r)
+	var key []byte
+	for _, p := range c.paths {
+		for _, a := range p {
+			key = binary.AppendUvarint(key, uint64(a)+1)
+		}
+		key = append(key, 0)
+	}
+	if known := l.byPaths[string(key)]; known != nil {
+		c = known
+	} else if l.byPaths[string(key)] = c; len(c.paths) > 0 {
+		c.chooser = l.start(c)
+	}
+	if !r.Limited {
+		l.byPair[pair] = c
+	}
+	return c
+}
+
+func (l *localized) enumerate(v *View, r *Request) *candidates {
+	c, q := &candidates{lots: l.lots}, r.Query
+	shortest := v.Search.Lightest(&q, nil)
+	if shortest == nil {
+		return c
+	}
+	if longest := len(shortest) + *l.ExtraHops; q.MaxHops == 0 || longest < q.MaxHops {
+		q.MaxHops = longest
+	}
+	v.Search.Each(&q, nil, candidateLabels, func(p network.Path) bool {
+		c.paths = append(c.paths, p)
+		return len(c.paths) < l.MaxCandidates
+	})
+	if len(c.paths) == 0 {
+		c.paths = append(c.paths, shortest)
+	}
+	for c.minHop < len(c.paths) && len(c.paths[c.minHop]) == len(shortest) {
+		c.minHop++
+	}
+	return c
+}
+
+// draw picks an index with a chance in proportion to its weight.
+func (c *candidates) draw(weights []float64) int {
+	total := 0.0
+	for _, w := range weights {
+		total += w
+	}
+	lot := c.lots.Float64() * total
+	for i, w := range weights {
+		if lot -= w; lot < 0 {
+			return i
+		}
+	}
+	return len(weights) - 1
+}

@@ -25,8 +25,16 @@ test: ## Run all tests, those on a real API server included
 	KUBEBUILDER_ASSETS=$$assets go test -timeout 30m $(TESTFLAGS) $(PACKAGES)
 
 .PHONY: test-race
-test-race: ## The same under the race detector, which needs a C compiler
-	$(MAKE) test CGO_ENABLED=1 TESTFLAGS="-race $(TESTFLAGS)"
+test-race: ## The short tests and their controllers under the race detector (needs a C compiler)
+	$(MAKE) test CGO_ENABLED=1 TESTFLAGS="-race -short $(TESTFLAGS)"
+
+SEED ?= 1
+
+.PHONY: chaos
+chaos: ## Run 10,000 operations and over 200 faults against two controllers; SEED picks them
+	@assets=$$(hack/assets.sh); \
+	echo "Running the chaos test (about five minutes)" >&2; \
+	KUBEBUILDER_ASSETS=$$assets go test -count=1 -timeout 1h -v -run '^TestChaos$$' $(TESTFLAGS) ./test/chaos -chaos.long -chaos.seed $(SEED)
 
 .PHONY: lint
 lint: ## Run go build, go vet and golangci-lint

@@ -182,3 +182,6 @@ func (c *Cluster) RestartAPIServer(ctx context.Context) error {
 func (c *Cluster) Stop() error {
 	return errors.Join(c.env.Stop(), os.RemoveAll(c.Dir))
 }
+
+// EtcdURL is where the cluster's etcd listens. Its revisions are the API server's resourceVersions.
+func (c *Cluster) EtcdURL() string { return c.env.ControlPlane.Etcd.URL.String() }

@@ -1,0 +1,63 @@
+package watcher
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+)
+
+// unrest says what a controller has yet to do. No exception applies here: a
+// forged status counts like any other.
+func (h *history) unrest() error {
+	if h.topology == nil || h.topology.Status.ObservedGeneration != h.topology.Metadata.Generation {
+		return errors.New("the Topology is unanswered")
+	}
+	n, use := &h.topology.Spec, h.use(true)
+	for a, used := range use {
+		if used > n.find(a).Capacity {
+			return fmt.Errorf("%v holds %d of %d", a, used, n.find(a).Capacity)
+		}
+	}
+	for _, r := range h.requests {
+		if fault := r.unrest(n, use); fault != "" {
+			return fmt.Errorf("%s: %v", fault, r)
+		}
+	}
+	return nil
+}
+
+func (r *request) unrest(n *network, use map[arc]rate) string {
+	s := &r.Status
+	switch reason := r.reason(); {
+	case s.ObservedGeneration != r.Metadata.Generation || reason == "" || reason == "Restoring":
+		return "unanswered"
+	case (s.Phase == "Bound") != (len(s.Path.arcs()) > 0):
+		return "the phase and the path disagree"
+	case reason == "Bound" && (!r.granted() || (r.Spec.Protection == "") != (s.BackupPath == nil)):
+		return "Ready, but not bound as it asks"
+	case n.breaks(s.Path, s.Admitted.MaxDelay) || n.breaks(s.BackupPath, s.Admitted.MaxDelay):
+		return "on a broken path"
+	case s.BackupPath != nil && slices.ContainsFunc(s.Path.Links, func(l string) bool { return slices.Contains(s.BackupPath.Links, l) }):
+		return "the backup shares a link with the path"
+	case s.Path == nil && n.Routing.Admission == "Capacity" && r.Spec.Protection == "" && r.fits(n, use):
+		return "pending, though it fits"
+	}
+	return ""
+}
+
+// fits is Bellman-Ford on the delays of the arcs that have room.
+func (r *request) fits(n *network, use map[arc]rate) bool {
+	reached := map[string]delay{r.Spec.Ingress: 0}
+	for range n.Nodes {
+		for _, l := range n.Links {
+			for _, a := range []arc{{l.Name, l.From, l.To}, {l.Name, l.To, l.From}} {
+				from, ok := reached[a.from]
+				if to, seen := reached[a.to]; ok && (!seen || from+l.Delay < to) && n.find(a).State == "Up" && use[a]+r.Spec.Bandwidth <= l.Capacity {
+					reached[a.to] = from + l.Delay
+				}
+			}
+		}
+	}
+	quickest, ok := reached[r.Spec.Egress]
+	return ok && (r.Spec.MaxDelay == 0 || quickest <= r.Spec.MaxDelay)
+}

@@ -78,3 +78,7 @@ demo: build ## Bind the samples on a local cluster, fail a link, and clean up
 dev: build ## Run a local cluster with the controller and the samples until Ctrl-C
 	@go build -o bin/demo ./hack/demo
 	@exec bin/demo -stay
+
+.PHONY: bench
+bench: ## Measure speed beside the yardsticks; ROWS="minhop bind" picks rows
+	@assets=$$(hack/assets.sh); KUBEBUILDER_ASSETS=$$assets go run ./hack/bench $(ROWS)

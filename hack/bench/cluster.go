@@ -1,0 +1,109 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"regexp"
+	"strconv"
+	"strings"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/util/wait"
+	"sigs.k8s.io/controller-runtime/pkg/client"
+
+	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/localcluster"
+)
+
+// clients is how many writes are under way at once, as in the controller.
+const clients = 16
+
+// lab is a real API server that holds rf1755, its profiles and small requests.
+type lab struct {
+	*localcluster.Cluster
+	binary   string
+	topology *v1alpha1.Topology
+	requests []*v1alpha1.LSPRequest
+}
+
+func withLab(ctx context.Context, requests int, work func(*lab) error) (err error) {
+	in, err := load("rf1755", 1)
+	if err != nil {
+		return err
+	}
+	l := &lab{topology: in.Topology}
+	if l.Cluster, err = localcluster.Start(ctx); err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, l.Stop()) }()
+	if l.binary, err = localcluster.Build(ctx, l.Dir); err != nil {
+		return err
+	}
+	objects := []client.Object{in.Topology}
+	for _, p := range in.Profiles {
+		objects = append(objects, p)
+	}
+	g, lots := in.net.Graph, rand.New(rand.NewPCG(1, 1))
+	for i := range requests {
+		c := in.classes[lots.IntN(len(in.classes))]
+		l.requests = append(l.requests, &v1alpha1.LSPRequest{
+			ObjectMeta: metav1.ObjectMeta{Namespace: "default", Name: fmt.Sprintf("r%06d", i)},
+			Spec:       v1alpha1.LSPRequestSpec{Topology: in.Topology.Name, Ingress: g.Nodes[c.Ingress].Name, Egress: g.Nodes[c.Egress].Name, Bandwidth: "1M"},
+		})
+		objects = append(objects, l.requests[i])
+	}
+	if err := concurrently(len(objects), func(i int) error { return l.Client.Create(ctx, objects[i]) }); err != nil {
+		return err
+	}
+	return work(l)
+}
+
+func concurrently(n int, do func(i int) error) error {
+	var group errgroup.Group
+	group.SetLimit(clients)
+	for i := range n {
+		group.Go(func() error { return do(i) })
+	}
+	return group.Wait()
+}
+
+// await waits until the Topology's status passes a test. The controller writes
+// it after the last request's, so that marks the end of the work.
+func (l *lab) await(ctx context.Context, done func(*v1alpha1.Topology) bool) error {
+	return wait.PollUntilContextTimeout(ctx, 100*time.Millisecond, 20*time.Minute, true, func(ctx context.Context) (bool, error) {
+		err := l.Client.Get(ctx, client.ObjectKeyFromObject(l.topology), l.topology)
+		return err == nil && done(l.topology), err
+	})
+}
+
+func (l *lab) allBound(t *v1alpha1.Topology) bool {
+	return t.Status.ObservedGeneration == t.Generation && int(t.Status.Bound) == len(l.requests)
+}
+
+var statusWrites = regexp.MustCompile(`(?m)^apiserver_request_total\{.*resource="lsprequests".*subresource="status".*verb="PUT".*\} (\S+)$`)
+
+// writes counts, by the API server's own metrics, the status updates of requests so far.
+func (l *lab) writes(ctx context.Context) (total int, err error) {
+	metrics, err := l.Kubectl(ctx, "get", "--raw", "/metrics")
+	for _, match := range statusWrites.FindAllStringSubmatch(metrics, -1) {
+		n, parseErr := strconv.ParseFloat(match[1], 64)
+		total, err = total+int(n), errors.Join(err, parseErr)
+	}
+	return total, err
+}
+
+// peakMemory reads a process's largest resident size, where there is a /proc.
+func peakMemory(p *os.Process) string {
+	status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", p.Pid))
+	_, rest, _ := strings.Cut(string(status), "VmHWM:")
+	var kilobytes int
+	if _, err := fmt.Sscan(rest, &kilobytes); err != nil {
+		return "unknown"
+	}
+	return fmt.Sprintf("%d MB", kilobytes*1024/1e6)
+}

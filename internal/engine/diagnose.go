@@ -22,6 +22,7 @@ func (e *Engine) diagnose(c *Call, kind search.Disjointness) (Verdict, blockage)
 	}
 	q := r.suppose(c, func(a network.Arc) bool { return r.ledger.Free()[a] >= c.Bandwidth })
 	if fits, _ := e.fits(q, kind); fits {
+		block.witness = r.view.Search.Lightest(q, nil)
 		block.byProfile, block.reach = true, e.cut(r.admit(c))
 		return e.profileExhausted(c), block
 	}

@@ -32,8 +32,10 @@ type Engine struct {
 	queue   queue
 	waiting map[*lsp]struct{}
 	freed   []network.Arc
-	reopt   *reoptimization
-	changes []Change
+	// reviewDue says that room has been taken since the waiting were last reviewed.
+	reviewDue bool
+	reopt     *reoptimization
+	changes   []Change
 }
 
 type classKey struct {
@@ -107,7 +109,22 @@ func (e *Engine) Put(req Request) {
 	}
 	e.unqueue(l)
 	l.Request = req
+	if l.held != nil {
+		e.reclassify(l)
+	}
 	e.enqueue(l)
+}
+
+// reclassify brings a reservation up to date with the parts of a request that are
+// not terms: the profiles that it may draw on, and its holding time.
+func (e *Engine) reclassify(l *lsp) {
+	call, _, _ := e.resolve(l, l.held.Terms)
+	if call.Class == l.held.call.Class {
+		l.held.call.Holding = call.Holding
+		return
+	}
+	old := e.release(l)
+	e.hold(l, e.newReservation(old.Terms, call, old.Algorithm, old.path, old.backup))
 }
 
 // Delete removes a request and frees what it held.
@@ -145,6 +162,8 @@ func (e *Engine) Step(limit int) {
 			l := e.queue[0]
 			e.unqueue(l)
 			e.attend(l)
+		case e.reviewDue:
+			e.review()
 		case e.reopt.pending():
 			e.reoptimizeNext()
 		default:
@@ -155,7 +174,7 @@ func (e *Engine) Step(limit int) {
 
 // AtRest reports whether there is nothing to do until the next event.
 func (e *Engine) AtRest() bool {
-	return !e.solveDue && len(e.queue) == 0 && len(e.freed) == 0 && !e.reopt.pending()
+	return !e.solveDue && len(e.queue) == 0 && len(e.freed) == 0 && !e.reviewDue && !e.reopt.pending()
 }
 
 // Settle solves and steps until the Engine is at rest.
@@ -221,7 +240,7 @@ func (e *Engine) announce(l *lsp, interim bool) {
 
 // hold books a reservation for an LSP that has none.
 func (e *Engine) hold(l *lsp, res *reservation) {
-	l.held = res
+	l.held, e.reviewDue = res, true
 	e.r.Reserve(&res.call, res.path)
 	e.r.use(&res.call, res.backup, res.call.Bandwidth)
 	for _, a := range res.arcs() {

@@ -85,6 +85,8 @@ type blockage struct {
 	call      *Call
 	reach     search.NodeSet
 	byProfile bool // the room in question is the class's, not the arc's
+	// witness is the path whose free room the verdict speaks of.
+	witness network.Path
 
 	draining bool
 }
@@ -102,6 +104,18 @@ func (e *Engine) wake() {
 		}
 	}
 	e.freed = e.freed[:0]
+}
+
+// review queues the pending LSPs that were told that the links have room, where
+// later bindings have taken it.
+func (e *Engine) review() {
+	free := e.r.ledger.Free()
+	for l := range e.waiting {
+		if l.held == nil && slices.ContainsFunc(l.block.witness, func(a network.Arc) bool { return free[a] < l.block.call.Bandwidth }) {
+			e.enqueue(l)
+		}
+	}
+	e.reviewDue = false
 }
 
 func (e *Engine) opens(b *blockage, freed []network.Arc) bool {

@@ -58,6 +58,21 @@ type Routing struct {
 	// +kubebuilder:validation:Maximum=100
 	ResiduePercent int32 `json:"residuePercent,omitempty"`
 
+	// fairness makes the preallocation share a full network among the classes,
+	// after their minimums, at some cost in traffic carried. It is how many times
+	// more the first eighth of a class's bandwidth counts than the last. If it is
+	// absent or 1, all traffic counts alike and the most is carried.
+	// +optional
+	// +kubebuilder:validation:Minimum=1
+	// +kubebuilder:validation:Maximum=10000
+	Fairness int32 `json:"fairness,omitempty"`
+
+	// solveTimeout ends a preallocation that takes longer, such as 5s. The best
+	// feasible answer so far is then used, and its gap reported. It is at least
+	// 1ms; there is no limit if it is absent.
+	// +optional
+	SolveTimeout Duration `json:"solveTimeout,omitempty"`
+
 	// unallocated says what becomes of capacity that the preallocation gave to no
 	// class. Shared: any request may use it. Idle: only the residue is shared. It
 	// applies to the Profile admission.

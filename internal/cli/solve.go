@@ -23,7 +23,8 @@ func newSolveCommand() *cobra.Command {
 		Use:   "solve -f FILE",
 		Short: "Divide a topology's capacity among its traffic classes",
 		Long: `Solve runs the preallocation alone, on an empty network. It meets the classes'
-minimums as far as it can, then carries the most traffic, then crosses the fewest links.`,
+minimums as far as it can, then carries the most traffic, then crosses the fewest links.
+The Topology's routing.fairness and routing.solveTimeout apply.`,
 		Example: `  trunkline solve -f config/samples
   trunkline solve -f net.yaml -f profiles/ -o json`,
 	}
@@ -40,12 +41,12 @@ minimums as far as it can, then carries the most traffic, then crosses the fewes
 		if err != nil {
 			return err
 		}
-		problem, classNames, err := problemOf(cmd, set, topology, *name != "")
+		problem, classNames, timeout, err := problemOf(cmd, set, topology, *name != "")
 		if err != nil {
 			return err
 		}
 		start := time.Now()
-		solution, err := solveWith(cmd.Context(), solver.value, problem)
+		solution, err := solveWith(cmd.Context(), solver.value, problem, timeout)
 		if err != nil {
 			return err
 		}
@@ -59,9 +60,14 @@ minimums as far as it can, then carries the most traffic, then crosses the fewes
 	return cmd
 }
 
-func solveWith(ctx context.Context, solver string, problem prealloc.Problem) (*prealloc.Solution, error) {
+func solveWith(ctx context.Context, solver string, problem prealloc.Problem, timeout time.Duration) (*prealloc.Solution, error) {
 	if solver == "gonum" {
 		return interruptible(ctx, func() (*prealloc.Solution, error) { return prealloc.SolveReference(problem) })
+	}
+	if timeout > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, timeout)
+		defer cancel()
 	}
 	return new(prealloc.Solver).Solve(ctx, problem)
 }
@@ -112,14 +118,15 @@ func profilesOf(cmd *cobra.Command, set *manifest.Set, topology *v1alpha1.Topolo
 	return profiles
 }
 
-// problemOf poses the preallocation of an empty network, and names its classes.
-func problemOf(cmd *cobra.Command, set *manifest.Set, topology *v1alpha1.Topology, named bool) (prealloc.Problem, []string, error) {
+// problemOf poses the preallocation of an empty network, and gives its classes'
+// names and the time allowed for it.
+func problemOf(cmd *cobra.Command, set *manifest.Set, topology *v1alpha1.Topology, named bool) (prealloc.Problem, []string, time.Duration, error) {
 	faults := &manifest.Faults{}
 	net, errs := manifest.Network(topology)
 	faults.Add(set.Describe(topology, errs)...)
 	profiles := profilesOf(cmd, set, topology, named, faults)
 	if net == nil {
-		return prealloc.Problem{}, nil, faults
+		return prealloc.Problem{}, nil, 0, faults
 	}
 	classes := manifest.NewClasses(net.Graph, profiles)
 	for _, profile := range classes.Profiles {
@@ -128,6 +135,7 @@ func problemOf(cmd *cobra.Command, set *manifest.Set, topology *v1alpha1.Topolog
 
 	g := net.Graph
 	problem := prealloc.Problem{Graph: g, Capacity: make([]int64, g.NumArcs()), Classes: make([]prealloc.Class, len(classes.All))}
+	problem.Fairness = net.Policy.Fairness
 	empty := ledger.New(g, 0, net.Policy.ResiduePercent, false) // so that the residue is rounded as the engine rounds it
 	for a := range network.Arc(g.NumArcs()) {
 		if g.State[a] == network.Up {
@@ -138,7 +146,7 @@ func problemOf(cmd *cobra.Command, set *manifest.Set, topology *v1alpha1.Topolog
 	for j, class := range classes.All {
 		problem.Classes[j], names[j] = class.Class, class.Name
 	}
-	return problem, names, faults.Err()
+	return problem, names, net.Policy.SolveTimeout, faults.Err()
 }
 
 func warnOfMinimums(cmd *cobra.Command, problem prealloc.Problem, result *solveReport) {

@@ -41,7 +41,9 @@ type Policy struct {
 	Admission      Admission
 	Algorithm      string
 	ResiduePercent int
-	Idle           bool // unallocated capacity is not shared
+	Fairness       float64       // as in prealloc.Problem
+	SolveTimeout   time.Duration // none if zero; the driver puts it on the context of each Solve
+	Idle           bool          // unallocated capacity is not shared
 	Preempt        bool
 	MaxPairs       int // 64 if zero
 	MaxMoves       int

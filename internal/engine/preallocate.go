@@ -33,6 +33,7 @@ func (r *Router) solve(ctx context.Context, residual bool) error {
 	classes, use := r.demand()
 	problem := prealloc.Problem{Graph: r.g, Capacity: make([]int64, r.g.NumArcs()), Classes: slices.Clone(classes)}
 	summary := &Preallocation{Allocated: make([]int64, len(classes))}
+	problem.Fairness, problem.Held = r.net.Policy.Fairness, make([]int64, len(classes))
 	kept, used := make([]int64, r.g.NumArcs()), make([]int64, r.g.NumArcs())
 	if residual {
 		copy(used, r.ledger.Used())
@@ -42,6 +43,7 @@ func (r *Router) solve(ctx context.Context, residual bool) error {
 		if residual {
 			summary.Allocated[j] = min(use[j], c.Bandwidth)
 		}
+		problem.Held[j] = summary.Allocated[j]
 		problem.Classes[j].Bandwidth -= summary.Allocated[j]
 		problem.Classes[j].Minimum = max(0, c.Minimum-summary.Allocated[j])
 	}

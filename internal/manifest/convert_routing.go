@@ -20,6 +20,8 @@ func (c *checker) policy(r *v1alpha1.Routing) engine.Policy {
 		Admission:      engine.Admission(cmp.Or(r.Admission, v1alpha1.AdmissionProfile)),
 		Algorithm:      cmp.Or(string(r.Algorithm), routing.Auto),
 		ResiduePercent: int(r.ResiduePercent),
+		Fairness:       float64(r.Fairness),
+		SolveTimeout:   c.duration(at.Child("solveTimeout"), r.SolveTimeout, time.Millisecond),
 		Idle:           r.Unallocated == v1alpha1.UnallocatedIdle,
 		Preempt:        r.Preemption == v1alpha1.PreemptionLowerPriority,
 		MaxPairs:       int(r.MaxPairs),

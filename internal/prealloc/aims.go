@@ -23,7 +23,7 @@ const (
 func firstWeights(in *instance) weights {
 	w := weights{hop: 1, reject: firstReject}
 	if in.hasMinimums {
-		w.shortfall = firstReject * firstPremium
+		w.shortfall = firstReject * firstPremium * in.topWorth()
 	}
 	return w
 }
@@ -35,7 +35,7 @@ func (r *run) proveAims(ctx context.Context) (certificate, weights) {
 	premium := next.shortfall / next.reject
 	carriedAim, minimumAim := weights{reject: 1, shortfall: premium}, weights{shortfall: 1}
 	carried, minimums := m.pricesFor(carriedAim), m.pricesFor(minimumAim)
-	proof := certificate{cleaned(minimums), cleaned(carried), premium, cleaned(m.pricesFor(weights{reject: 1}))}
+	proof := certificate{minimums: cleaned(minimums), carried: cleaned(carried), premium: premium, marginal: cleaned(m.pricesFor(weights{reject: 1}))}
 
 	rejects, fallsShort := m.rejections()
 	switch {
@@ -48,7 +48,7 @@ func (r *run) proveAims(ctx context.Context) (certificate, weights) {
 	case fallsShort && !r.optimalFor(ctx, minimumAim, minimums):
 		next.shortfall *= weightGrowth
 	}
-	if next.reject+next.shortfall > maxWeight {
+	if next.reject*m.topWorth()+next.shortfall > maxWeight {
 		next = m.weights
 	}
 	return proof, next

@@ -9,13 +9,14 @@ import (
 	"github.com/trunkline-te/trunkline/internal/network"
 )
 
-// A commodity is a part of a class whose bits are all worth the same: either
-// its minimum or the rest of its bandwidth.
+// A commodity is a part of a class whose bits are all worth the same: its
+// minimum or the rest of its bandwidth, or with fairness a step of either.
 type commodity struct {
 	class           int32
 	ingress, egress network.Node
 	minimum         bool
-	demand          int64 // more than zero
+	demand          int64   // more than zero
+	worth           float64 // of a bit/s, at least 1
 	maxDelay        time.Duration
 }
 
@@ -33,22 +34,18 @@ func newInstance(p Problem) (*instance, error) {
 	if err := p.check(); err != nil {
 		return nil, fmt.Errorf("preallocation: %w", err)
 	}
+	worths := stepWorths(p.Fairness)
 	in := &instance{
 		Problem:     p,
-		commodities: make([]commodity, 0, len(p.Classes)),
+		commodities: make([]commodity, 0, len(p.Classes)*len(worths)),
 		byIngress:   make([][]int32, p.Graph.NumNodes()),
 	}
 	for i, c := range p.Classes {
-		if c.MaxDelay == 0 {
-			c.MaxDelay = noDelayLimit
-		}
-		for part, demand := range [2]int64{c.Minimum, c.Bandwidth - c.Minimum} {
-			if demand > 0 {
-				in.byIngress[c.Ingress] = append(in.byIngress[c.Ingress], int32(len(in.commodities)))
-				in.commodities = append(in.commodities, commodity{int32(i), c.Ingress, c.Egress, part == 0, demand, c.MaxDelay})
-			}
-		}
+		in.cut(i, worths)
 		in.hasMinimums = in.hasMinimums || c.Minimum > 0
+	}
+	for k, c := range in.commodities {
+		in.byIngress[c.ingress] = append(in.byIngress[c.ingress], int32(k))
 	}
 	return in, nil
 }
@@ -59,6 +56,12 @@ func (p Problem) check() error {
 	}
 	if len(p.Capacity) != p.Graph.NumArcs() {
 		return fmt.Errorf("%d capacities are given for %d arcs", len(p.Capacity), p.Graph.NumArcs())
+	}
+	if !(p.Fairness == 0 || p.Fairness >= 1 && p.Fairness <= MaxFairness) {
+		return fmt.Errorf("the fairness is %g, outside 1 to %d", p.Fairness, MaxFairness)
+	}
+	if p.Held != nil && len(p.Held) != len(p.Classes) {
+		return fmt.Errorf("%d held bandwidths are given for %d classes", len(p.Held), len(p.Classes))
 	}
 	for a, c := range p.Capacity {
 		if c < 0 || c > network.MaxBandwidth {
@@ -75,6 +78,8 @@ func (p Problem) check() error {
 			return fmt.Errorf("class %d has a bandwidth of %d bit/s, outside 0 to 1P", i, c.Bandwidth)
 		case c.Minimum < 0 || c.Minimum > c.Bandwidth:
 			return fmt.Errorf("class %d has a minimum of %d bit/s, outside 0 to its bandwidth of %d", i, c.Minimum, c.Bandwidth)
+		case p.Held != nil && (p.Held[i] < 0 || p.Held[i] > network.MaxBandwidth):
+			return fmt.Errorf("class %d holds %d bit/s, outside 0 to 1P", i, p.Held[i])
 		case c.MaxDelay < 0:
 			return fmt.Errorf("class %d has the negative delay bound %v", i, c.MaxDelay)
 		}
@@ -85,7 +90,7 @@ func (p Problem) check() error {
 // weights blend the three aims into one cost for each bit/s.
 type weights struct {
 	hop       float64 // for each link it crosses
-	reject    float64 // if it is not carried
+	reject    float64 // times its worth, if it is not carried
 	shortfall float64 // on top of reject, if it belongs to a minimum
 }
 
@@ -95,9 +100,9 @@ func (w weights) cost(c *commodity, path network.Path) float64 {
 	case len(path) > 0:
 		return w.hop * float64(len(path))
 	case c.minimum:
-		return w.reject + w.shortfall
+		return w.reject*c.worth + w.shortfall
 	}
-	return w.reject
+	return w.reject * c.worth
 }
 
 func sumAlong(path network.Path, byArc []float64) float64 {

@@ -11,7 +11,7 @@ import (
 type certificate struct {
 	// minimums values a bit/s of a minimum at 1, and all else at nothing.
 	minimums []float64
-	// carried values a bit/s at 1, and at 1 + premium if it is part of a minimum.
+	// carried values a bit/s at its worth, plus premium if it is part of a minimum.
 	carried []float64
 	premium float64
 	// marginal is what Solution.Price reports.
@@ -19,8 +19,9 @@ type certificate struct {
 }
 
 // gap bounds how far s is from the optimum: the larger of the relative gaps in
-// the minimums met and in the traffic carried.
-func (p *pricer) gap(ctx context.Context, s *Solution, c certificate) float64 {
+// the minimums met and in the worth carried. The optimum is known to meet at
+// least attainable of the minimums.
+func (p *pricer) gap(ctx context.Context, s *Solution, c certificate, attainable float64) float64 {
 	met, wanted := p.minimumsMet(s)
 	gap := 0.0
 	if met != wanted {
@@ -28,10 +29,10 @@ func (p *pricer) gap(ctx context.Context, s *Solution, c certificate) float64 {
 		gap = relativeGap(met.Float64(), min(most, wanted.Float64()))
 	}
 	if s.Carried != s.Demand {
-		// The optimum meets no less of the minimums than s, and so earns at
-		// least as much premium. The rest of its value is what it carries.
-		most := p.mostValue(ctx, weights{reject: 1, shortfall: c.premium}, c.carried) - c.premium*met.Float64()
-		gap = max(gap, relativeGap(s.Carried.Float64(), min(most, s.Demand.Float64())))
+		// The optimum meets no less of the minimums than any feasible flow, and so
+		// earns at least as much premium. The rest of its value is what it carries.
+		most := p.mostValue(ctx, weights{reject: 1, shortfall: c.premium}, c.carried) - c.premium*max(met.Float64(), attainable)
+		gap = max(gap, relativeGap(p.worthOf(s.Allocated), min(most, p.wholeWorth())))
 	}
 	return gap
 }
@@ -74,6 +75,35 @@ func (in *instance) minimumsMet(s *Solution) (met, wanted network.Total) {
 		wanted.Add(c.Minimum)
 	}
 	return met, wanted
+}
+
+// attainable is how much of the minimums a feasible flow is sure to meet, judging
+// by shares that may overload arcs or exceed demands. It keeps the fractions that
+// rounding drops, each of which the gap would else count at the full premium.
+func (in *instance) attainable(shares []share) float64 {
+	if !in.hasMinimums {
+		return 0
+	}
+	var met amount
+	load, served := make([]amount, len(in.Capacity)), make([]amount, len(in.commodities))
+	for _, s := range shares {
+		if in.commodities[s.commodity].minimum && s.flow.hi > 0 {
+			met, served[s.commodity] = met.plus(s.flow), served[s.commodity].plus(s.flow)
+			addAlong(load, s.path, s.flow)
+		}
+	}
+	takeExcess := func(x amount, limit int64) {
+		if room := whole(limit).plus(x.negated()); room.hi < 0 {
+			met = met.plus(room)
+		}
+	}
+	for a, x := range load {
+		takeExcess(x, in.Capacity[a])
+	}
+	for k, x := range served {
+		takeExcess(x, in.commodities[k].demand)
+	}
+	return met.hi
 }
 
 // cleaned returns prices with negative values and rounding dust set to zero.

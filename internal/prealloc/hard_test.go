@@ -79,16 +79,14 @@ func withTerms(p Problem) Problem {
 	return p
 }
 
-// The gap is the oracle here: it is computed from the prices alone. It also
-// counts what rounding costs, a thousandfold and more where minimums conflict, so
-// that mesh has links large enough for single bits not to show.
+// The gap is the oracle here: it is computed from the prices alone.
 func TestHardCases(t *testing.T) {
 	for name, p := range map[string]Problem{
 		"grid":                grid(t, 7, 1000, 1),
 		"grid overloaded":     grid(t, 7, 1000, 10),
 		"grid with terms":     withTerms(grid(t, 7, 1000, 10)),
 		"mesh":                mesh(t, 40, 1500, between(1e10, 1e10), between(1e8, 3e9)),
-		"mesh with terms":     withTerms(mesh(t, 40, 1500, between(1e13, 1e13), between(1e12, 1e13))),
+		"mesh with terms":     withTerms(mesh(t, 40, 1500, between(1e10, 1e10), between(1e9, 1e10))),
 		"1M to 1T":            mesh(t, 50, 1500, between(1e6, 1e12), between(1e6, 1e11)),
 		"1 to 1P":             mesh(t, 50, 1500, between(1, 1e15), between(1, 1e15)),
 		"1 to 1P, with terms": withTerms(mesh(t, 50, 1500, between(1, 1e15), between(1, 1e15))),

@@ -51,7 +51,7 @@ func (p *pool) newColumn(path network.Path, round int32) column {
 // maxJitter is the most that jitter adds to a cost. It grows with the weights
 // only to stay above their rounding error.
 func (m *master) maxJitter() float64 {
-	return max(1e-7, 1e-13*m.weights.reject, 1e-15*m.weights.shortfall)
+	return max(1e-7, 1e-13*m.weights.reject*m.topWorth(), 1e-15*m.weights.shortfall)
 }
 
 // minGain is what a new path must save, in units of maxJitter. Jitter adds up in

@@ -3,7 +3,7 @@
 // Routing and Traffic Engineering", section 6.1).
 //
 // The aims, in strict order: meet each class's minimum as far as possible,
-// carry the most traffic, cross the fewest links.
+// carry the most traffic (or share it fairly), cross the fewest links.
 package prealloc
 
 import (
@@ -27,6 +27,12 @@ type Problem struct {
 	// graph's own capacities and states: zero closes an arc.
 	Capacity []int64
 	Classes  []Class
+	// Fairness is how many times more a class's first bit/s is worth than its
+	// last, up to MaxFairness. Above 1, the second aim is the most worth.
+	Fairness float64
+	// Held is, by class, what it was given earlier on top of its Bandwidth.
+	// Fairness counts that as the first part of the class. It may be nil.
+	Held []int64
 }
 
 // Flow is the part of a class that follows one path.
@@ -40,7 +46,8 @@ type Solution struct {
 	Flows     [][]Flow // by class
 	Allocated []int64  // by class: the sum of its flows
 	Load      []int64  // by arc, never above the problem's capacity
-	// Price is, by arc, the carried traffic that one more bit/s would buy.
+	// Price is, by arc, the carried traffic that one more bit/s would buy, or
+	// with fairness its worth.
 	Price []float64
 
 	Demand, Carried, HopLoad network.Total

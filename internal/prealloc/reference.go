@@ -35,19 +35,19 @@ func SolveReference(p Problem) (*Solution, error) {
 	zero := make([]float64, len(p.Capacity))
 	proof, ctx := certificate{minimums: zero, carried: zero, marginal: zero}, context.Background()
 	r := newRounder(in)
+	var shares []share
 	if len(in.commodities) > 0 {
 		program, err := newDenseProgram(in)
 		if err != nil {
 			return nil, err
 		}
-		var shares []share
 		if shares, proof, err = program.solve(); err != nil {
 			return nil, fmt.Errorf("reference solver: %w", err)
 		}
 		r.round(ctx, shares)
 	}
 	s := r.solution()
-	s.Price, s.Gap = proof.marginal, newPricer(in).gap(ctx, s, proof)
+	s.Price, s.Gap = proof.marginal, newPricer(in).gap(ctx, s, proof, in.attainable(shares))
 	return s, nil
 }
 
@@ -61,7 +61,7 @@ type denseProgram struct {
 
 func newDenseProgram(in *instance) (*denseProgram, error) {
 	if rows := len(in.Capacity) + len(in.commodities); rows > maxReferenceRows {
-		return nil, fmt.Errorf("%w: link directions, classes and minimums number %d, over its limit of %d", ErrTooLarge, rows, maxReferenceRows)
+		return nil, fmt.Errorf("%w: link directions, classes, minimums and steps of fairness number %d, over its limit of %d", ErrTooLarge, rows, maxReferenceRows)
 	}
 	d := &denseProgram{instance: in}
 	for a, capacity := range in.Capacity {

@@ -126,14 +126,15 @@ func (r *run) findPaths(ctx context.Context) bool {
 		w := m.weights
 		scaled := func(by float64) []float64 { return floats.ScaleTo(make([]float64, len(m.price)), 1/by, m.price) }
 		carried := scaled(w.reject)
-		r.estimate, r.estimateBound = &certificate{scaled(w.reject + w.shortfall), carried, w.shortfall / w.reject, carried}, bound
+		r.estimate, r.estimateBound = &certificate{scaled(w.reject*m.topWorth() + w.shortfall), carried, w.shortfall / w.reject, carried}, bound
 	}
 	return slices.ContainsFunc(r.paths, func(p network.Path) bool { return p != nil })
 }
 
 // answer rounds the flows and bounds their distance from the optimum.
 func (r *run) answer(ctx context.Context, optimal bool) *Solution {
-	s := r.rounded(ctx, r.master.shares(nil))
+	shares := r.master.shares(nil)
+	s, attainable := r.rounded(ctx, shares), r.master.attainable(shares)
 	if !optimal && r.feasible != nil {
 		// The basis of an unfinished solve overloads links, and is cut to fit.
 		if last := r.rounded(ctx, r.feasible); r.master.better(last, s) {
@@ -145,7 +146,7 @@ func (r *run) answer(ctx context.Context, optimal bool) *Solution {
 		if c == nil {
 			continue
 		}
-		if gap := r.pricer.gap(ctx, s, *c); gap < s.Gap {
+		if gap := r.pricer.gap(ctx, s, *c, attainable); gap < s.Gap {
 			s.Gap, s.Price = gap, c.marginal
 		}
 	}
@@ -173,6 +174,6 @@ func (in *instance) better(a, b *Solution) bool {
 	metA, _ := in.minimumsMet(a)
 	metB, _ := in.minimumsMet(b)
 	return slices.Compare(
-		[]float64{metA.Float64(), a.Carried.Float64(), -a.HopLoad.Float64()},
-		[]float64{metB.Float64(), b.Carried.Float64(), -b.HopLoad.Float64()}) > 0
+		[]float64{metA.Float64(), in.worthOf(a.Allocated), -a.HopLoad.Float64()},
+		[]float64{metB.Float64(), in.worthOf(b.Allocated), -b.HopLoad.Float64()}) > 0
 }

@@ -151,7 +151,9 @@ func TestRefusesBadProblems(t *testing.T) {
 		"no graph":     {},
 		"1 capacities": {Graph: good.Graph, Capacity: []int64{1}},
 		`link "a-b"`:   {Graph: good.Graph, Capacity: []int64{1, -1}},
-		"2 nodes":      {good.Graph, good.Capacity, []Class{{Egress: 2}}},
+		"2 nodes":      {Graph: good.Graph, Capacity: good.Capacity, Classes: []Class{{Egress: 2}}},
+		"fairness is":  {Graph: good.Graph, Capacity: good.Capacity, Fairness: math.NaN()},
+		"1 held":       {Graph: good.Graph, Capacity: good.Capacity, Held: []int64{1}},
 		"both ingress": problem(t, "a-b 5", "a a 1"),
 		"bandwidth of": problem(t, "a-b 5", "a b -1"),
 		"minimum of":   problem(t, "a-b 5", "a b 1 2"),
@@ -184,6 +186,8 @@ type fuse struct {
 	left int
 	err  error
 }
+
+func expiring(steps int) *fuse { return &fuse{context.Background(), steps, context.DeadlineExceeded} }
 
 func (f *fuse) Err() error {
 	if f.left--; f.left < 0 {

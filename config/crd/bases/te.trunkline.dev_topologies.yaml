@@ -454,6 +454,16 @@ spec:
                     - URP
                     - SMP
                     type: string
+                  fairness:
+                    description: |-
+                      fairness makes the preallocation share a full network among the classes,
+                      after their minimums, at some cost in traffic carried. It is how many times
+                      more the first eighth of a class's bandwidth counts than the last. If it is
+                      absent or 1, all traffic counts alike and the most is carried.
+                    format: int32
+                    maximum: 10000
+                    minimum: 1
+                    type: integer
                   ftar:
                     description: ftar tunes flow-time-aware routing.
                     properties:
@@ -634,6 +644,17 @@ spec:
                         minimum: 1
                         type: integer
                     type: object
+                  solveTimeout:
+                    description: |-
+                      solveTimeout ends a preallocation that takes longer, such as 5s. The best
+                      feasible answer so far is then used, and its gap reported. It is at least
+                      1ms; there is no limit if it is absent.
+                    maxLength: 32
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be a time with a unit, not negative, such as 250us,
+                        4ms, 30s, 2h or 7d
+                      rule: self.matches('^([0-9]+([.][0-9]+)? ?(ns|us|µs|μs|ms|s|m|h|d))+$')
                   unallocated:
                     default: Shared
                     description: |-

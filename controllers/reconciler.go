@@ -81,14 +81,14 @@ func (r *Reconciler) SetupWithManager(ctx context.Context, mgr ctrl.Manager) err
 		return err
 	}
 	b := builder.TypedControllerManagedBy[string](mgr).Named("trunkline").
-		WithLogConstructor(func(topology *string) logr.Logger {
-			if topology == nil {
-				return mgr.GetLogger()
-			}
-			return mgr.GetLogger().WithValues("topology", *topology)
-		}).
 		WithOptions(controller.TypedOptions[string]{
 			MaxConcurrentReconciles: parallelTopologies,
+			LogConstructor: func(topology *string) logr.Logger {
+				if topology == nil {
+					return mgr.GetLogger()
+				}
+				return mgr.GetLogger().WithValues("topology", *topology)
+			},
 			NewQueue: func(name string, _ workqueue.TypedRateLimiter[string]) workqueue.TypedRateLimitingInterface[string] {
 				r.queue = workqueue.NewTypedRateLimitingQueueWithConfig(
 					workqueue.NewTypedItemExponentialFailureRateLimiter[string](20*time.Millisecond, 5*time.Second),

@@ -75,6 +75,29 @@ func (s *Solver) Maximize(f *Flow, capacity []int64) {
 	s.push(f.Source, f.Sink, math.MaxInt64)
 }
 
+// Value is how much f carries from its source to its sink.
+func (s *Solver) Value(f *Flow) (value int64) {
+	for _, e := range s.edges[f.Source] {
+		if e.forward {
+			value += f.On[e.arc]
+		} else {
+			value -= f.On[e.arc]
+		}
+	}
+	return value
+}
+
+// Bypass tries to move enough of f round an arc to leave it short of its capacity.
+// If f was maximum before that capacity fell, success means that it still is, and
+// that the minimum cuts are the same: every cut through the arc has room to spare.
+func (s *Solver) Bypass(f *Flow, capacity []int64, a network.Arc) bool {
+	s.on, s.capacity = f.On, capacity
+	if capacity[a] > 0 && f.On[a] >= capacity[a] {
+		f.On[a] -= s.push(s.g.Tail[a], s.g.Head[a], f.On[a]-capacity[a]+1)
+	}
+	return f.On[a] < capacity[a]
+}
+
 func (s *Solver) residual(e edge) int64 {
 	if e.forward {
 		return s.capacity[e.arc] - s.on[e.arc]

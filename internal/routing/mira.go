@@ -1,6 +1,8 @@
 package routing
 
 import (
+	"slices"
+
 	"github.com/trunkline-te/trunkline/internal/maxflow"
 	"github.com/trunkline-te/trunkline/internal/network"
 )
@@ -19,6 +21,9 @@ type pairCut struct {
 	flow     *maxflow.Flow
 	critical []network.Arc
 	current  bool
+	// unique says that the critical arcs are one cut. Narrowing it leaves it the
+	// only minimum, so the flow may stay above their capacities until the next repair.
+	unique bool
 }
 
 func newMIRA(g *network.Graph, _ Settings) Scheme {
@@ -41,18 +46,26 @@ func (m *mira) Route(v *View, r *Request) network.Path {
 	})
 }
 
-// notice outdates the cuts whose residual graph has gained or lost an arc. A
-// change to an arc that the flow leaves room on, before and after, does neither.
+// notice outdates the cuts that a change in capacity may have altered. A change
+// to an arc that is in no minimum cut, before or after, alters none.
 func (m *mira) notice(free []int64, cuts []*pairCut) {
-	for a, now := range free {
-		if now == m.free[a] {
+	for i, now := range free {
+		a, was := network.Arc(i), m.free[i]
+		if now == was {
 			continue
 		}
-		least := min(now, m.free[a])
-		for _, c := range cuts {
-			c.current = c.current && c.flow.On[a] < least
-		}
 		m.free[a] = now
+		for _, c := range cuts {
+			switch {
+			case !c.current || c.flow.On[a] < min(now, was):
+			case was == 0:
+				c.current = false
+			case slices.Contains(c.critical, a):
+				c.current = c.unique && now > 0 && now <= c.flow.On[a]
+			default:
+				c.current = m.solver.Bypass(c.flow, m.free, a)
+			}
+		}
 	}
 }
 
@@ -63,6 +76,11 @@ func (m *mira) critical(p Pair, c *pairCut) []network.Arc {
 	if !c.current {
 		m.solver.Maximize(c.flow, m.free)
 		c.critical, c.current = m.solver.Critical(c.flow, m.free, c.critical[:0]), true
+		rest := m.solver.Value(c.flow)
+		c.unique = !slices.ContainsFunc(c.critical, func(a network.Arc) bool {
+			rest -= m.free[a]
+			return rest < 0
+		})
 	}
 	return c.critical
 }

@@ -49,14 +49,8 @@ func TestANewControllerChoosesWhatPlanDoes(t *testing.T) {
 			if bound := countBound(requests); bound == 0 || bound == len(requests) {
 				t.Errorf("%d of %d are bound, so nothing was contended", bound, len(requests))
 			}
-			// Plan also keeps the bindings in a dump. It judges those who wait against
-			// the network as it is now, which is fuller than when their turn came.
-			again := outcomes(plan(t, trial.dump()))
-			for name, want := range trial.want {
-				if strings.HasPrefix(want, "Bound ") && again[name] != want {
-					t.Errorf("plan turned %s from %q to %q", name, want, again[name])
-				}
-			}
+			// On the dump at rest, plan keeps every binding and gives every reason again.
+			wantOutcomes(t, outcomes(plan(t, trial.dump())), trial.want)
 		})
 	}
 }

@@ -36,6 +36,7 @@ type History struct {
 	samples [][]int64   // oldest first, each by arc
 	models  []LoadModel // empty until asked for
 	pinned  bool
+	counted int // the samples at the last Pin
 }
 
 // NewHistory returns a history for g. It carries on from old, if that is not nil
@@ -71,8 +72,8 @@ func (h *History) Advance(now time.Time, load []int64) bool {
 	if now.Before(h.due) {
 		return false
 	}
-	missed := now.Sub(h.due)/h.period + 1
-	h.due = h.due.Add(missed * h.period)
+	missed := int64(now.Sub(h.due)/h.period) + 1
+	h.due = h.due.Add(time.Duration(missed) * h.period)
 	for range min(int(missed), h.size) {
 		var sample []int64
 		if len(h.samples) == h.size {
@@ -89,14 +90,19 @@ func (h *History) Advance(now time.Time, load []int64) bool {
 
 // Pin fits the models now, and keeps them until the next Pin: they travel with the link state.
 func (h *History) Pin() {
-	h.models, h.pinned = h.models[:0], true
+	h.models, h.pinned, h.counted = h.models[:0], true, len(h.samples)
 	if h.g.NumArcs() > 0 {
 		h.Model(0)
 	}
 }
 
-// Sampled reports whether there are samples enough to fit a model.
-func (h *History) Sampled() bool { return len(h.samples) >= min(3, h.size) }
+// Sampled reports whether there are samples enough to fit a model, or were at the last Pin.
+func (h *History) Sampled() bool {
+	if h.pinned {
+		return h.counted >= min(3, h.size)
+	}
+	return len(h.samples) >= min(3, h.size)
+}
 
 // Model returns the model fitted to an arc's samples (section 2.4).
 func (h *History) Model(a network.Arc) LoadModel {

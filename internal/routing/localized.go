@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"encoding/binary"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/trunkline-te/trunkline/internal/erlang"
 	"github.com/trunkline-te/trunkline/internal/network"
+	"github.com/trunkline-te/trunkline/internal/search"
 )
 
 // Learner is a localized scheme. It never sees the ledger: a request's usable arcs
@@ -26,6 +28,9 @@ const Accepted = -1
 
 // candidateLabels bounds the search for candidates on a large mesh.
 const candidateLabels = 20_000
+
+// recentSets is how many sets of candidates make a generation.
+const recentSets = 4096
 
 // LocalizedSettings are the parameters of the localized schemes. Zero picks the default.
 type LocalizedSettings struct {
@@ -71,16 +76,21 @@ type localized struct {
 	start func(*candidates) chooser
 
 	byPair map[[2]network.Node]*candidates // for requests with no limits
-	// Requests whose limits leave them the same paths learn together.
-	byPaths map[string]*candidates
-	last    *candidates
-	chosen  int
+	// Requests whose limits leave them the same paths learn together. Limits can
+	// pick out any number of sets, so only those of byPair last; the others are
+	// forgotten once they have gone unused for a generation.
+	lasting, recent, older map[string]*candidates
+
+	asked  search.Query // the latest with limits
+	answer *candidates
+	last   *candidates
+	chosen int
 }
 
 func newLocalized(s Settings, start func(*candidates) chooser) *localized {
 	return &localized{
 		LocalizedSettings: s.Localized.withDefaults(), lots: rand.New(rand.NewPCG(uint64(s.Seed), 0)), start: start,
-		byPair: map[[2]network.Node]*candidates{}, byPaths: map[string]*candidates{},
+		byPair: map[[2]network.Node]*candidates{}, lasting: map[string]*candidates{}, recent: map[string]*candidates{},
 	}
 }
 
@@ -97,11 +107,44 @@ func (l *localized) Candidates(v *View, r *Request) []network.Path { return l.fi
 func (l *localized) Learn(blockedAt int) { l.last.learn(l.chosen, blockedAt) }
 
 func (l *localized) find(v *View, r *Request) *candidates {
-	pair := [2]network.Node{r.From, r.To}
-	if c := l.byPair[pair]; c != nil && !r.Limited {
+	if !r.Limited {
+		pair := [2]network.Node{r.From, r.To}
+		c := l.byPair[pair]
+		if c == nil {
+			c = l.recall(l.enumerate(v, r))
+			l.byPair[pair], l.lasting[c.key()] = c, c
+		}
 		return c
 	}
-	c := l.enumerate(v, r)
+	// A request that tries again need not search again.
+	if q := &l.asked; l.answer == nil || q.From != r.From || q.To != r.To ||
+		q.MaxDelay != r.MaxDelay || q.MaxHops != r.MaxHops || !slices.Equal(q.Usable, r.Usable) {
+		usable := append(q.Usable[:0], r.Usable...)
+		*q, l.answer = r.Query, l.recall(l.enumerate(v, r))
+		q.Usable = usable
+	}
+	return l.answer
+}
+
+// recall returns what has been learned about c's paths, or starts to learn.
+func (l *localized) recall(c *candidates) *candidates {
+	key := c.key()
+	if known := cmp.Or(l.lasting[key], l.recent[key]); known != nil {
+		return known
+	}
+	if known := l.older[key]; known != nil {
+		c = known
+	} else if len(c.paths) > 0 {
+		c.chooser = l.start(c)
+	}
+	if len(l.recent) == recentSets {
+		l.older, l.recent = l.recent, map[string]*candidates{}
+	}
+	l.recent[key] = c
+	return c
+}
+
+func (c *candidates) key() string {
 	var key []byte
 	for _, p := range c.paths {
 		for _, a := range p {
@@ -109,15 +152,7 @@ func (l *localized) find(v *View, r *Request) *candidates {
 		}
 		key = append(key, 0)
 	}
-	if known := l.byPaths[string(key)]; known != nil {
-		c = known
-	} else if l.byPaths[string(key)] = c; len(c.paths) > 0 {
-		c.chooser = l.start(c)
-	}
-	if !r.Limited {
-		l.byPair[pair] = c
-	}
-	return c
+	return string(key)
 }
 
 func (l *localized) enumerate(v *View, r *Request) *candidates {

@@ -37,8 +37,9 @@ func VCRStep(load, blocking []float64, minHop int, rule erlang.Rule, psi float64
 }
 
 // vcrProbe is the least proportion of a path once there is blocking: one that is
-// never tried could never be found to have recovered.
-const vcrProbe = 0.02
+// never tried could never be found to have recovered. However many paths there are,
+// their probes together stay within vcrProbes.
+const vcrProbe, vcrProbes = 0.02, 0.1
 
 // vcr runs VCRStep on measurements, which the paper leaves to PSR. Counts are
 // halved after each round, and the proportions go half way, to damp their noise.
@@ -74,7 +75,7 @@ func newVCR(_ *network.Graph, s Settings) Scheme {
 func (v *vcr) choose(view *View, r *Request) int {
 	if v.calls == v.Observation {
 		// By Little's law; calls that all outlast the round are all in progress.
-		v.update(min(float64(v.calls), v.holding/view.Now.Sub(v.began).Seconds()))
+		v.update(min(float64(v.calls), v.holding/max(view.Now.Sub(v.began), 1).Seconds()))
 		v.calls, v.holding = 0, 0
 	}
 	if v.calls == 0 {
@@ -107,7 +108,7 @@ func (v *vcr) update(offered float64) {
 		v.routed[i], v.blocked[i] = v.routed[i]/2, v.blocked[i]/2
 	}
 	for i, share := range VCRStep(load, blocking, v.minHop, v.Rule, v.Psi) {
-		v.proportion[i] = max((v.proportion[i]+share)/2, vcrProbe)
+		v.proportion[i] = max((v.proportion[i]+share)/2, min(vcrProbe, vcrProbes/float64(len(v.paths))))
 	}
 	v.order.restart(v.proportion, func(int) bool { return true })
 }

@@ -14,7 +14,8 @@ func (e *Engine) attend(l *lsp) {
 	if l.verdict.Reason == "" && (l.held == nil || !l.held.Terms.equal(l.Terms)) {
 		l.verdict = e.grant(l)
 	}
-	if l.held == nil && l.lost != nil && !l.Unwelcome {
+	restoring := l.held == nil && l.lost != nil && !l.Unwelcome
+	if restoring {
 		e.restore(l)
 	}
 	l.lost = nil
@@ -26,7 +27,10 @@ func (e *Engine) attend(l *lsp) {
 	if l.verdict.Reason != "" || l.block.draining {
 		e.waiting[l] = struct{}{}
 	}
-	e.announce(l, false)
+	e.announce(l, Change{})
+	if restoring && l.held != nil && !l.held.Terms.equal(l.Terms) {
+		e.enqueue(l) // its edit was judged without the reservation that it now has
+	}
 }
 
 // grant binds a new or edited request on its present terms, or says why not.

@@ -23,6 +23,8 @@ func (e *Engine) Adopt(req Request, was Outcome, trusted bool) {
 		} else {
 			l.move = Move{Cause: InvalidStatus}
 		}
+	} else {
+		e.recallRefusal(l)
 	}
 	e.enqueue(l)
 }
@@ -83,7 +85,7 @@ func (e *Engine) salvage(l *lsp, left *reservation, cause Cause) {
 	default:
 		l.lost, l.verdict = &left.Terms, Verdict{Reason: Restoring, Message: "the LSP lost its path, and another is being sought"}
 	}
-	e.announce(l, l.held == nil)
+	e.announce(l, Change{Interim: l.held == nil, Evicted: cause != PathBroken})
 	e.enqueue(l)
 }
 

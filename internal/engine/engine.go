@@ -50,8 +50,7 @@ type lsp struct {
 	lost    *Terms // those of the binding that it is to be restored to
 	verdict Verdict
 	move    Move
-	// observed says that the present Router has counted it as an arrival.
-	observed bool
+	arrival arrival
 
 	slot  int // its place in the queue, from 1; 0 if it is not queued
 	rank  int // its order there
@@ -88,7 +87,9 @@ func (e *Engine) Configure(net *Network, classes []Class, missing string) error 
 	e.holders = make([]map[*lsp]struct{}, r.g.NumArcs())
 	e.holding, e.total, e.freed = [LowestPriority + 1]int{}, network.Total{}, nil
 	for _, l := range e.inOrder() {
-		l.observed = false
+		if r.self == nil {
+			l.arrival = unseen
+		}
 		if old := l.held; old != nil {
 			l.held = nil
 			e.carryOver(l, old.Binding)
@@ -221,17 +222,9 @@ func (e *Engine) inOrder() []*lsp {
 	})
 }
 
-// observe counts a request as an arrival, unless it has been counted.
-func (e *Engine) observe(l *lsp, c *Call, granted bool) {
-	if !l.observed {
-		l.observed = true
-		e.r.observe(c, granted)
-		e.solveDue = e.solveDue || e.r.ProfileDue()
-	}
-}
-
-func (e *Engine) announce(l *lsp, interim bool) {
-	c := Change{ID: l.ID, Outcome: Outcome{Verdict: l.verdict, Move: l.move}, Interim: interim}
+// announce completes c with the LSP's present outcome, and records it.
+func (e *Engine) announce(l *lsp, c Change) {
+	c.ID, c.Outcome = l.ID, Outcome{Verdict: l.verdict, Move: l.move}
 	if l.held != nil {
 		c.Binding, c.Draining = l.held.Binding, l.block.draining
 	}

@@ -31,6 +31,7 @@ func (r *Router) solve(ctx context.Context, residual bool) error {
 		return nil
 	}
 	classes, use := r.demand()
+	residual = residual && (r.self == nil || !r.self.fleeting)
 	problem := prealloc.Problem{Graph: r.g, Capacity: make([]int64, r.g.NumArcs()), Classes: slices.Clone(classes)}
 	summary := &Preallocation{Allocated: make([]int64, len(classes))}
 	problem.Fairness, problem.Held = r.net.Policy.Fairness, make([]int64, len(classes))

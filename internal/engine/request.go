@@ -156,4 +156,7 @@ type Change struct {
 	Outcome
 	// Interim marks the loss of a path, ahead of the attempt to restore it.
 	Interim bool
+	// Evicted marks the loss of a path or backup to preemption or a shrink. Which
+	// LSP that befalls depends on all the others, so its own status gives no sign of it.
+	Evicted bool
 }

@@ -43,7 +43,8 @@ func newRouter(net *Network, classes []Class, old *Router) (*Router, error) {
 	accounts := len(classes)
 	var self *selfProfile
 	if policy.Admission == BySelfProfile {
-		accounts, self = 0, newSelfProfile(policy)
+		self = newSelfProfile(net, old)
+		accounts = len(self.classes)
 	}
 	r := &Router{
 		self: self,
@@ -176,8 +177,7 @@ func (r *Router) count(c *Call, bandwidth int64) {
 		r.classUse[c.Class] += bandwidth
 	}
 	if r.self != nil {
-		j := r.selfClass(c)
-		r.self.use[j] += bandwidth
+		r.self.carry(r.selfClass(c), bandwidth)
 	}
 	r.pairs.carry(c.Ingress, c.Egress, bandwidth)
 }

@@ -24,29 +24,62 @@ type selfProfile struct {
 	classes []prealloc.Class
 	asked   []float64 // by class
 	use     []int64   // by class
-
-	granted      float64
-	seen, next   int
-	warmUp       int
-	lastEstimate float64
+	inUse   network.Total
+	warmUp  int
+	trend
 }
 
-func newSelfProfile(p Policy) *selfProfile {
-	warmUp := cmp.Or(p.WarmUp, defaultWarmUp)
-	return &selfProfile{index: map[ends]int{}, next: warmUp, warmUp: warmUp}
+// trend is what a self-profile knows of the traffic as a whole.
+type trend struct {
+	granted      float64
+	peak         float64 // the most in use since the last profile
+	lastEstimate float64
+	seen         int
+	profiledAt   int // seen, at the last profile
+	// fleeting says that the bound LSPs are likely to be gone before the next profile.
+	// The solve then disregards them: a residual one would leave to each pair for
+	// good whatever it had grabbed before there was a profile.
+	fleeting bool
+}
+
+// newSelfProfile carries on from old, if that has a self-profile, for the pairs that net still has.
+func newSelfProfile(net *Network, old *Router) *selfProfile {
+	s := &selfProfile{index: map[ends]int{}, warmUp: cmp.Or(net.Policy.WarmUp, defaultWarmUp)}
+	if old == nil || old.self == nil {
+		return s
+	}
+	s.trend = old.self.trend
+	for j, c := range old.self.classes {
+		ingress, hasIngress := net.Graph.Node(old.g.Nodes[c.Ingress].Name)
+		egress, hasEgress := net.Graph.Node(old.g.Nodes[c.Egress].Name)
+		if hasIngress && hasEgress {
+			s.add(prealloc.Class{Ingress: ingress, Egress: egress, Bandwidth: c.Bandwidth}, old.self.asked[j])
+		}
+	}
+	return s
+}
+
+func (s *selfProfile) add(c prealloc.Class, asked float64) {
+	s.index[ends{c.Ingress, c.Egress}] = len(s.classes)
+	s.classes, s.asked, s.use = append(s.classes, c), append(s.asked, asked), append(s.use, 0)
 }
 
 // selfClass returns the class of c's pair, which it creates on first sight.
 func (r *Router) selfClass(c *Call) int {
-	s := r.self
-	j, known := s.index[ends{c.Ingress, c.Egress}]
-	if !known {
-		j = r.ledger.AddClass()
-		s.index[ends{c.Ingress, c.Egress}] = j
-		s.classes = append(s.classes, prealloc.Class{Ingress: c.Ingress, Egress: c.Egress})
-		s.asked, s.use = append(s.asked, 0), append(s.use, 0)
+	if j, known := r.self.index[ends{c.Ingress, c.Egress}]; known {
+		return j
 	}
-	return j
+	r.self.add(prealloc.Class{Ingress: c.Ingress, Egress: c.Egress}, 0)
+	if r.known != r.ledger {
+		r.known.AddClass()
+	}
+	return r.ledger.AddClass()
+}
+
+func (s *selfProfile) carry(class int, bandwidth int64) {
+	s.use[class] += bandwidth
+	s.inUse.Add(bandwidth)
+	s.peak = max(s.peak, s.inUse.Float64())
 }
 
 // observe records a request, once, for the admissions that learn from arrivals.
@@ -60,33 +93,71 @@ func (r *Router) observe(c *Call, granted bool) {
 	}
 }
 
+// arrival is what the self-profile has counted a request as.
+type arrival uint8
+
+const (
+	unseen arrival = iota
+	seenRefused
+	seenGranted
+)
+
+// observe counts a request as asked for once and as granted once, however often it is tried.
+func (e *Engine) observe(l *lsp, c *Call, granted bool) {
+	if e.r.self == nil {
+		return
+	}
+	if l.arrival == unseen {
+		l.arrival = seenRefused
+		e.r.observe(c, false)
+		e.solveDue = e.solveDue || e.r.ProfileDue()
+	}
+	if granted && l.arrival == seenRefused {
+		l.arrival = seenGranted
+		e.r.self.granted += float64(c.Bandwidth)
+	}
+}
+
+// recallRefusal counts a request that an earlier engine had no room for, so that
+// it is part of the profile before it is tried again.
+func (e *Engine) recallRefusal(l *lsp) {
+	if why := l.verdict.Reason; l.Refusal.Reason == "" && (why == ProfileExhausted || why == InsufficientCapacity) {
+		if call, refusal, _ := e.resolve(l, l.Terms); refusal.Reason == "" {
+			e.observe(l, &call, false)
+		}
+	}
+}
+
 // ProfileDue reports whether enough requests have come in for a new self-profile,
 // which the next Solve makes.
-func (r *Router) ProfileDue() bool { return r.self != nil && r.self.seen >= r.self.next }
+func (r *Router) ProfileDue() bool {
+	s := r.self
+	return s != nil && s.seen >= max(s.warmUp, s.profiledAt+min(s.profiledAt, longestInterval*s.warmUp))
+}
 
 func (s *selfProfile) extrapolate() {
-	var asked, inUse float64
-	for j := range s.classes {
-		asked, inUse = asked+s.asked[j], inUse+float64(s.use[j])
+	var asked float64
+	for _, bandwidth := range s.asked {
+		asked += bandwidth
 	}
-	// What would be in use now, had nothing been refused.
+	// What would have been in use at the peak, had nothing been refused.
 	estimate := asked
 	if s.granted > 0 {
-		estimate = inUse * asked / s.granted
+		estimate = s.peak * max(1, asked/s.granted)
 	}
 	growth := 2.0
 	if s.lastEstimate > 0 {
 		growth = max(1, min(estimate/s.lastEstimate, 2))
 	}
 	for j := range s.classes {
-		s.classes[j].Bandwidth = int64(min(growth*estimate*s.asked[j]/asked, float64(network.MaxBandwidth)))
+		s.classes[j].Bandwidth = int64(min(growth*estimate*s.asked[j]/max(asked, 1), float64(network.MaxBandwidth)))
 	}
-	interval := min(s.seen, longestInterval*s.warmUp)
-	if interval < s.seen { // from here on the past fades, so that the profile can follow the traffic
+	s.fleeting = 2*s.peak <= s.granted
+	if s.seen > longestInterval*s.warmUp { // from here on the past fades, so that the profile can follow the traffic
 		s.granted /= 2
 		for j := range s.asked {
 			s.asked[j] /= 2
 		}
 	}
-	s.lastEstimate, s.next = estimate, s.seen+interval
+	s.lastEstimate, s.profiledAt, s.peak = estimate, s.seen, s.inUse.Float64()
 }

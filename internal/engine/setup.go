@@ -23,7 +23,9 @@ type Knowledge struct {
 
 // Know sets what Offer decides on.
 func (r *Router) Know(k Knowledge) {
-	r.knowledge = k
+	r.knowledge, r.known = k, r.ledger
+	r.view.Free, r.view.Age = r.ledger.Free(), 0
+	r.view.Load = routing.NewHistory(r.g, r.net.Policy.Settings.FTAR, r.view.Load)
 	r.Advertise()
 }
 

@@ -125,9 +125,13 @@ func TestWorstCasesOfThePBRPaper(t *testing.T) {
 				if got, refused := tc.worstCase.run(t, pbr); got != tc.strict || refused != tc.strictRefuses {
 					t.Errorf("strict PBR routes %d and refuses %d, want %d and %d", got, refused, tc.strict, tc.strictRefuses)
 				}
-				for _, algorithm := range []string{"MinHop", "MIRA"} {
-					if got, _ := tc.worstCase.run(t, engine.Policy{Admission: engine.ByCapacity, Algorithm: algorithm}); got != tc.greedy {
-						t.Errorf("%s routes %d, want %d", algorithm, got, tc.greedy)
+				for _, algorithm := range []string{"MinHop", "ShortestPath", "WSP", "SWP", "MIRA"} {
+					want := tc.greedy
+					if algorithm == "SWP" && tc.name == "distributor" {
+						want = 2*n - 1 // the long path is the widest until one unit is left of it
+					}
+					if got, _ := tc.worstCase.run(t, engine.Policy{Admission: engine.ByCapacity, Algorithm: algorithm}); got != want {
+						t.Errorf("%s routes %d, want %d", algorithm, got, want)
 					}
 				}
 			})

@@ -57,7 +57,7 @@ func (d *Domain) Configure(topology *v1alpha1.Topology, profiles []*v1alpha1.Tra
 		if err := d.engine.Configure(d.config.net, d.config.classes.All, d.config.missing); err != nil {
 			return err
 		}
-		d.noticeToken()
+		d.noticeToken(d.engine.Reoptimize)
 		d.collect()
 	}
 	return nil
@@ -138,15 +138,34 @@ func (d *Domain) Settle(ctx context.Context) error {
 		}
 	}
 	defer d.collect()
-	return d.engine.Settle(ctx)
+	for !d.engine.AtRest() && ctx.Err() == nil {
+		if d.engine.SolveDue() {
+			if err := d.Solve(ctx); err != nil {
+				return err
+			}
+		}
+		d.engine.Step(256)
+	}
+	return ctx.Err()
 }
 
-func (d *Domain) noticeToken() {
+// Solve computes a live Domain's preallocation. Past the Topology's solveTimeout
+// it settles for the best feasible one so far, which is no error.
+func (d *Domain) Solve(ctx context.Context) error {
+	if limit := d.config.net.Policy.SolveTimeout; limit > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, limit)
+		defer cancel()
+	}
+	return d.engine.Solve(ctx)
+}
+
+func (d *Domain) noticeToken(reoptimize func(token string)) {
 	token := d.config.topology.Spec.Reoptimize
 	if token == d.token {
 		return
 	}
 	if d.token = token; token != "" {
-		d.engine.Reoptimize(token)
+		reoptimize(token)
 	}
 }

@@ -53,7 +53,7 @@ func (d *Domain) Replay() (unsettled []engine.ID, err error) {
 	if t.Spec.Reoptimize != d.token || t.Generation > max(t.Status.ObservedGeneration, 0)+1 {
 		unsettled = slices.Collect(maps.Keys(d.requests))
 	}
-	d.noticeToken()
+	d.noticeToken(d.engine.ResumeReoptimization)
 	d.collect()
 	return unsettled, nil
 }

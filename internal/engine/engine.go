@@ -105,7 +105,7 @@ func (e *Engine) Put(req Request) {
 	if l == nil {
 		l = &lsp{}
 		e.lsps[req.ID] = l
-	} else if l.held == nil && l.lost == nil && !l.Terms.equal(req.Terms) {
+	} else if l.held == nil && l.lost == nil && !l.equal(req.Terms) {
 		l.move = Move{} // what befell the old terms does not explain why the new ones wait
 	}
 	e.unqueue(l)

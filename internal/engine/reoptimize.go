@@ -13,7 +13,7 @@ import (
 // LSPs, and an ordinary one.
 type reoptimization struct {
 	token         string
-	moved         int
+	moved         map[ID]bool
 	todo          []*lsp
 	movedAtPass   int
 	started, done bool
@@ -22,13 +22,18 @@ type reoptimization struct {
 func (o *reoptimization) pending() bool  { return o != nil && !o.done }
 func (o *reoptimization) underWay() bool { return o.pending() && o.started }
 
-// Reoptimize asks for up to Policy.MaxMoves moves. LSPs that an earlier engine
-// moved under the same token count against that, and none moves twice.
+// Reoptimize asks for up to Policy.MaxMoves moves. No LSP moves twice.
 func (e *Engine) Reoptimize(token string) {
-	e.reopt = &reoptimization{token: token, movedAtPass: -1}
+	e.reopt = &reoptimization{token: token, moved: map[ID]bool{}, movedAtPass: -1}
+}
+
+// ResumeReoptimization is Reoptimize for a token that an earlier engine may have
+// begun on. The moves made under it count.
+func (e *Engine) ResumeReoptimization(token string) {
+	e.Reoptimize(token)
 	for _, l := range e.lsps {
 		if l.move == (Move{Reoptimized, token}) {
-			e.reopt.moved++
+			e.reopt.moved[l.ID] = true
 		}
 	}
 }
@@ -38,7 +43,7 @@ func (e *Engine) Reoptimized() (token string, moved int, finished bool) {
 	if e.reopt == nil || !e.reopt.done {
 		return "", 0, false
 	}
-	return e.reopt.token, e.reopt.moved, true
+	return e.reopt.token, len(e.reopt.moved), true
 }
 
 func (e *Engine) reoptimizeNext() {
@@ -46,15 +51,15 @@ func (e *Engine) reoptimizeNext() {
 	switch {
 	case !o.started:
 		o.started, e.solveDue = true, true
-	case o.moved >= e.r.net.Policy.MaxMoves || len(o.todo) == 0 && o.moved == o.movedAtPass:
+	case len(o.moved) >= e.r.net.Policy.MaxMoves || len(o.todo) == 0 && len(o.moved) == o.movedAtPass:
 		o.todo, o.done, e.solveDue = nil, true, true
 	case len(o.todo) == 0: // one move can make room for another, so pass again until none moves
-		o.todo, o.movedAtPass = e.inOrder(), o.moved
+		o.todo, o.movedAtPass = e.inOrder(), len(o.moved)
 	default:
 		l, why := o.todo[0], Move{Reoptimized, o.token}
 		o.todo = o.todo[1:]
-		if l.held != nil && !l.Unwelcome && l.move != why && e.shorten(l, why) {
-			o.moved++
+		if l.held != nil && !l.Unwelcome && !o.moved[l.ID] && e.shorten(l, why) {
+			o.moved[l.ID] = true
 		}
 	}
 }
@@ -69,7 +74,9 @@ func (e *Engine) shorten(l *lsp, why Move) bool {
 	}
 	e.replace(l, old, res, why)
 	if res != nil {
-		e.enqueue(l)
+		// The move is announced at once, ahead of whoever takes what it freed.
+		e.unqueue(l)
+		e.attend(l)
 	}
 	return res != nil
 }

@@ -87,11 +87,14 @@ func (b *books) add(f footprint, sign int64) {
 	}
 }
 
-// fits reports whether there is room for all that needs adds to held.
-func (b *books) fits(needs, held footprint, claimed map[int32]int64) bool {
+// fits reports whether there is room for all that needs adds to an entry's status.
+func (b *books) fits(needs footprint, e *entry, claimed map[int32]int64) bool {
 	return !slices.ContainsFunc(needs, func(s share) bool {
-		more := s.bandwidth - held.on(s.arc)
-		return more > 0 && b.held[s.arc].Exceeds(b.capacity[s.arc]-claimed[s.arc]-more)
+		if more := s.bandwidth - e.held.on(s.arc); more > 0 {
+			return b.held[s.arc].Exceeds(b.capacity[s.arc] - claimed[s.arc] - more)
+		}
+		// An earlier write booked this, but the link may have shrunk since.
+		return s.bandwidth > e.written.on(s.arc) && b.held[s.arc].Exceeds(b.capacity[s.arc])
 	})
 }
 

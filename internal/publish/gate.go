@@ -48,12 +48,13 @@ type Gate struct {
 }
 
 type entry struct {
-	obj  *v1alpha1.LSPRequest // the latest version observed
-	held footprint            // of its status, and of every write that may land on it
+	obj     *v1alpha1.LSPRequest // the latest version observed
+	written footprint            // of its status
+	held    footprint            // of that, and of every write that may land on it
 
 	want *domain.Answer
 	// stopgap is an earlier answer that only gives capacity up. It is written if
-	// others cannot go on without it, or if it tells of a preemption.
+	// others cannot go on without it, or if it tells of an eviction.
 	stopgap *domain.Answer
 	// unsure is set while some write may land on obj. Then one must, to void the rest.
 	unsure             bool
@@ -100,7 +101,8 @@ func (g *Gate) Observe(obj *v1alpha1.LSPRequest) bool {
 		g.entries[id] = e
 	}
 	e.obj, e.unsure, e.retryAt = obj, false, time.Time{}
-	g.book(e, g.books.ofStatus(&obj.Status))
+	e.written = g.books.ofStatus(&obj.Status)
+	g.book(e, e.written)
 	if e.place == nil && e.want != nil {
 		e.place = g.due.PushBack(e)
 	}
@@ -129,7 +131,10 @@ func (g *Gate) Want(a domain.Answer) {
 	e := g.entries[a.ID]
 	switch {
 	case a.Interim:
+		a.Evicted = a.Evicted || e.stopgap != nil && e.stopgap.Evicted
 		e.want, e.stopgap = nil, &a
+	case a.Evicted && g.needs(e, &a).within(e.held):
+		e.want, e.stopgap = &a, &a
 	case a.Keep:
 		e.want, e.stopgap = &a, nil
 	default:

@@ -55,9 +55,9 @@ func (g *Gate) visit(p *pass, e *entry, now time.Time) {
 		}
 		return
 	}
-	// A victim never goes straight to its next path: a new leader could not
-	// foresee that write, and so would not void it.
-	if e.stopgap != nil && e.stopgap.Move.Cause == engine.Preempted && g.giveUp(p, e, now) {
+	// A victim never goes straight to its next path or backup: a new leader could
+	// not foresee that write, and so would not void it.
+	if e.stopgap != nil && e.stopgap.Evicted && g.giveUp(p, e, now) {
 		return
 	}
 	if e.want == nil {
@@ -65,7 +65,7 @@ func (g *Gate) visit(p *pass, e *entry, now time.Time) {
 		return
 	}
 	needs := g.needs(e, e.want)
-	if !e.want.Keep && !g.books.fits(needs, e.held, p.claimed) {
+	if !e.want.Keep && !g.books.fits(needs, e, p.claimed) {
 		for _, s := range needs {
 			p.claimed[s.arc] = min(p.claimed[s.arc]+max(0, s.bandwidth-e.held.on(s.arc)), 1<<62)
 		}
@@ -92,7 +92,7 @@ func (g *Gate) settleDoubt(p *pass, e *entry, now time.Time) {
 // giveUp sends an entry's stopgap, and reports whether that took a write.
 func (g *Gate) giveUp(p *pass, e *entry, now time.Time) bool {
 	var w *Write
-	if needs := g.needs(e, e.stopgap); needs.within(e.held) {
+	if needs := g.needs(e, e.stopgap); needs.within(e.held) && g.books.fits(needs, e, nil) {
 		w = g.issue(e, e.stopgap, needs, now)
 	}
 	if w == nil {

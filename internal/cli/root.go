@@ -51,6 +51,7 @@ requested LSP to a path. It runs as a Kubernetes controller, or on files.`,
 		newControllerCommand(),
 		newImportCommand(),
 		newPlanCommand(),
+		newSimulateCommand(),
 		newSolveCommand(),
 		newVersionCommand(),
 	)

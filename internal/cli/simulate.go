@@ -1,0 +1,306 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/engine"
+	"github.com/trunkline-te/trunkline/internal/manifest"
+	"github.com/trunkline-te/trunkline/internal/network"
+	"github.com/trunkline-te/trunkline/internal/sim"
+	"github.com/trunkline-te/trunkline/internal/sim/scenario"
+	"github.com/trunkline-te/trunkline/internal/textfile"
+)
+
+// simulateFlags win over the scenario file, where they are given.
+type simulateFlags struct {
+	input                          *files
+	forecast                       files
+	topology, scenario, trace      string
+	size, holding                  string
+	schemes, loads, intervals      []string
+	requests, warmUp, runs, points int
+	seed                           int64
+	static, shares                 bool
+}
+
+func newSimulateCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "simulate -f FILE",
+		Short: "Offer random calls to routing schemes, and compare what they block",
+		Long: `Simulate draws calls from the traffic profile, or replays a trace, and offers the
+same calls to each scheme on the real engine. By default arrivals are Poisson,
+holding times exponential and link state fresh, and each call gets one attempt.`,
+		Example: `  trunkline simulate -f config/samples --scheme Profile/MIRA,Capacity/PSR
+  trunkline simulate -f net.yaml --scheme Capacity/WSP --load 1,1.5,2 --chart load.svg
+  trunkline simulate -f net.yaml --scenario bursts.yaml -o csv`,
+	}
+	f, flags := &simulateFlags{input: addFiles(cmd)}, cmd.Flags()
+	output := addOutput(cmd, "table", "json", "csv")
+	flags.StringVar(&f.topology, "topology", "", "`name` of the Topology, if the files hold several")
+	flags.StringSliceVar(&f.schemes, "scheme", nil, "`schemes` to compare, each Admission/Algorithm or an algorithm alone (default: the topology's)")
+	flags.StringSliceVar(&f.loads, "load", nil, "`factor` on the profile, for the calls and the solve; several make a sweep (default 1)")
+	flags.StringVar(&f.size, "size", "", "`bandwidth` of a call, such as 1G or 100M..300M (default: to suit the profile and the links)")
+	flags.IntVar(&f.requests, "requests", 0, "calls in a run, warm-up included (default 100000, or more if the network is slow to fill)")
+	flags.IntVar(&f.warmUp, "warm-up", 0, "calls that go uncounted (default: enough to fill the network)")
+	flags.IntVar(&f.runs, "runs", 1, "independent runs to average")
+	flags.Int64Var(&f.seed, "seed", 1, "seed of the calls")
+	flags.StringVar(&f.holding, "holding", "", "mean holding `time` (default 1m)")
+	flags.StringSliceVar(&f.intervals, "update-interval", nil, "`time` between floods of link state; several make a sweep (default 0: always fresh)")
+	flags.BoolVar(&f.static, "static", false, "calls never depart")
+	flags.BoolVar(&f.shares, "shares", false, "also measure max-min shares of the excess bandwidth (slower)")
+	flags.IntVar(&f.points, "timeline", 0, "`points` at which to record the course of a run, for JSON and the chart")
+	flags.StringVar(&f.scenario, "scenario", "", "YAML `file` with what flags cannot say")
+	flags.StringVar(&f.trace, "trace", "", "CSV `file` of calls to replay")
+	flags.StringArrayVar(&f.forecast.paths, "forecast", nil, "`file` of TrafficProfiles for the engine to expect, while those of -f make the calls")
+	chartPath := flags.String("chart", "", "SVG `file` to draw a sweep or a timeline in")
+	metric := addChoice(cmd, "metric", "", "what the chart of a sweep shows", metricNames()...)
+
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		file, err := f.read(cmd)
+		if err != nil {
+			return err
+		}
+		if *chartPath != "" {
+			if err := prepareChart(file, *chartPath, metric.value); err != nil {
+				return err
+			}
+		}
+		progress, erase := terminalProgress(cmd)
+		reports, err := sim.RunAll(cmd.Context(), file.Points(), progress)
+		if erase(); err != nil {
+			return err
+		}
+		results := simulated{File: file}
+		var warnings []string
+		for _, report := range reports {
+			results.rows, warnings = append(results.rows, report.Results...), append(warnings, report.Warnings...)
+		}
+		warn(cmd, slices.Compact(warnings)...)
+		if err := results.write(cmd.OutOrStdout(), output.value); err != nil || *chartPath == "" {
+			return err
+		}
+		return results.draw(*chartPath, metric.value)
+	}
+	return cmd
+}
+
+// read builds the scenario from the manifests, then its file, then the flags.
+func (f *simulateFlags) read(cmd *cobra.Command) (*scenario.File, error) {
+	paths := slices.Concat(f.input.paths, f.forecast.paths, []string{f.scenario, f.trace})
+	if first := slices.Index(paths, textfile.Stdin); first >= 0 && slices.Contains(paths[first+1:], textfile.Stdin) {
+		return nil, errors.New("standard input can be read only once")
+	}
+	file := &scenario.File{Scenario: sim.Scenario{Seed: f.seed}}
+	topology, err := f.readManifests(cmd, file)
+	if err != nil {
+		return nil, err
+	}
+	load := func(path string) (textfile.File, error) {
+		return interruptible(cmd.Context(), func() (textfile.File, error) { return textfile.Load(path, cmd.InOrStdin()) })
+	}
+	if f.scenario != "" {
+		text, err := load(f.scenario)
+		if err == nil {
+			err = file.Read(text, topology.Spec.Routing)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	if err := errors.Join(f.applyCounts(cmd, file), f.applyCalls(cmd, file), f.applySchemes(cmd, file), f.applySweeps(cmd, file)); err != nil {
+		return nil, err
+	}
+	if file.TracePath == "" {
+		return file, nil
+	}
+	if file.Mix != nil || file.Bursts != nil || file.HotPairs != nil || file.Phases != nil {
+		return nil, errors.New("a trace gives its own calls: leave out sizes, holding times, delay bounds, bursts, hot pairs and phases")
+	}
+	text, err := load(file.TracePath)
+	if err != nil {
+		return nil, err
+	}
+	var warnings []string
+	file.Trace, warnings, err = scenario.ReadTrace(text, file.Network.Graph, slices.Concat(file.Classes, file.Profile))
+	warn(cmd, warnings...)
+	return file, err
+}
+
+func (f *simulateFlags) readManifests(cmd *cobra.Command, file *scenario.File) (*v1alpha1.Topology, error) {
+	set, err := f.input.read(cmd)
+	if err != nil {
+		return nil, err
+	}
+	topology, err := pickTopology(set, f.topology)
+	if err != nil {
+		return nil, err
+	}
+	faults := &manifest.Faults{}
+	net, errs := manifest.Network(topology)
+	faults.Add(set.Describe(topology, errs)...)
+	profiles := profilesOf(cmd, set, topology, f.topology != "", faults)
+	if net == nil {
+		return nil, faults
+	}
+	file.Network, file.Classes = net, simulatedClasses(set, net.Graph, profiles, faults)
+	if len(f.forecast.paths) > 0 {
+		if set, err = f.forecast.read(cmd); err != nil {
+			return nil, err
+		}
+		profiles = slices.DeleteFunc(set.Profiles, func(p *v1alpha1.TrafficProfile) bool { return p.Spec.Topology != topology.Name })
+		if file.Profile = simulatedClasses(set, net.Graph, profiles, faults); len(file.Profile) == 0 {
+			faults.Add(fmt.Sprintf("--forecast: the files hold no class for Topology/%s", topology.Name))
+		}
+	}
+	return topology, faults.Err()
+}
+
+func simulatedClasses(set *manifest.Set, g *network.Graph, profiles []*v1alpha1.TrafficProfile, faults *manifest.Faults) []engine.Class {
+	classes := manifest.NewClasses(g, profiles)
+	for _, profile := range classes.Profiles {
+		faults.Add(set.Describe(profile.Object, profile.Faults)...)
+	}
+	return classes.All
+}
+
+func (f *simulateFlags) applyCounts(cmd *cobra.Command, file *scenario.File) error {
+	given := cmd.Flags().Changed
+	if given("warm-up") {
+		file.WarmUp = new(int)
+	}
+	for _, count := range []struct {
+		flag               string
+		value, least, most int
+		into               *int
+	}{
+		{"requests", f.requests, 1, scenario.MostRequests, &file.Requests},
+		{"warm-up", f.warmUp, 0, scenario.MostRequests, file.WarmUp},
+		{"runs", f.runs, 1, scenario.MostRuns, &file.Runs},
+		{"timeline", f.points, 0, 1000, &file.Timeline},
+	} {
+		if !given(count.flag) {
+			continue
+		}
+		if count.value < count.least || count.value > count.most {
+			return fmt.Errorf("--%s %d: must be from %d to %d", count.flag, count.value, count.least, count.most)
+		}
+		*count.into = count.value
+	}
+	return nil
+}
+
+func (f *simulateFlags) applyCalls(cmd *cobra.Command, file *scenario.File) (err error) {
+	given := cmd.Flags().Changed
+	if given("seed") {
+		file.Seed = f.seed
+	}
+	if given("static") {
+		file.Static = f.static
+	}
+	if given("shares") {
+		file.Shares = f.shares
+	}
+	if given("trace") {
+		file.TracePath = f.trace
+	}
+	if file.Mix == nil && (given("size") || given("holding")) {
+		file.Mix = []sim.Kind{{}}
+	}
+	for i := range file.Mix {
+		kind := &file.Mix[i]
+		if given("size") {
+			if kind.Size, err = scenario.ParseSize(f.size); err != nil {
+				return fmt.Errorf("--size %q: %w", f.size, err)
+			}
+		}
+		if given("holding") {
+			if kind.Holding.Mean, err = scenario.ParseDuration(f.holding); err != nil || kind.Holding.Mean == 0 {
+				return fmt.Errorf("--holding %q: must be a time above 0 with a unit, such as 90s or 2h", f.holding)
+			}
+		}
+	}
+	return nil
+}
+
+func (f *simulateFlags) applySchemes(cmd *cobra.Command, file *scenario.File) error {
+	if !cmd.Flags().Changed("scheme") {
+		return nil
+	}
+	labelled := file.Schemes
+	file.Schemes = nil
+	for _, name := range f.schemes {
+		if i := slices.IndexFunc(labelled, func(s sim.Scheme) bool { return s.Label == name }); i >= 0 {
+			file.Schemes = append(file.Schemes, labelled[i])
+			continue
+		}
+		scheme, err := sim.ParseScheme(name, file.Network.Policy)
+		if err != nil {
+			return fmt.Errorf("--scheme: %w", err)
+		}
+		scheme.LinkState = file.LinkState
+		file.Schemes = append(file.Schemes, scheme)
+	}
+	return nil
+}
+
+func (f *simulateFlags) applySweeps(cmd *cobra.Command, file *scenario.File) error {
+	if cmd.Flags().Changed("load") {
+		file.Loads = nil
+	}
+	for _, text := range f.loads {
+		load, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+		if err != nil || !(load >= scenario.LeastLoad && load <= scenario.MostLoad) {
+			return fmt.Errorf("--load %q: must be a number above 0, from 0.000001 to 1000000, with a decimal point; commas separate the loads of a sweep", text)
+		}
+		file.Loads = append(file.Loads, load)
+	}
+	if len(file.Loads) == 1 {
+		file.Load, file.Loads = file.Loads[0], nil
+	}
+	if cmd.Flags().Changed("update-interval") {
+		file.UpdateIntervals = nil
+	}
+	for _, text := range f.intervals {
+		interval, err := scenario.ParseDuration(text)
+		if err != nil {
+			return fmt.Errorf("--update-interval %q: %w", text, err)
+		}
+		file.UpdateIntervals = append(file.UpdateIntervals, interval)
+	}
+	if len(file.UpdateIntervals) == 1 {
+		file.LinkState.UpdateInterval, file.UpdateIntervals = file.UpdateIntervals[0], nil
+		for i := range file.Schemes {
+			file.Schemes[i].UpdateInterval = file.LinkState.UpdateInterval
+		}
+	}
+	if file.Loads != nil && file.UpdateIntervals != nil {
+		return errors.New("sweep either the load or the update interval, not both")
+	}
+	return nil
+}
+
+// terminalProgress keeps one line up to date on standard error, if that is a terminal.
+func terminalProgress(cmd *cobra.Command) (progress sim.Progress, erase func()) {
+	terminal, isFile := cmd.ErrOrStderr().(*os.File)
+	if !isFile || !term.IsTerminal(int(terminal.Fd())) {
+		return nil, func() {}
+	}
+	const clearLine = "\r\x1b[K"
+	shown := time.Now()
+	return func(done, total int) {
+		if time.Since(shown) > 200*time.Millisecond {
+			shown = time.Now()
+			fmt.Fprintf(terminal, "%s%d%% of %d calls", clearLine, int(100*float64(done)/float64(total)), total)
+		}
+	}, func() { fmt.Fprint(terminal, clearLine) }
+}

@@ -33,7 +33,7 @@ SEED ?= 1
 .PHONY: chaos
 chaos: ## Run 10,000 operations and over 200 faults against two controllers; SEED picks them
 	@assets=$$(hack/assets.sh); \
-	echo "Running the chaos test (about five minutes)" >&2; \
+	echo "Running the chaos test (five minutes or more)" >&2; \
 	KUBEBUILDER_ASSETS=$$assets go test -count=1 -timeout 1h -v -run '^TestChaos$$' $(TESTFLAGS) ./test/chaos -chaos.long -chaos.seed $(SEED)
 
 .PHONY: lint

@@ -144,7 +144,7 @@ func (w *worker) solve(ctx context.Context) error {
 		w.inbox.abandonSolve = cancel
 		w.mu.Unlock()
 	}
-	err := e.Solve(solving)
+	err := w.domain.Solve(solving)
 	if w.abandoned = errors.Is(err, context.Canceled); w.abandoned {
 		return nil
 	}

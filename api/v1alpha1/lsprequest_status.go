@@ -137,7 +137,7 @@ type AdmittedTerms struct {
 // Move records why an LSP left a path.
 type Move struct {
 	// cause is PathBroken, Failover, Displaced (a link shrank), Preempted,
-	// Drained, Edited, Reoptimized or InvalidStatus.
+	// Drained, Edited, Reoptimized, TooDeep (for the ingress's labels) or InvalidStatus.
 	// +required
 	// +kubebuilder:validation:MaxLength=63
 	Cause string `json:"cause"`

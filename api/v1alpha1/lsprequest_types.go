@@ -119,6 +119,14 @@ type LSPRequestSpec struct {
 	// (Node), or no link or shared-risk group (SRLG). None if absent.
 	// +optional
 	Protection Protection `json:"protection,omitempty"`
+
+	// color is the color of the SR policy on the ingress router, which steers
+	// traffic into it; it has nothing to do with link colors. It must be unique for
+	// the ingress and egress. If absent, one is assigned and shown in the status.
+	// +optional
+	// +kubebuilder:validation:Minimum=1
+	// +kubebuilder:validation:Maximum=4294967295
+	Color int64 `json:"color,omitempty"`
 }
 
 // Protection is the kind of failure that a backup path must survive.

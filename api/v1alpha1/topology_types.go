@@ -163,7 +163,59 @@ type Node struct {
 	// state is Up (if absent), Draining or Down, and extends to every link of the node.
 	// +optional
 	State State `json:"state,omitempty"`
+
+	// routerID is the router's IPv4 address in the traffic-engineering database.
+	// An LSP is put on routers only if its ingress and egress both have one.
+	// +optional
+	RouterID IPv4Address `json:"routerID,omitempty"`
+
+	// sessionAddress is the IPv4 or IPv6 address that the router's PCEP session
+	// comes from; routerID if absent.
+	// +optional
+	// +kubebuilder:validation:MinLength=2
+	// +kubebuilder:validation:MaxLength=45
+	SessionAddress string `json:"sessionAddress,omitempty"`
+
+	// nodeSID is the MPLS label of the node's prefix segment: the label itself,
+	// such as 16001, not an index.
+	// +optional
+	NodeSID Label `json:"nodeSID,omitempty"`
+
+	// maxSIDDepth is the most labels that the router can push. Paths from this
+	// node are chosen within it, and within what the router announces.
+	// +optional
+	// +kubebuilder:validation:Minimum=1
+	// +kubebuilder:validation:Maximum=255
+	MaxSIDDepth int32 `json:"maxSIDDepth,omitempty"`
+
+	// pathSetup is how LSPs from this node are signalled: SR or RSVP. If absent, it
+	// is SR where the router offers that and the topology has SIDs, else RSVP.
+	// +optional
+	PathSetup PathSetup `json:"pathSetup,omitempty"`
 }
+
+// IPv4Address is an address such as 192.0.2.1.
+//
+// +kubebuilder:validation:Format=ipv4
+// +kubebuilder:validation:MaxLength=15
+type IPv4Address = string
+
+// Label is an MPLS label that is not reserved.
+//
+// +kubebuilder:validation:Minimum=16
+// +kubebuilder:validation:Maximum=1048575
+type Label = int32
+
+// PathSetup is a way to signal an LSP.
+//
+// +kubebuilder:validation:Enum=SR;RSVP
+type PathSetup string
+
+// The ways to signal an LSP.
+const (
+	PathSetupSR   PathSetup = "SR"
+	PathSetupRSVP PathSetup = "RSVP"
+)
 
 // Link joins two nodes.
 //
@@ -224,6 +276,23 @@ type Link struct {
 	// +kubebuilder:validation:items:Minimum=0
 	// +kubebuilder:validation:items:Maximum=4294967295
 	SRLGs []int64 `json:"srlgs,omitempty"`
+
+	// fromAddress is the address of the link's interface on the node "from".
+	// +optional
+	FromAddress IPv4Address `json:"fromAddress,omitempty"`
+
+	// toAddress is the address of its interface on the node "to". RSVP-TE routes
+	// are made of these addresses.
+	// +optional
+	ToAddress IPv4Address `json:"toAddress,omitempty"`
+
+	// forwardSID is the label of the adjacency segment from "from" to "to".
+	// +optional
+	ForwardSID Label `json:"forwardSID,omitempty"`
+
+	// reverseSID is the label of the adjacency segment from "to" to "from".
+	// +optional
+	ReverseSID Label `json:"reverseSID,omitempty"`
 }
 
 // Pair is an ingress and an egress whose future traffic is worth protecting.

@@ -75,7 +75,7 @@ func (d *Domain) describeLinks(s *v1alpha1.TopologyStatus) {
 		if g.State[a] != network.Down {
 			capacity.Add(g.Capacity[a])
 		}
-		if g.State[a] == network.Up && isForward(g, a) {
+		if g.State[a] == network.Up && g.Forward(a) {
 			s.LinksUp++
 		}
 		if used[a] > 0 {
@@ -94,13 +94,11 @@ func (d *Domain) describeLinks(s *v1alpha1.TopologyStatus) {
 	}
 }
 
-func isForward(g *network.Graph, a network.Arc) bool { return g.Reverse(a) != a-1 || a == 0 }
-
 func (d *Domain) describeDrain(s *v1alpha1.TopologyStatus, c *manifest.Conditions) {
 	g := d.config.net.Graph
 	var inUse, empty []v1alpha1.DrainingLink
 	for a := range network.Arc(g.NumArcs()) {
-		if g.State[a] != network.Draining || !isForward(g, a) {
+		if g.State[a] != network.Draining || !g.Forward(a) {
 			continue
 		}
 		holders := d.engine.Holders(a)

@@ -24,7 +24,7 @@ func (e *Engine) attend(l *lsp) {
 	} else if l.move.Cause == Preempted && (l.verdict.Reason == InsufficientCapacity || l.verdict.Reason == ProfileExhausted) {
 		l.verdict = Verdict{Reason: WasPreempted, Message: preemptedMessage + "; " + l.verdict.Message}
 	}
-	if l.verdict.Reason != "" || l.block.draining {
+	if l.verdict.Reason != "" || l.held != nil && e.needsUpkeep(l.held) {
 		e.waiting[l] = struct{}{}
 	}
 	e.announce(l, Change{})
@@ -86,14 +86,17 @@ func (e *Engine) restore(l *lsp) {
 	}
 }
 
-// upkeep moves a bound LSP off draining arcs, and finds it the backup that it is owed.
+// upkeep moves a bound LSP off paths that it should leave, and finds it the backup that it is owed.
 func (e *Engine) upkeep(l *lsp) {
-	if !l.Unwelcome && (e.drains(l.held.arcs()) || l.held.lacksBackup()) {
-		old := e.lift(l)
-		e.replace(l, old, e.improve(old), Move{Cause: Drained})
+	if !l.Unwelcome && e.needsUpkeep(l.held) {
+		old, why := e.lift(l), Move{Cause: TooDeep}
+		if e.drains(old.path) {
+			why.Cause = Drained
+		}
+		e.replace(l, old, e.improve(old), why)
 	}
 	l.block.draining = e.drains(l.held.arcs())
-	l.block.anyRelease = l.block.anyRelease || l.block.draining || l.held.lacksBackup()
+	l.block.anyRelease = l.block.anyRelease || e.needsUpkeep(l.held)
 	if l.held.lacksBackup() && l.verdict.Reason == "" {
 		l.verdict = unprotected
 	}
@@ -103,10 +106,10 @@ var unprotected = Verdict{Reason: Unprotected, Message: "the path carries traffi
 	"one is reserved as soon as it fits, and reoptimizing the topology may move the path to where it has one"}
 
 // improve finds a better reservation than old on the same terms, or nil. The
-// path moves only if it is draining.
+// path moves only if it is draining, or too deep for its ingress.
 func (e *Engine) improve(old *reservation) *reservation {
 	t, call := old.Terms, old.call
-	if !e.drains(old.path) {
+	if !e.drains(old.path) && !e.tooDeep(&call, old.path) {
 		q := e.admitBeside(&call, old)
 		if backup := e.backupFor(q, old.path, t.Protection); backup != nil {
 			return e.newReservation(t, call, old.Algorithm, old.path, backup)
@@ -136,6 +139,10 @@ func (e *Engine) replace(l *lsp, old, res *reservation, why Move) {
 			l.move = why
 		}
 	}
+}
+
+func (e *Engine) needsUpkeep(res *reservation) bool {
+	return e.drains(res.arcs()) || res.lacksBackup() || e.tooDeep(&res.call, res.path) || e.tooDeep(&res.call, res.backup)
 }
 
 func (e *Engine) drains(arcs []network.Arc) bool {

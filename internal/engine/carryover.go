@@ -57,7 +57,7 @@ func (e *Engine) carryOver(l *lsp, b *Binding) {
 	case b.Class != e.className(&call) || b.Path.Delay != g.PathDelay(res.path) || b.Backup != nil && b.Backup.Delay != g.PathDelay(res.backup):
 		res = e.newReservation(b.Terms, call, b.Algorithm, res.path, res.backup)
 		e.enqueue(l)
-	case e.drains(res.arcs()):
+	case e.needsUpkeep(res):
 		e.enqueue(l)
 	}
 	e.hold(l, res)
@@ -107,7 +107,7 @@ func (e *Engine) Shed() {
 func (e *Engine) Unsettled() []ID {
 	var ids []ID
 	for _, l := range e.inOrder() {
-		if l.held == nil || l.Refusal.Reason != "" || !l.held.Terms.equal(l.Terms) || l.held.lacksBackup() || e.drains(l.held.arcs()) {
+		if l.held == nil || l.Refusal.Reason != "" || !l.held.Terms.equal(l.Terms) || e.needsUpkeep(l.held) {
 			ids = append(ids, l.ID)
 		}
 	}

@@ -80,8 +80,13 @@ func (e *Engine) unroutable(c *Call, q *search.Query) Verdict {
 	r, s := e.r, e.r.view.Search
 	v := Verdict{Reason: NoRoute}
 	loose := *q
+	loose.MaxDepth = 0
+	onlyTooDeep := s.Lightest(&loose, nil) != nil
 	loose.MaxDelay = 0
-	if quickest := s.Lightest(&loose, s.Delays()); quickest != nil {
+	if onlyTooDeep {
+		v.Message = fmt.Sprintf("the ingress can push %d labels, and no path within the request's limits can be forced with so few; "+
+			"give more nodes and links their SIDs, or raise the router's maximum SID depth", c.MaxDepth)
+	} else if quickest := s.Lightest(&loose, s.Delays()); quickest != nil {
 		v = Verdict{Reason: DelayUnreachable, Message: fmt.Sprintf("spec.maxDelay: the quickest path takes %v; allow at least that", r.g.PathDelay(quickest))}
 	} else if loose.MaxHops = 0; s.Reach(&loose).Has(q.To) {
 		v.Message = fmt.Sprintf("spec.maxHops: the shortest path has %d links; allow at least that", len(s.Lightest(&loose, nil)))

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/trunkline-te/trunkline/internal/ledger"
 	"github.com/trunkline-te/trunkline/internal/network"
 )
 
@@ -23,6 +24,7 @@ type Engine struct {
 	classes  map[classKey]int
 	missing  string // why new requests wait for a profile, if they do
 	solveDue bool
+	depths   map[string]int // the maximum SID depths that routers have announced, by node
 
 	lsps    map[ID]*lsp
 	holders []map[*lsp]struct{}     // by arc
@@ -66,7 +68,7 @@ type reservation struct {
 
 // New returns an Engine that must be configured before anything else.
 func New() *Engine {
-	return &Engine{lsps: map[ID]*lsp{}, waiting: map[*lsp]struct{}{}}
+	return &Engine{lsps: map[ID]*lsp{}, waiting: map[*lsp]struct{}{}, depths: map[string]int{}}
 }
 
 // Configure sets the network and its classes. If missing is not empty, it is the
@@ -145,6 +147,7 @@ func (e *Engine) SolveDue() bool { return e.solveDue }
 
 // Solve computes the preallocation, and wakes every waiting request.
 func (e *Engine) Solve(ctx context.Context) error {
+	e.r.leaving = e.leaving()
 	if err := e.r.solve(ctx, !e.reopt.underWay()); err != nil {
 		return err
 	}
@@ -153,6 +156,18 @@ func (e *Engine) Solve(ctx context.Context) error {
 		e.enqueue(l)
 	}
 	return nil
+}
+
+// leaving sums, by class, the LSPs on draining paths. A solve counts them as
+// demand, so that it makes room for them elsewhere.
+func (e *Engine) leaving() map[int]int64 {
+	sums := map[int]int64{}
+	for _, l := range e.lsps {
+		if l.held != nil && l.held.call.Class != ledger.Classless && e.drains(l.held.path) {
+			sums[l.held.call.Class] += l.held.call.Bandwidth
+		}
+	}
+	return sums
 }
 
 // Step takes up to limit decisions, unless a solve is due.

@@ -34,7 +34,7 @@ func (e *Engine) find(t Terms, c Call, old *reservation, stay bool) *reservation
 // inPlace grants new terms on old's path, if that keeps them and has the room.
 func (e *Engine) inPlace(t Terms, c Call, old *reservation) *reservation {
 	serves := func(p network.Path) bool {
-		return p != nil && c.Keeps(e.r.g, p) &&
+		return p != nil && c.Keeps(e.r.g, p) && (!e.tooDeep(&c, p) || old.covers(&c)) &&
 			(old.covers(&c) || !slices.ContainsFunc(p, func(a network.Arc) bool { return e.r.room(&c, a) < c.Bandwidth }))
 	}
 	if c.Ingress != old.call.Ingress || c.Egress != old.call.Egress || !serves(old.path) {

@@ -24,6 +24,8 @@ type Network struct {
 	Graph  *network.Graph
 	Pairs  []routing.Pair // derived from the traffic if empty
 	Policy Policy
+	// Depths holds the maximum SID depth of the ingresses that are declared to have one.
+	Depths map[network.Node]int
 }
 
 // Admission decides which arcs a call may use.
@@ -110,5 +112,6 @@ type Call struct {
 	Class           int // an index into the classes, or ledger.Classless
 	Bandwidth       int64
 	Holding         time.Duration // unknown if zero
+	MaxDepth        int           // of its segment list; none if zero
 	Limits
 }

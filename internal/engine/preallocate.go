@@ -91,7 +91,11 @@ func (r *Router) demand() (classes []prealloc.Class, use []int64) {
 	for j, c := range r.classes {
 		classes[j] = c.Class
 	}
-	return classes, r.classUse
+	use = slices.Clone(r.classUse)
+	for j, bandwidth := range r.leaving {
+		use[j] -= bandwidth
+	}
+	return classes, use
 }
 
 // eachKeptShare yields the use that stays allocated through a solve: all of it,

@@ -87,6 +87,7 @@ const (
 	Edited        Cause = "Edited"
 	Reoptimized   Cause = "Reoptimized"
 	InvalidStatus Cause = "InvalidStatus"
+	TooDeep       Cause = "TooDeep" // the ingress can no longer force the path with its labels
 )
 
 // Move is the latest time that an LSP left a path.

@@ -19,6 +19,7 @@ func (e *Engine) resolve(l *lsp, t Terms) (c Call, v Verdict, ok bool) {
 		return c, Verdict{UnknownNode, fmt.Sprintf("spec.egress: the topology has no node %q", t.Egress), true}, false
 	}
 	c = Call{Ingress: ingress, Egress: egress, Class: ledger.Classless, Bandwidth: t.Bandwidth, Holding: l.Holding, Limits: t.Limits}
+	c.MaxDepth = e.depth(ingress)
 	j, found := e.classes[classKey{ends{ingress, egress}, cmp.Or(t.Class, DefaultClass)}]
 	barred := found && l.Barred[e.r.classes[j].Profile]
 	if found && !barred {

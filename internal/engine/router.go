@@ -18,7 +18,8 @@ type Router struct {
 	classes []Class
 
 	ledger    *ledger.Ledger
-	classUse  []int64 // by class; a protected LSP counts once
+	classUse  []int64       // by class; a protected LSP counts once
+	leaving   map[int]int64 // the part of that which is on draining paths
 	pairs     *protectedPairs
 	algorithm *routing.Algorithm
 	view      routing.View
@@ -121,9 +122,9 @@ func (r *Router) ask(c *Call) *search.Query {
 	r.request = routing.Request{
 		Query: search.Query{
 			From: c.Ingress, To: c.Egress, Usable: r.request.Usable,
-			MaxDelay: c.MaxDelay, MaxHops: cmp.Or(c.MaxHops, MaxHops),
+			MaxDelay: c.MaxDelay, MaxHops: cmp.Or(c.MaxHops, MaxHops), MaxDepth: c.MaxDepth,
 		},
-		Bandwidth: c.Bandwidth, Holding: c.Holding, Limited: c.Limits != Limits{},
+		Bandwidth: c.Bandwidth, Holding: c.Holding, Limited: c.Limits != Limits{} || c.MaxDepth > 0,
 	}
 	return &r.request.Query
 }

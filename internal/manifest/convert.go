@@ -64,6 +64,12 @@ func Network(t *v1alpha1.Topology) (*engine.Network, field.ErrorList) {
 	if net.Graph == nil {
 		return nil, c.faults
 	}
+	net.Depths = map[network.Node]int{}
+	for i, n := range t.Spec.Nodes {
+		if n.MaxSIDDepth > 0 && n.PathSetup != v1alpha1.PathSetupRSVP {
+			net.Depths[network.Node(i)] = int(n.MaxSIDDepth)
+		}
+	}
 	seen := map[[2]string]bool{}
 	for i, p := range t.Spec.Pairs {
 		at := specPath.Child("pairs").Index(i)
@@ -89,7 +95,7 @@ func Network(t *v1alpha1.Topology) (*engine.Network, field.ErrorList) {
 func (c *checker) graph(spec *v1alpha1.TopologySpec) *network.Graph {
 	nodes, known := make([]network.NodeSpec, len(spec.Nodes)), make(map[string]bool, len(spec.Nodes))
 	for i, n := range spec.Nodes {
-		nodes[i], known[n.Name] = network.NodeSpec{Name: n.Name, State: states[n.State]}, true
+		nodes[i], known[n.Name] = network.NodeSpec{Name: n.Name, State: states[n.State], SID: uint32(n.NodeSID)}, true
 	}
 	links := make([]network.LinkSpec, len(spec.Links))
 	for i, l := range spec.Links {
@@ -101,10 +107,11 @@ func (c *checker) graph(spec *v1alpha1.TopologySpec) *network.Graph {
 		}
 		links[i] = network.LinkSpec{
 			Name: l.Name, From: l.From, To: l.To, Metric: l.Metric, Colors: l.Colors,
-			Capacity: c.bandwidth(at.Child("capacity"), l.Capacity),
-			Delay:    c.duration(at.Child("delay"), l.Delay, 0),
-			OneWay:   l.Direction == v1alpha1.DirectionForward,
-			State:    states[l.State],
+			Capacity:   c.bandwidth(at.Child("capacity"), l.Capacity),
+			Delay:      c.duration(at.Child("delay"), l.Delay, 0),
+			OneWay:     l.Direction == v1alpha1.DirectionForward,
+			State:      states[l.State],
+			ForwardSID: uint32(l.ForwardSID), ReverseSID: uint32(l.ReverseSID),
 		}
 		if links[i].Delay > maxLinkDelay {
 			c.invalid(at.Child("delay"), string(l.Delay), "must be at most 1h")

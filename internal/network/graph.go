@@ -40,6 +40,7 @@ const (
 type NodeSpec struct {
 	Name  string
 	State State
+	SID   uint32 // its prefix segment's label; none if zero
 }
 
 // LinkSpec describes a link.
@@ -53,6 +54,8 @@ type LinkSpec struct {
 	State    State
 	Colors   []string
 	SRLGs    []uint32
+	// ForwardSID and ReverseSID are the labels of its adjacency segments; none if zero.
+	ForwardSID, ReverseSID uint32
 }
 
 // Graph is a directed multigraph. Nothing may change it after New.
@@ -183,6 +186,17 @@ func (g *Graph) Reverse(a Arc) Arc {
 		return a + 1
 	}
 	return NoArc
+}
+
+// Forward reports whether a runs from its link's From to its To.
+func (g *Graph) Forward(a Arc) bool { return a == 0 || g.Link[a-1] != g.Link[a] }
+
+// AdjacencySID returns the label that forces a, or zero if there is none.
+func (g *Graph) AdjacencySID(a Arc) uint32 {
+	if g.Forward(a) {
+		return g.LinkOf(a).ForwardSID
+	}
+	return g.LinkOf(a).ReverseSID
 }
 
 // ArcName identifies an arc across versions of a topology.

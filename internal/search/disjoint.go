@@ -98,7 +98,9 @@ func (s *Searcher) length(p network.Path) cost {
 	return cost{hops: int32(len(p)), delay: s.g.PathDelay(p)}
 }
 
-func (s *Searcher) keeps(q *Query, p network.Path) bool { return q.Within(len(p), s.g.PathDelay(p)) }
+func (s *Searcher) keeps(q *Query, p network.Path) bool {
+	return q.Within(len(p), s.g.PathDelay(p)) && s.Encodes(p, q.MaxDepth)
+}
 
 // hasUnavoidableGroup reports whether some SRLG of p lies on every path.
 func (s *Searcher) hasUnavoidableGroup(q *Query, p network.Path) bool {
@@ -116,7 +118,7 @@ func (s *Searcher) hasUnavoidableGroup(q *Query, p network.Path) bool {
 
 func (s *Searcher) tryEachFirst(q *Query, kind Disjointness) (first, second network.Path, gaveUp bool) {
 	inner, rest, trials := New(s.g), *q, 0
-	rest.Usable = make([]bool, len(q.Usable))
+	rest.Usable, inner.igp = make([]bool, len(q.Usable)), s.igp
 	complete := s.Each(q, nil, pairLabels, func(p network.Path) bool {
 		copy(rest.Usable, q.Usable)
 		Exclude(s.g, p, kind, rest.Usable)

@@ -14,17 +14,18 @@ type label struct {
 	node   network.Node
 	arc    network.Arc
 	parent int32
+	stack  stack
 }
 
 type labels struct {
 	all     []label
 	open    heap[int32]
-	settled [][]cost // by node
+	settled [][]int32 // by node
 	a, b    network.Path
 }
 
 func (ls *labels) init(nodes int) {
-	ls.settled = make([][]cost, nodes)
+	ls.settled = make([][]int32, nodes)
 	ls.open.less = func(i, j int32) bool {
 		if a, b := ls.all[i].bound, ls.all[j].bound; a != b {
 			return a.less(b)
@@ -67,9 +68,11 @@ func (ls *labels) visits(i int32, n network.Node) bool {
 
 // dominated reports whether a label settled at n, and so earlier in the order,
 // has spent no more of anything that is limited.
-func (ls *labels) dominated(q *Query, n network.Node, c cost) bool {
-	return slices.ContainsFunc(ls.settled[n], func(d cost) bool {
-		return (q.MaxHops == 0 || d.hops <= c.hops) && (q.MaxDelay == 0 || d.delay <= c.delay)
+func (ls *labels) dominated(q *Query, n network.Node, c cost, k stack) bool {
+	return slices.ContainsFunc(ls.settled[n], func(i int32) bool {
+		d, j := ls.all[i].spent, ls.all[i].stack
+		return (q.MaxHops == 0 || d.hops <= c.hops) && (q.MaxDelay == 0 || d.delay <= c.delay) &&
+			j.labels <= k.labels && j.open == k.open && j.anchor == k.anchor
 	})
 }
 
@@ -83,6 +86,8 @@ func (s *Searcher) explore(q *Query, weight []int64, dominance bool, budget int,
 	ls := &s.labels
 	ls.reset()
 	ls.add(label{node: q.From, parent: -1})
+	// One path can have many segment lists, so an enumeration checks the depth at the end instead.
+	stacked, ways := dominance && q.MaxDepth > 0, make([]stack, 1, 3)
 	for ; len(ls.open.items) > 0; budget-- {
 		if budget == 0 {
 			return false
@@ -90,26 +95,33 @@ func (s *Searcher) explore(q *Query, weight []int64, dominance bool, budget int,
 		i := ls.open.pop()
 		at := ls.all[i]
 		if at.node == q.To {
-			if !yield(ls.trace(i, nil)) {
+			if p := ls.trace(i, nil); s.Encodes(p, q.MaxDepth) && !yield(p) {
 				return false
 			}
 			continue
 		}
 		if dominance {
-			if ls.dominated(q, at.node, at.spent) {
+			if ls.dominated(q, at.node, at.spent, at.stack) {
 				continue
 			}
-			ls.settled[at.node] = append(ls.settled[at.node], at.spent)
+			ls.settled[at.node] = append(ls.settled[at.node], i)
 		}
 		for _, a := range s.g.Out(at.node) {
 			head, spent := s.g.Head[a], at.spent.plus(s.step(a, weight))
 			if !q.Usable[a] || !s.canFinish(q, head, spent) {
 				continue
 			}
-			if dominance && ls.dominated(q, head, spent) || !dominance && ls.visits(i, head) {
+			if (stacked || !dominance) && ls.visits(i, head) {
 				continue
 			}
-			ls.add(label{spent, spent.plus(s.lightest.cost[head]), head, a, i})
+			if stacked {
+				ways = s.stacks(at.stack, a, q.MaxDepth, ways[:0])
+			}
+			for _, k := range ways {
+				if !dominance || !ls.dominated(q, head, spent, k) {
+					ls.add(label{spent, spent.plus(s.lightest.cost[head]), head, a, i, k})
+				}
+			}
 		}
 	}
 	return true

@@ -17,9 +17,11 @@ type Query struct {
 	Usable   []bool        // by arc
 	MaxDelay time.Duration // none if zero
 	MaxHops  int           // none if zero
+	// MaxDepth, unless zero, is the most labels in the segment list that forces the path.
+	MaxDepth int
 }
 
-// Within reports whether a path of this length keeps the query's limits.
+// Within reports whether a path of this length keeps the query's hop and delay limits.
 func (q *Query) Within(hops int, delay time.Duration) bool {
 	return (q.MaxHops == 0 || hops <= q.MaxHops) && (q.MaxDelay == 0 || delay <= q.MaxDelay)
 }
@@ -57,6 +59,7 @@ type Searcher struct {
 	frontier                     heap[reached]
 	queue                        []network.Node
 	labels                       labels
+	igp                          igp
 }
 
 // New returns a Searcher for g.
@@ -83,7 +86,9 @@ func (s *Searcher) Lightest(q *Query, weight []int64) network.Path {
 	case best == unreached:
 		return nil
 	case q.Within(int(best.hops), best.delay):
-		return s.lightest.path(s.g, q.From)
+		if p := s.lightest.path(s.g, q.From); s.Encodes(p, q.MaxDepth) {
+			return p
+		}
 	}
 	var found network.Path
 	s.explore(q, weight, true, math.MaxInt, func(p network.Path) bool {

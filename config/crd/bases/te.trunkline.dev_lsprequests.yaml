@@ -152,6 +152,15 @@ spec:
                 maxLength: 63
                 minLength: 1
                 type: string
+              color:
+                description: |-
+                  color is the color of the SR policy on the ingress router, which steers
+                  traffic into it; it has nothing to do with link colors. It must be unique for
+                  the ingress and egress. If absent, one is assigned and shown in the status.
+                format: int64
+                maximum: 4294967295
+                minimum: 1
+                type: integer
               egress:
                 description: egress is the node where it ends.
                 maxLength: 128
@@ -459,7 +468,7 @@ spec:
                   cause:
                     description: |-
                       cause is PathBroken, Failover, Displaced (a link shrank), Preempted,
-                      Drained, Edited, Reoptimized or InvalidStatus.
+                      Drained, Edited, Reoptimized, TooDeep (for the ingress's labels) or InvalidStatus.
                     maxLength: 63
                     type: string
                   token:

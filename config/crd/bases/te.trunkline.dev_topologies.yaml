@@ -129,10 +129,23 @@ spec:
                       - Both
                       - Forward
                       type: string
+                    forwardSID:
+                      description: forwardSID is the label of the adjacency segment
+                        from "from" to "to".
+                      format: int32
+                      maximum: 1048575
+                      minimum: 16
+                      type: integer
                     from:
                       description: from is the node at one end.
                       maxLength: 128
                       minLength: 1
+                      type: string
+                    fromAddress:
+                      description: fromAddress is the address of the link's interface
+                        on the node "from".
+                      format: ipv4
+                      maxLength: 15
                       type: string
                     metric:
                       description: metric is the link's IGP cost; 1 if absent.
@@ -147,6 +160,13 @@ spec:
                       maxLength: 253
                       minLength: 1
                       type: string
+                    reverseSID:
+                      description: reverseSID is the label of the adjacency segment
+                        from "to" to "from".
+                      format: int32
+                      maximum: 1048575
+                      minimum: 16
+                      type: integer
                     srlgs:
                       description: |-
                         srlgs are the shared-risk link groups of the link. Links with a group in
@@ -173,6 +193,13 @@ spec:
                       description: to is the node at the other end.
                       maxLength: 128
                       minLength: 1
+                      type: string
+                    toAddress:
+                      description: |-
+                        toAddress is the address of its interface on the node "to". RSVP-TE routes
+                        are made of these addresses.
+                      format: ipv4
+                      maxLength: 15
                       type: string
                   required:
                   - capacity
@@ -255,11 +282,49 @@ spec:
                       maximum: 180
                       minimum: -180
                       type: number
+                    maxSIDDepth:
+                      description: |-
+                        maxSIDDepth is the most labels that the router can push. Paths from this
+                        node are chosen within it, and within what the router announces.
+                      format: int32
+                      maximum: 255
+                      minimum: 1
+                      type: integer
                     name:
                       description: name identifies the node within the topology. Any
                         text will do.
                       maxLength: 128
                       minLength: 1
+                      type: string
+                    nodeSID:
+                      description: |-
+                        nodeSID is the MPLS label of the node's prefix segment: the label itself,
+                        such as 16001, not an index.
+                      format: int32
+                      maximum: 1048575
+                      minimum: 16
+                      type: integer
+                    pathSetup:
+                      description: |-
+                        pathSetup is how LSPs from this node are signalled: SR or RSVP. If absent, it
+                        is SR where the router offers that and the topology has SIDs, else RSVP.
+                      enum:
+                      - SR
+                      - RSVP
+                      type: string
+                    routerID:
+                      description: |-
+                        routerID is the router's IPv4 address in the traffic-engineering database.
+                        An LSP is put on routers only if its ingress and egress both have one.
+                      format: ipv4
+                      maxLength: 15
+                      type: string
+                    sessionAddress:
+                      description: |-
+                        sessionAddress is the IPv4 or IPv6 address that the router's PCEP session
+                        comes from; routerID if absent.
+                      maxLength: 45
+                      minLength: 2
                       type: string
                     state:
                       description: state is Up (if absent), Draining or Down, and

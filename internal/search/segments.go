@@ -1,0 +1,126 @@
+package search
+
+import (
+	"slices"
+
+	"github.com/trunkline-te/trunkline/internal/network"
+)
+
+// igp knows where a node SID forces a packet to go: along the shortest path by
+// metric, if there is only one. The IGP still uses draining links.
+type igp struct {
+	// into is, by source and then by node, the last arc of the only shortest path,
+	// or NoArc if there are several. A source is worked out when first needed.
+	into [][]network.Arc
+}
+
+// follows reports whether a is the last arc of the only shortest path from source to its head.
+func (s *Searcher) follows(source network.Node, a network.Arc) bool {
+	if s.igp.into == nil {
+		s.igp.into = make([][]network.Arc, s.g.NumNodes())
+	}
+	if s.igp.into[source] == nil {
+		s.igp.into[source] = s.onlyShortest(source)
+	}
+	return s.igp.into[source][s.g.Head[a]] == a
+}
+
+func (s *Searcher) onlyShortest(source network.Node) []network.Arc {
+	g := s.g
+	into := slices.Repeat([]network.Arc{network.NoArc}, g.NumNodes())
+	distance := slices.Repeat([]int64{unreached.weight}, g.NumNodes())
+	distance[source] = 0
+	open := heap[reached]{items: []reached{{node: source}}, less: s.frontier.less}
+	for len(open.items) > 0 {
+		at := open.pop()
+		if at.cost.weight > distance[at.node] {
+			continue
+		}
+		only := at.node == source || into[at.node] != network.NoArc
+		for _, a := range g.Out(at.node) {
+			head, d := g.Head[a], at.cost.weight+g.Metric[a]
+			if g.State[a] == network.Down || d > distance[head] {
+				continue
+			}
+			if into[head] = network.NoArc; d < distance[head] {
+				distance[head] = d
+				if open.push(reached{cost{weight: d}, head}); only {
+					into[head] = a
+				}
+			}
+		}
+	}
+	return into
+}
+
+// Segment is one label of a segment list.
+type Segment struct {
+	Label uint32
+	// Last is the arc on which the segment ends. An adjacency segment is that arc
+	// alone; a node segment is the only shortest path to its head.
+	Last      network.Arc
+	Adjacency bool
+}
+
+// Segments returns the shortest segment list that forces exactly p, or false if
+// the SIDs for one are missing. A node SID stands for several hops, or for a hop
+// that has no adjacency SID.
+//
+// Reaching as far as possible with each label is optimal, as every part of an
+// only shortest path is one too.
+func (s *Searcher) Segments(p network.Path) (list []Segment, ok bool) {
+	g := s.g
+	for len(p) > 0 {
+		hops := 0
+		for i := 0; i < len(p) && s.follows(g.Tail[p[0]], p[i]); i++ {
+			if g.Nodes[g.Head[p[i]]].SID != 0 {
+				hops = i + 1
+			}
+		}
+		switch adjacency := g.AdjacencySID(p[0]); {
+		case hops <= 1 && adjacency != 0:
+			list, p = append(list, Segment{adjacency, p[0], true}), p[1:]
+		case hops > 0:
+			list, p = append(list, Segment{g.Nodes[g.Head[p[hops-1]]].SID, p[hops-1], false}), p[hops:]
+		default:
+			return nil, false
+		}
+	}
+	return list, true
+}
+
+// Encodes reports whether at most depth labels can force p. Any path passes a depth of 0.
+func (s *Searcher) Encodes(p network.Path, depth int) bool {
+	if depth == 0 {
+		return true
+	}
+	list, ok := s.Segments(p)
+	return ok && len(list) <= depth
+}
+
+// stack is the segment list of a partial path: how many labels it has, and where
+// the last began if that is a node segment that may yet grow.
+type stack struct {
+	labels int32
+	open   bool
+	anchor network.Node
+}
+
+// closes reports whether a partial path may end its last segment at n.
+func (s *Searcher) closes(k stack, n network.Node) bool { return !k.open || s.g.Nodes[n].SID != 0 }
+
+// stacks appends to into each way in which k can go on over a within the depth.
+func (s *Searcher) stacks(k stack, a network.Arc, depth int, into []stack) []stack {
+	if k.open && s.follows(k.anchor, a) {
+		into = append(into, k)
+	}
+	if tail := s.g.Tail[a]; int(k.labels) < depth && s.closes(k, tail) {
+		if s.follows(tail, a) {
+			into = append(into, stack{k.labels + 1, true, tail})
+		}
+		if s.g.AdjacencySID(a) != 0 {
+			into = append(into, stack{labels: k.labels + 1})
+		}
+	}
+	return into
+}

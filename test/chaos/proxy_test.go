@@ -64,9 +64,11 @@ func newProxy(cfg *rest.Config) (*proxy, error) {
 func (p *proxy) handler(replica int32) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		switch {
-		case strings.HasPrefix(r.URL.Path, "/apis/events.k8s.io/") && r.Method != http.MethodGet:
-			// No guarantee rests on an Event, and storing them would take a third of the run.
-			fail(w, http.StatusTooManyRequests, metav1.StatusReasonTooManyRequests)
+		case strings.HasPrefix(r.URL.Path, "/apis/events.k8s.io/") && r.Method == http.MethodPost:
+			// No guarantee rests on an Event, and storing them would only slow the run.
+			event, _ := io.ReadAll(r.Body) // If the sender is gone, no one reads the answer.
+			w.Header().Set("Content-Type", r.Header.Get("Content-Type"))
+			_, _ = w.Write(event)
 			return
 		case r.URL.Query().Get("watch") == "true":
 			ctx, cancel := context.WithCancel(r.Context())

@@ -2,6 +2,7 @@ package prealloc
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -33,20 +34,23 @@ func firstWeights(in *instance) weights {
 func (r *run) proveAims(ctx context.Context) (certificate, weights) {
 	m, next := r.master, r.master.weights
 	premium := next.shortfall / next.reject
-	carriedAim, minimumAim := weights{reject: 1, shortfall: premium}, weights{shortfall: 1}
-	carried, minimums := m.pricesFor(carriedAim), m.pricesFor(minimumAim)
-	proof := certificate{minimums: cleaned(minimums), carried: cleaned(carried), premium: premium, marginal: cleaned(m.pricesFor(weights{reject: 1}))}
+	proof := certificate{minimums: math.Inf(1), value: math.Inf(1), premium: premium, marginal: make([]float64, len(m.price))}
 
-	rejects, fallsShort := m.rejections()
-	switch {
-	case !rejects:
-		// Whatever the hop prices say, more capacity would carry nothing more.
-		clear(proof.marginal)
-	case !r.optimalFor(ctx, carriedAim, carried):
-		next.reject *= weightGrowth
-		next.shortfall *= weightGrowth
-	case fallsShort && !r.optimalFor(ctx, minimumAim, minimums):
-		next.shortfall *= weightGrowth
+	// With nothing rejected, more capacity would carry nothing more, whatever the
+	// hop prices say.
+	if rejects, fallsShort := m.rejections(); rejects {
+		var optimal bool
+		proof.marginal = cleaned(m.pricesFor(weights{reject: 1}))
+		if proof.value, optimal = r.check(ctx, weights{reject: 1, shortfall: premium}, &r.carriedFloors); !optimal {
+			next.reject *= weightGrowth
+			next.shortfall *= weightGrowth
+		}
+		if fallsShort {
+			var met bool
+			if proof.minimums, met = r.check(ctx, weights{shortfall: 1}, &r.minimumFloors); optimal && !met {
+				next.shortfall *= weightGrowth
+			}
+		}
 	}
 	if next.reject*m.topWorth()+next.shortfall > maxWeight {
 		next = m.weights
@@ -55,41 +59,38 @@ func (r *run) proveAims(ctx context.Context) (certificate, weights) {
 }
 
 func (m *master) pricesFor(aim weights) []float64 {
-	return m.basisPrices(func(j int32) float64 { return aim.cost(&m.commodities[m.owner[j]], m.columns[j].path) })
+	return m.basisPrices(func(k, j int32) float64 { return aim.cost(&m.commodities[k], m.path(j)) })
 }
 
 // rejections reports whether the basis holds the rejection of any commodity,
 // and that of any minimum.
 func (m *master) rejections() (some, ofMinimum bool) {
-	note := func(j int32) {
-		if k := m.owner[j]; j == m.first[k] {
+	note := func(k, j int32) {
+		if j == m.blocks[k].from {
 			some, ofMinimum = true, ofMinimum || m.commodities[k].minimum
 		}
 	}
-	for _, j := range m.key {
-		note(j)
+	for k, j := range m.key {
+		note(int32(k), j)
 	}
 	for _, s := range m.shifts {
-		note(s.column)
+		note(s.commodity, s.column)
 	}
 	return some, ofMinimum
 }
 
-// optimalFor reports whether the basis, whose prices for aim are given, is dual
-// feasible for that aim over all paths of the network.
-func (r *run) optimalFor(ctx context.Context, aim weights, prices []float64) bool {
-	m, tolerance := r.master, 1e-9*max(1, floats.Norm(prices, 2)/100)
-	if slices.ContainsFunc(prices, func(price float64) bool { return price < -tolerance }) {
-		return false
-	}
+// check bounds the value of an aim from the basis's prices for it, and reports
+// whether the basis is dual feasible for that aim over all paths of the network.
+func (r *run) check(ctx context.Context, aim weights, least *floors) (most float64, optimal bool) {
+	m, prices := r.master, r.master.pricesFor(aim)
+	tolerance := 1e-9 * max(1, floats.Norm(prices, 2)/100)
+	optimal = !slices.ContainsFunc(prices, func(price float64) bool { return price < -tolerance })
 	prices = cleaned(prices)
 	for k, j := range m.key {
-		c, path := &m.commodities[k], m.columns[j].path
-		if r.cost[k] = aim.cost(c, path) + sumAlong(path, prices) - 10*tolerance; aim.cost(c, nil) < r.cost[k] {
-			return false
-		}
+		c, path := &m.commodities[k], m.path(j)
+		r.paid[k] = aim.cost(c, path) + sumAlong(path, prices)
+		optimal = optimal && r.paid[k]-10*tolerance <= aim.cost(c, nil)
 	}
-	toBeat := slices.Clone(r.cost)
-	r.pricer.price(ctx, 0, prices, r.cost, nil)
-	return slices.Equal(r.cost, toBeat)
+	beaten := r.pricer.price(ctx, query{prices: prices, paid: r.paid, gain: 10 * tolerance, slip: 1e-14, floors: least, mayStop: true})
+	return m.mostValue(aim, least), optimal && !beaten
 }

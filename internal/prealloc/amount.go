@@ -17,6 +17,13 @@ func (a amount) plus(b amount) amount {
 	return amount{hi, lost - (hi - sum)}
 }
 
+// plusFloat is a quicker plus for long sums. It leaves lo to grow, so the total is hi + lo.
+func (a amount) plusFloat(b float64) amount {
+	sum := a.hi + b
+	fromB := sum - a.hi
+	return amount{sum, a.lo + ((a.hi - (sum - fromB)) + (b - fromB))}
+}
+
 func (a amount) negated() amount { return amount{-a.hi, -a.lo} }
 
 // split returns the whole bit/s in a, kept within 0 to limit, and the fraction

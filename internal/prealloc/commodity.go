@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/trunkline-te/trunkline/internal/network"
@@ -30,24 +31,38 @@ type instance struct {
 	hasMinimums bool
 }
 
-func newInstance(p Problem) (*instance, error) {
+// newInstance may reuse the memory of spare. It keeps its own copy of the capacities.
+func newInstance(p Problem, spare []commodity) (*instance, error) {
 	if err := p.check(); err != nil {
 		return nil, fmt.Errorf("preallocation: %w", err)
 	}
+	p.Capacity = slices.Clone(p.Capacity)
 	worths := stepWorths(p.Fairness)
 	in := &instance{
 		Problem:     p,
-		commodities: make([]commodity, 0, len(p.Classes)*len(worths)),
-		byIngress:   make([][]int32, p.Graph.NumNodes()),
+		commodities: emptied(spare, len(p.Classes)*len(worths)),
 	}
 	for i, c := range p.Classes {
 		in.cut(i, worths)
 		in.hasMinimums = in.hasMinimums || c.Minimum > 0
 	}
-	for k, c := range in.commodities {
-		in.byIngress[c.ingress] = append(in.byIngress[c.ingress], int32(k))
-	}
 	return in, nil
+}
+
+// group fills in byIngress.
+func (in *instance) group() {
+	in.byIngress = make([][]int32, in.Graph.NumNodes())
+	counts, memory := make([]int, len(in.byIngress)), make([]int32, len(in.commodities))
+	for k := range in.commodities {
+		counts[in.commodities[k].ingress]++
+	}
+	for n, count := range counts {
+		in.byIngress[n], memory = memory[:0:count], memory[count:]
+	}
+	for k := range in.commodities {
+		group := &in.byIngress[in.commodities[k].ingress]
+		*group = append(*group, int32(k))
+	}
 }
 
 func (p Problem) check() error {

@@ -39,10 +39,12 @@ func (in *instance) cut(i int, worths []float64) {
 	if maxDelay == 0 {
 		maxDelay = noDelayLimit
 	}
-	steps := int64(len(worths))
 	for s, worth := range worths {
 		// Rounding up gives a class of a few bit/s the first steps.
-		end := ((held+c.Bandwidth)*int64(s+1)+steps-1)/steps - held
+		end := c.Bandwidth
+		if s+1 < len(worths) {
+			end = ((held+c.Bandwidth)*int64(s+1)+fairSteps-1)/fairSteps - held
+		}
 		for _, to := range [2]int64{min(c.Minimum, end), end} {
 			if to > done {
 				in.commodities = append(in.commodities, commodity{
@@ -55,25 +57,28 @@ func (in *instance) cut(i int, worths []float64) {
 	}
 }
 
-// worthOf is the second aim's value for an allocation by class. Without
+// worthOf is the second aim's value for a solution. Without
 // fairness it is the traffic carried.
-func (in *instance) worthOf(allocated []int64) float64 {
+func (in *instance) worthOf(s *Solution) float64 {
+	if in.Fairness <= 1 {
+		return s.Carried.Float64()
+	}
 	var sum amount
-	left := slices.Clone(allocated)
+	left := slices.Clone(s.Allocated)
 	for k := range in.commodities {
 		c := &in.commodities[k]
 		got := min(left[c.class], c.demand)
 		left[c.class] -= got
-		sum = sum.plus(amount{hi: float64(got) * c.worth})
+		sum = sum.plusFloat(float64(got) * c.worth)
 	}
-	return sum.hi
+	return sum.hi + sum.lo
 }
 
 // wholeWorth is the worth of all that the classes ask for.
 func (in *instance) wholeWorth() float64 {
 	var sum amount
 	for k := range in.commodities {
-		sum = sum.plus(amount{hi: float64(in.commodities[k].demand) * in.commodities[k].worth})
+		sum = sum.plusFloat(float64(in.commodities[k].demand) * in.commodities[k].worth)
 	}
-	return sum.hi
+	return sum.hi + sum.lo
 }

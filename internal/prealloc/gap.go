@@ -6,33 +6,49 @@ import (
 	"github.com/trunkline-te/trunkline/internal/network"
 )
 
-// A certificate is a set of link prices from which the optimum can be bounded.
-// Any prices that are not negative give a true bound; good ones give a tight one.
+// A certificate bounds the optimum. Its bounds come from link prices: any that
+// are not negative give true ones, and good ones give tight ones.
 type certificate struct {
-	// minimums values a bit/s of a minimum at 1, and all else at nothing.
-	minimums []float64
-	// carried values a bit/s at its worth, plus premium if it is part of a minimum.
-	carried []float64
-	premium float64
+	// minimums is the most of the minimums that can be met.
+	minimums float64
+	// value is the most that a flow can earn if a bit/s earns its worth, and
+	// premium on top if it is part of a minimum.
+	value, premium float64
 	// marginal is what Solution.Price reports.
 	marginal []float64
+}
+
+// certify works out a certificate from prices for the minimums alone, and from
+// prices for worth with the premium.
+func (p *pricer) certify(ctx context.Context, minimums, carried []float64, premium float64, marginal []float64) certificate {
+	c := certificate{premium: premium, marginal: marginal}
+	paid := make([]float64, len(p.commodities))
+	bound := func(w weights, prices []float64) float64 {
+		for k := range paid {
+			paid[k] = w.cost(&p.commodities[k], nil)
+		}
+		var least floors
+		p.price(ctx, query{prices: prices, paid: paid, floors: &least})
+		return p.mostValue(w, &least)
+	}
+	c.minimums, c.value = bound(weights{shortfall: 1}, minimums), bound(weights{reject: 1, shortfall: premium}, carried)
+	return c
 }
 
 // gap bounds how far s is from the optimum: the larger of the relative gaps in
 // the minimums met and in the worth carried. The optimum is known to meet at
 // least attainable of the minimums.
-func (p *pricer) gap(ctx context.Context, s *Solution, c certificate, attainable float64) float64 {
-	met, wanted := p.minimumsMet(s)
+func (in *instance) gap(s *Solution, c certificate, attainable float64) float64 {
+	met, wanted := in.minimumsMet(s)
 	gap := 0.0
 	if met != wanted {
-		most := p.mostValue(ctx, weights{shortfall: 1}, c.minimums)
-		gap = relativeGap(met.Float64(), min(most, wanted.Float64()))
+		gap = relativeGap(met.Float64(), min(c.minimums, wanted.Float64()))
 	}
 	if s.Carried != s.Demand {
 		// The optimum meets no less of the minimums than any feasible flow, and so
 		// earns at least as much premium. The rest of its value is what it carries.
-		most := p.mostValue(ctx, weights{reject: 1, shortfall: c.premium}, c.carried) - c.premium*max(met.Float64(), attainable)
-		gap = max(gap, relativeGap(p.worthOf(s.Allocated), min(most, p.wholeWorth())))
+		most := c.value - c.premium*max(met.Float64(), attainable)
+		gap = max(gap, relativeGap(in.worthOf(s), min(most, in.wholeWorth())))
 	}
 	return gap
 }
@@ -47,29 +63,26 @@ func relativeGap(got, most float64) float64 {
 // mostValue is the Lagrangian bound on the rejection cost that a feasible flow
 // can avoid: the worth of all capacity at the given prices, plus what each
 // commodity would gain by buying its cheapest path.
-func (p *pricer) mostValue(ctx context.Context, w weights, prices []float64) float64 {
-	cost := make([]float64, len(p.commodities))
-	for k := range cost {
-		cost[k] = w.cost(&p.commodities[k], nil)
-	}
-	p.price(ctx, w.hop, prices, cost, nil)
-	return p.valueAt(w, prices, cost)
-}
-
-// valueAt is mostValue for commodities whose least costs are known.
-func (in *instance) valueAt(w weights, prices, cost []float64) float64 {
+func (in *instance) mostValue(w weights, least *floors) float64 {
 	var sum amount
 	for a, capacity := range in.Capacity {
-		sum = sum.plus(amount{hi: prices[a] * float64(capacity)})
+		if capacity > 0 {
+			sum = sum.plusFloat(least.prices[a] * float64(capacity))
+		}
 	}
 	for k := range in.commodities {
 		c := &in.commodities[k]
-		sum = sum.plus(amount{hi: float64(c.demand) * (w.cost(c, nil) - cost[k])})
+		if gain := w.cost(c, nil) - least.cost[k]; gain > 0 {
+			sum = sum.plusFloat(float64(c.demand) * gain)
+		}
 	}
-	return sum.hi
+	return sum.hi + sum.lo
 }
 
 func (in *instance) minimumsMet(s *Solution) (met, wanted network.Total) {
+	if !in.hasMinimums {
+		return met, wanted
+	}
 	for i, c := range in.Classes {
 		met.Add(min(c.Minimum, s.Allocated[i]))
 		wanted.Add(c.Minimum)

@@ -1,129 +1,136 @@
 package prealloc
 
-import (
-	"math"
+import "math"
 
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
-)
+// inverse applies the inverse of the working basis, whose rows are the tight
+// arcs and whose columns are the shifts. It holds the factors of an earlier
+// basis and the list of updates since then.
+//
+// Between factorizations nothing is renumbered: an arc that is loosened keeps its
+// inner row, where its slack takes up whatever is put there.
+type inverse struct {
+	lu
+	updates []update
+	memory  sparse  // of the updates
+	rowAt   []int32 // by tight arc: its inner row
+	slotAt  []int32 // by shift: its inner column
+	base    int     // the size of the factored matrix
+	size    int     // with the rows added since
+	spent   int     // operations on updates
+	worn    bool    // by rounding error
+	in, out []float64
+}
 
-// dust is the size below which an entry of the inverse counts as zero.
-const dust = 1e-12
+// An update changes the basic variables. If combines, the variable in slot
+// becomes pivot times itself less the entries times the others. Otherwise it is
+// divided by pivot, and the entries times it are taken from the others.
+type update struct {
+	slot     int32
+	combines bool
+	pivot    float64
+	entries  sparse
+}
 
-// inverse is the explicit inverse of the working basis, indexed by basic
-// variable and then by tight arc. It grows and shrinks with the set of tight arcs.
-type inverse [][]float64
+// maxUpdates bounds the rounding error that builds up between factorizations.
+const maxUpdates = 300
 
-// sparse is a vector over the tight arcs.
-type sparse []entry
+// due reports whether it is time to factor afresh.
+func (inv *inverse) due() bool {
+	return inv.worn || inv.spent > inv.work+1000 || len(inv.updates) > maxUpdates
+}
 
-type entry struct {
-	at    int32
-	value float64
+// rebuild factors the n given columns, and reports whether they allow it.
+func (inv *inverse) rebuild(n int, column func(j int) sparse) bool {
+	inv.updates, inv.memory, inv.rowAt, inv.slotAt = inv.updates[:0], inv.memory[:0], inv.rowAt[:0], inv.slotAt[:0]
+	inv.base, inv.size, inv.spent, inv.worn = n, n, 0, false
+	for i := range int32(n) {
+		inv.rowAt, inv.slotAt = append(inv.rowAt, i), append(inv.slotAt, i)
+	}
+	return inv.factor(n, column)
+}
+
+func (inv *inverse) begin(v sparse, at []int32) {
+	inv.in, inv.out = zeroed(inv.in, inv.size), zeroed(inv.out, inv.size)
+	inv.spent += len(inv.memory) + 4*len(inv.updates)
+	for _, e := range v {
+		inv.in[at[e.at]] += e.value
+	}
+}
+
+func (inv *inverse) end(out []float64, at []int32) []float64 {
+	out = emptied(out, len(at))[:len(at)]
+	for i, inner := range at {
+		out[i] = inv.out[inner]
+	}
+	return out
 }
 
 // times stores the product of the inverse and v in out, and returns it.
-func (inv inverse) times(v sparse, out []float64) []float64 {
-	out = out[:0]
-	if len(v) > len(inv)/4 {
-		dense := make([]float64, len(inv))
-		for _, e := range v {
-			dense[e.at] += e.value
+func (inv *inverse) times(v sparse, out []float64) []float64 {
+	inv.begin(v, inv.rowAt)
+	x := inv.out
+	inv.solve(inv.in, x)
+	copy(x[inv.base:], inv.in[inv.base:])
+	for i := range inv.updates {
+		if u := &inv.updates[i]; u.combines {
+			x[u.slot] = u.pivot*x[u.slot] - u.entries.dot(x)
+		} else {
+			x[u.slot] /= u.pivot
+			u.entries.subtractFrom(x, x[u.slot])
 		}
-		for _, row := range inv {
-			out = append(out, floats.Dot(row, dense))
-		}
-		return out
 	}
-	for _, row := range inv {
-		sum := 0.0
-		for _, e := range v {
-			sum += row[e.at] * e.value
-		}
-		out = append(out, sum)
-	}
-	return out
+	return inv.end(out, inv.slotAt)
 }
 
 // combine stores the weighted sum of the rows named by v in out, and returns it.
-func (inv inverse) combine(v sparse, out []float64) []float64 {
-	out = append(out[:0], make([]float64, len(inv))...)
-	for _, e := range v {
-		floats.AddScaled(out, e.value, inv[e.at])
+func (inv *inverse) combine(v sparse, out []float64) []float64 {
+	inv.begin(v, inv.slotAt)
+	c := inv.in
+	for i := len(inv.updates) - 1; i >= 0; i-- {
+		if u := &inv.updates[i]; u.combines {
+			u.entries.subtractFrom(c, c[u.slot])
+			c[u.slot] *= u.pivot
+		} else {
+			c[u.slot] = (c[u.slot] - u.entries.dot(c)) / u.pivot
+		}
 	}
-	return out
+	copy(inv.out[inv.base:], c[inv.base:])
+	inv.solveTransposed(c, inv.out)
+	return inv.end(out, inv.rowAt)
 }
 
 // replace puts a new variable in place i. image is the inverse times its column.
-func (inv inverse) replace(i int, image []float64) {
-	pivot := inv[i]
-	var nonzero sparse
-	for r, v := range pivot {
-		if pivot[r] = 0; math.Abs(v) > dust {
-			pivot[r] = v / image[i]
-			nonzero = append(nonzero, entry{int32(r), pivot[r]})
+func (inv *inverse) replace(i int, image []float64) {
+	start := len(inv.memory)
+	for j, v := range image {
+		if j != i && math.Abs(v) > dust {
+			inv.memory = append(inv.memory, entry{inv.slotAt[j], v})
 		}
 	}
-	for j, factor := range image {
-		switch row := inv[j]; {
-		case j == i || math.Abs(factor) <= dust:
-		case len(nonzero) > len(pivot)/6:
-			floats.AddScaled(row, -factor, pivot)
-		default:
-			for _, e := range nonzero {
-				row[e.at] -= factor * e.value
-			}
-		}
-	}
+	inv.updates = append(inv.updates, update{inv.slotAt[i], false, image[i], inv.memory[start:]})
 }
 
-// grow adds an arc with its own slack as the basic variable. row is the slack's
-// row over the arcs that were there before.
-func (inv *inverse) grow(row []float64) {
-	for j := range *inv {
-		(*inv)[j] = append((*inv)[j], 0)
+// redefine makes variable i the weighted sum of the variables named by v, to
+// which it adds own times itself.
+func (inv *inverse) redefine(i int, own float64, v sparse) {
+	start := len(inv.memory)
+	for _, e := range v {
+		inv.memory = append(inv.memory, entry{inv.slotAt[e.at], -e.value})
 	}
-	*inv = append(*inv, append(row[:len(row):len(row)], 1))
+	inv.updates = append(inv.updates, update{inv.slotAt[i], true, own, inv.memory[start:]})
+}
+
+// grow adds an arc with its own slack as the basic variable. effects is how that
+// slack changes with each of the other variables.
+func (inv *inverse) grow(effects sparse) {
+	inv.rowAt, inv.slotAt = append(inv.rowAt, int32(inv.size)), append(inv.slotAt, int32(inv.size))
+	inv.size++
+	inv.redefine(len(inv.slotAt)-1, 1, effects)
 }
 
 // shrink removes arc r and its slack, variable i. The last of each fills the hole.
 func (inv *inverse) shrink(i, r int) {
-	*inv = removeAt(*inv, i)
-	for j, row := range *inv {
-		(*inv)[j] = removeAt(row, r)
-	}
-}
-
-// rebuild inverts the given columns afresh, and reports whether they allow it.
-func (inv inverse) rebuild(columns []sparse) bool {
-	m := mat.NewDense(len(inv), len(inv), nil)
-	for j, column := range columns {
-		for _, e := range column {
-			m.Set(int(e.at), j, m.At(int(e.at), j)+e.value)
-		}
-	}
-	if m.Inverse(m) != nil {
-		return false
-	}
-	for j := range inv {
-		copy(inv[j], m.RawRowView(j))
-	}
-	return true
-}
-
-// drift measures how far this is from being the inverse of the given columns.
-func (inv inverse) drift(columns []sparse) float64 {
-	var probe sparse
-	for j, column := range columns {
-		for _, e := range column {
-			probe = append(probe, entry{e.at, e.value * scatter(uint64(j))})
-		}
-	}
-	worst := 0.0
-	for j, v := range inv.times(probe, nil) {
-		worst = max(worst, math.Abs(v-scatter(uint64(j))))
-	}
-	return worst
+	inv.slotAt, inv.rowAt = removeAt(inv.slotAt, i), removeAt(inv.rowAt, r)
 }
 
 func removeAt[T any](s []T, i int) []T {

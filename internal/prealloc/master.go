@@ -4,8 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/trunkline-te/trunkline/internal/network"
 )
 
@@ -23,13 +21,13 @@ type master struct {
 	*instance
 	pool
 	weights weights
+	jitter  float64 // maxJitter for these weights
 
 	key    []int32 // by commodity: a column
 	splits []int32 // by commodity: how many shifts it has
 
 	price []float64 // by arc
-	free  []amount  // by arc: capacity less the whole demand of the keys on it
-	slack []amount  // by arc: free, after the shifts
+	slack []amount  // by arc: capacity less the keys and the shifts
 	row   []int32   // by arc: its place in tight, or -1
 
 	tight   []network.Arc
@@ -38,7 +36,10 @@ type master struct {
 	// residual is the largest slack on a tight arc, which ought to have none.
 	residual float64
 
-	focus focus
+	shortlists []shortlist // the narrowest first
+	unsettled  bitset      // commodities that may have a column cheaper than their key
+	visits     int         // to commodities in ratio tests, since the last sweep
+	sweepDue   bool
 	simplexScratch
 }
 
@@ -49,36 +50,47 @@ type master struct {
 // in the basis when its column stops being a cheapest one, so that the simplex
 // can go on from any prices without a new factorization.
 type shift struct {
-	column   int32 // or frozen
-	to, from network.Path
-	flow     amount
+	commodity int32
+	column    int32 // or frozen
+	to, from  network.Path
+	flow      amount
+	norm      float64 // the squared length of its row of the inverse
 }
 
 const frozen = -1
 
+// newMaster starts with everything rejected.
 func newMaster(in *instance, w weights) *master {
 	arcs, n := len(in.Capacity), len(in.commodities)
 	m := &master{
-		instance: in, pool: newPool(in), weights: w,
+		instance: in, pool: newPool(n),
 		key: make([]int32, n), splits: make([]int32, n),
-		price: make([]float64, arcs), free: make([]amount, arcs), slack: make([]amount, arcs),
-		row:            slices.Repeat([]int32{-1}, arcs),
-		focus:          newFocus(arcs, n),
-		simplexScratch: newSimplexScratch(arcs, n),
+		price: make([]float64, arcs), slack: make([]amount, arcs),
+		row:        slices.Repeat([]int32{-1}, arcs),
+		shortlists: newShortlists(arcs), unsettled: newBitset(n),
+		simplexScratch: newSimplexScratch(arcs),
 	}
-	copy(m.key, m.first)
+	for k, b := range m.blocks {
+		m.key[k] = b.from
+	}
 	for a, capacity := range in.Capacity {
-		m.free[a] = whole(capacity)
+		m.slack[a] = whole(capacity)
 	}
+	m.reweigh(w)
 	return m
 }
 
 // setKey moves a commodity to another column. The caller sees to its shifts.
 func (m *master) setKey(k, column int32) {
-	demand := whole(m.commodities[k].demand)
-	addAlong(m.free, m.columns[m.key[k]].path, demand)
-	addAlong(m.free, m.columns[column].path, demand.negated())
+	to, from := differing(m.path(column), m.path(m.key[k]))
+	m.divert(to, from, whole(m.commodities[k].demand))
 	m.key[k] = column
+}
+
+// divert books x as moved from one path to another.
+func (m *master) divert(to, from network.Path, x amount) {
+	addAlong(m.slack, from, x)
+	addAlong(m.slack, to, x.negated())
 }
 
 func addAlong(byArc []amount, path network.Path, x amount) {
@@ -89,67 +101,97 @@ func addAlong(byArc []amount, path network.Path, x amount) {
 
 func (m *master) freeze(i int) {
 	if s := &m.shifts[i]; s.column != frozen {
-		m.splits[m.owner[s.column]]--
+		m.splits[s.commodity]--
 		s.column = frozen
 	}
+}
+
+// shiftOf finds a column among the shifts, or returns -1.
+func (m *master) shiftOf(column int32) int {
+	for i := range m.shifts {
+		if m.shifts[i].column == column {
+			return i
+		}
+	}
+	return -1
 }
 
 // siblings lists the shifts of commodity k, each with the factor -1. Those rows
 // of the inverse add up to the row of its key.
 func (m *master) siblings(k int32) sparse {
-	var found sparse
-	for i := range m.shifts {
-		if j := m.shifts[i].column; j >= m.first[k] && j < m.first[k+1] {
+	found := make(sparse, 0, m.splits[k])
+	for i := 0; len(found) < cap(found); i++ {
+		if s := &m.shifts[i]; s.commodity == k && s.column != frozen {
 			found = append(found, entry{int32(i), -1})
 		}
 	}
 	return found
 }
 
-// demoteKey trades commodity k's key with one of its shifts, and returns that shift.
+// aim sets the arcs that s moves flow between.
+func (m *master) aim(s *shift) {
+	s.to, s.from = differing(m.path(s.column), m.path(m.key[s.commodity]))
+}
+
+// demoteKey trades commodity k's key with one of its shifts, and returns that
+// shift. No flow moves.
 func (m *master) demoteKey(k int32) int {
-	siblings, old, flow := m.siblings(k), m.key[k], whole(m.commodities[k].demand)
+	siblings, flow := m.siblings(k), whole(m.commodities[k].demand)
 	i := int(siblings[0].at)
-	m.inverse[i] = m.inverse.combine(siblings, nil)
-	m.setKey(k, m.shifts[i].column)
+	m.inverse.redefine(i, -1, siblings[1:])
+	m.key[k], m.shifts[i].column = m.shifts[i].column, m.key[k]
 	for _, e := range siblings {
 		flow = flow.plus(m.shifts[e.at].flow.negated())
-		m.shifts[e.at].from = m.columns[m.key[k]].path
+		m.aim(&m.shifts[e.at])
 	}
-	m.shifts[i] = shift{old, m.columns[old].path, m.shifts[i].from, flow}
+	m.shifts[i].flow = flow
 	return i
 }
 
+// effectsOn lists how an arc's slack changes with each shift.
+func (m *master) effectsOn(a network.Arc) sparse {
+	effects := m.vector[:0]
+	for i := range m.shifts {
+		if on, off := slices.Contains(m.shifts[i].to, a), slices.Contains(m.shifts[i].from, a); on && !off {
+			effects = append(effects, entry{int32(i), -1})
+		} else if off && !on {
+			effects = append(effects, entry{int32(i), 1})
+		}
+	}
+	m.vector = effects
+	return effects
+}
+
+func slackOf(a network.Arc) shift { return shift{column: frozen, to: network.Path{a}, norm: 1} }
+
 // tighten gives an arc a row, and returns the frozen shift that is its slack.
-// slackRow is that variable's row of the inverse.
-func (m *master) tighten(a network.Arc, slackRow []float64) int {
-	m.inverse.grow(slackRow)
+func (m *master) tighten(a network.Arc) int {
+	m.inverse.grow(m.effectsOn(a))
 	m.row[a] = int32(len(m.tight))
-	m.tight = append(m.tight, a)
-	m.shifts = append(m.shifts, shift{column: frozen, to: network.Path{a}, flow: m.slack[a]})
+	m.tight, m.shifts = append(m.tight, a), append(m.shifts, slackOf(a))
 	return len(m.shifts) - 1
 }
 
-// loosen takes away an arc's row, along with shift i.
+// loosen takes away an arc's row, along with shift i, which must be its slack.
 func (m *master) loosen(a network.Arc, i int) {
 	r := int(m.row[a])
-	m.replace(i, shift{column: frozen, to: network.Path{a}})
 	m.inverse.shrink(i, r)
 	m.row[m.tight[len(m.tight)-1]] = int32(r)
 	m.row[a], m.price[a] = -1, 0
 	m.tight, m.shifts = removeAt(m.tight, r), removeAt(m.shifts, i)
 }
 
-// replace puts s in the place of the frozen shift i.
-func (m *master) replace(i int, s shift) {
-	m.image = m.inverse.times(m.onTightArcs(s), m.image)
-	m.inverse.replace(i, m.image)
-	m.shifts[i] = s
+// overwrite puts s, which has no flow yet, in the place of shift i.
+func (m *master) overwrite(i int, s shift) {
+	m.freeze(i)
+	old := &m.shifts[i]
+	m.divert(old.from, old.to, old.flow)
+	*old = s
 }
 
 // onTightArcs is the column of s in the working basis.
-func (m *master) onTightArcs(s shift) sparse {
-	v := make(sparse, 0, len(s.to)+len(s.from))
+func (m *master) onTightArcs(s *shift) sparse {
+	v := m.vector[:0]
 	for side, path := range [2]network.Path{s.to, s.from} {
 		for _, a := range path {
 			if r := m.row[a]; r >= 0 {
@@ -157,13 +199,16 @@ func (m *master) onTightArcs(s shift) sparse {
 			}
 		}
 	}
+	m.vector = v
 	return v
 }
 
 // balance corrects the shifts so that they fill the tight arcs. It works from
 // exact slacks, so errors do not build up, and calling it again refines the result.
 func (m *master) balance() {
-	m.measure()
+	if m.measureResidual(); m.residual < 1e-20 {
+		return
+	}
 	v := m.vector[:0]
 	for r, a := range m.tight {
 		if left := m.slack[a].hi; math.Abs(left) > 1e-12*m.residual {
@@ -174,65 +219,47 @@ func (m *master) balance() {
 	for i, change := range m.image {
 		if s := &m.shifts[i]; math.Abs(change) > 1e-14*m.residual {
 			s.flow = s.flow.plus(amount{hi: change})
-			addAlong(m.slack, s.to, amount{hi: -change})
-			addAlong(m.slack, s.from, amount{hi: change})
+			m.divert(s.to, s.from, amount{hi: change})
 		}
-	}
-	m.measureResidual()
-}
-
-func (m *master) measure() {
-	copy(m.slack, m.free)
-	for i := range m.shifts {
-		s := &m.shifts[i]
-		addAlong(m.slack, s.to, s.flow.negated())
-		addAlong(m.slack, s.from, s.flow)
 	}
 	m.measureResidual()
 }
 
 func (m *master) measureResidual() {
-	m.residual = 0
+	worst := 0.0
 	for _, a := range m.tight {
-		m.residual = max(m.residual, math.Abs(m.slack[a].hi))
+		if left := math.Abs(m.slack[a].hi); left > worst {
+			worst = left
+		}
 	}
+	m.residual = worst
 }
 
-// mendInverse rebuilds the inverse if updates have worn it. Should the basis
-// have become singular, it starts over from the present prices.
-func (m *master) mendInverse() {
-	columns := make([]sparse, len(m.shifts))
-	for i, s := range m.shifts {
-		columns[i] = m.onTightArcs(s)
-	}
-	if m.inverse.drift(columns) < 1e-8 || m.inverse.rebuild(columns) && m.inverse.drift(columns) < 1e-6 {
-		return
-	}
-	for i, a := range m.tight {
-		m.freeze(i)
-		m.shifts[i] = shift{column: frozen, to: network.Path{a}}
-		clear(m.inverse[i])
-		m.inverse[i][i] = 1
+// refactor renews the inverse. Should the basis have become singular, it starts
+// over from the present prices.
+func (m *master) refactor() {
+	for !m.inverse.rebuild(len(m.tight), func(i int) sparse { return m.onTightArcs(&m.shifts[i]) }) {
+		for i, a := range m.tight {
+			m.overwrite(i, slackOf(a))
+		}
 	}
 }
 
 // basisPrices returns the prices at which every shift breaks even, given the
 // columns' own costs. Some may be negative. No shift may be frozen.
-func (m *master) basisPrices(cost func(column int32) float64) []float64 {
+func (m *master) basisPrices(cost func(commodity, column int32) float64) []float64 {
 	prices := make([]float64, len(m.price))
-	byRow := make([]float64, len(m.tight))
 	for range 2 { // the second pass removes the error of the first
 		v := m.vector[:0]
 		for i, s := range m.shifts {
-			key := m.key[m.owner[s.column]]
-			if saving := cost(key) - cost(s.column) + sumAlong(s.from, prices) - sumAlong(s.to, prices); saving != 0 {
+			own := cost(s.commodity, m.key[s.commodity]) - cost(s.commodity, s.column)
+			if saving := own + sumAlong(s.from, prices) - sumAlong(s.to, prices); saving != 0 {
 				v = append(v, entry{int32(i), saving})
 			}
 		}
 		m.vector, m.image = v, m.inverse.combine(v, m.image)
-		floats.Add(byRow, m.image)
 		for r, a := range m.tight {
-			prices[a] = byRow[r]
+			prices[a] += m.image[r]
 		}
 	}
 	return prices
@@ -244,15 +271,14 @@ func (m *master) shares(out []share) []share {
 	moved := map[int32]amount{}
 	for _, s := range m.shifts {
 		if s.column != frozen {
-			k := m.owner[s.column]
-			moved[k] = moved[k].plus(s.flow)
-			if len(s.to) > 0 {
-				out = append(out, share{k, s.to, s.flow})
+			moved[s.commodity] = moved[s.commodity].plus(s.flow)
+			if path := m.path(s.column); len(path) > 0 {
+				out = append(out, share{s.commodity, path, s.flow})
 			}
 		}
 	}
 	for k, j := range m.key {
-		if path := m.columns[j].path; len(path) > 0 {
+		if path := m.path(j); len(path) > 0 {
 			flow := whole(m.commodities[k].demand)
 			if m.splits[k] > 0 {
 				flow = flow.plus(moved[int32(k)].negated())

@@ -1,184 +1,201 @@
 package prealloc
 
 import (
+	"math"
 	"slices"
 
 	"github.com/trunkline-te/trunkline/internal/network"
 )
 
-// A column is one way to treat a commodity: a path, or rejection if that is empty.
+// A span is a path, as a part of the pool's arcs.
+type span struct {
+	at   int32
+	hops uint16
+	idle uint16 // for a column: the sweeps in a row that found it dear
+}
+
+// A column is one way to treat a commodity: a path, or rejection if it has no
+// hops. One that was dropped stays in its place, at an infinite cost.
 type column struct {
-	path network.Path
-	// jitter, from 0 to 1, scales a tiny extra cost. Without it hop counts tie
-	// everywhere, and the simplex could pivot in a circle.
-	jitter float32
-	used   int32 // the last round in which it was in the basis
+	own float64 // its cost before prices
+	span
 }
 
-// A line is a column's cost at the present prices, and during a ratio test the
-// rate at which that changes.
-type line struct{ cost, slope float64 }
+func (c *column) dropped() bool { return c.own > math.MaxFloat64 }
 
-// pool holds the master's columns. Those of commodity k are first[k] up to
-// first[k+1], and begin with its rejection.
+// A block holds one commodity's columns from its rejection on, with room to grow.
+type block struct{ from, to int32 }
+
+// Blocks are made of quads. Four columns fill a cache line, as do their lines.
+const (
+	quadShift = 2
+	quad      = 1 << quadShift
+)
+
+// pool holds the master's columns.
 type pool struct {
-	first    []int32
-	columns  []column
-	owner    []int32   // by column: its commodity
-	lines    []line    // by column
-	crossing [][]int32 // by arc: the columns on it
-	spare    []column
-	made     uint64 // columns so far
+	blocks  []block // by commodity
+	columns []column
+	owner   []int32 // by quad: its commodity, or -1 if that has moved
+	// arcs is only ever appended to, so solutions may share its paths.
+	arcs        []network.Arc
+	live, waste int // columns
 }
 
-func newPool(in *instance) pool {
-	n := len(in.commodities)
+func newPool(commodities int) pool {
 	p := pool{
-		first: make([]int32, n+1), columns: make([]column, n), owner: make([]int32, n), lines: make([]line, n),
-		crossing: make([][]int32, len(in.Capacity)),
+		blocks: make([]block, commodities), columns: make([]column, quad*commodities, 2*quad*commodities),
+		owner: make([]int32, commodities), live: commodities,
 	}
-	for k := range n {
-		p.first[k+1], p.owner[k], p.columns[k] = int32(k+1), int32(k), p.newColumn(nil, 0)
+	for k := range int32(commodities) {
+		p.blocks[k], p.owner[k] = block{quad * k, quad*k + 1}, k
 	}
 	return p
 }
 
-func (p *pool) newColumn(path network.Path, round int32) column {
-	p.made++
-	return column{path, float32(scatter(p.made)), round}
+func (p *pool) along(s span) network.Path {
+	end := s.at + int32(s.hops)
+	return p.arcs[s.at:end:end]
 }
 
-// maxJitter is the most that jitter adds to a cost. It grows with the weights
-// only to stay above their rounding error.
+func (p *pool) path(j int32) network.Path { return p.along(p.columns[j].span) }
+
+// maxJitter is the most that jitter, a tiny fixed extra, adds to a column's cost.
+// Without it hop counts tie everywhere, and the simplex could pivot in a circle.
+// It grows with the weights only to stay above their rounding error.
 func (m *master) maxJitter() float64 {
 	return max(1e-7, 1e-13*m.weights.reject*m.topWorth(), 1e-15*m.weights.shortfall)
 }
 
 // minGain is what a new path must save, in units of maxJitter. Jitter adds up in
-// the prices, and paths that gain no more than that are not worth a round. This
-// bounds, in hops for each bit/s, how far the answer is from the least hop load.
+// the prices, and paths that gain no more than that are not worth a round.
 const minGain = 8
 
 // margin is the least saving on a cost that is more than rounding error.
 func margin(cost float64) float64 { return 1e-9 + 1e-13*cost }
 
-// ownCost is a column's cost before prices.
-func (m *master) ownCost(j int32) float64 {
+func (m *master) setOwnCost(k, j int32) {
 	c := &m.columns[j]
-	return m.weights.cost(&m.commodities[m.owner[j]], c.path) + m.maxJitter()*float64(c.jitter)
+	c.own = m.weights.cost(&m.commodities[k], m.path(j)) + m.jitter*scatter(uint64(k)<<32|uint64(c.at+int32(c.hops)))
 }
 
-// recost works out every column's cost afresh, and stores in toBeat, by
-// commodity, what a new path must cost to be an improvement even with its jitter.
-func (m *master) recost(toBeat []float64) {
-	for j := range m.columns {
-		m.lines[j] = line{cost: m.ownCost(int32(j)) + sumAlong(m.columns[j].path, m.price)}
-	}
-	for k := range toBeat {
-		least := m.lines[m.cheapestColumn(int32(k))].cost
-		toBeat[k] = least - minGain*m.maxJitter() - 2*margin(least)
-	}
-}
-
-func (m *master) cheapestColumn(k int32) int32 {
-	best := m.first[k]
-	for j := best + 1; j < m.first[k+1]; j++ {
-		if m.lines[j].cost < m.lines[best].cost {
-			best = j
-		}
-	}
-	return best
-}
-
-// restock adds the paths that are not nil, by commodity, and drops columns that
-// have long been idle. Its patience grows with the rounds, so that it cannot
-// drop and find the same paths for ever.
-func (m *master) restock(paths []network.Path, round int32) {
-	if !slices.ContainsFunc(paths, func(p network.Path) bool { return p != nil }) {
-		return
-	}
-	for _, j := range m.key {
-		m.columns[j].used = round
-	}
-	for _, s := range m.shifts {
-		if s.column != frozen {
-			m.columns[s.column].used = round
-		}
-	}
-	old, renumbered := m.columns, make([]int32, len(m.columns))
-	m.columns, m.spare = emptied(m.spare, len(old)+len(paths)), old
-	for k, path := range paths {
-		from, to := m.first[k], m.first[k+1]
-		m.first[k] = int32(len(m.columns))
-		for j := from; j < to; j++ {
-			if j == from || round-old[j].used <= 4+round/8 {
-				renumbered[j] = int32(len(m.columns))
-				m.columns = append(m.columns, old[j])
-			}
-		}
-		if m.key[k] = renumbered[m.key[k]]; path != nil {
-			m.columns = append(m.columns, m.newColumn(path, round))
-		}
-	}
-	m.first[len(paths)] = int32(len(m.columns))
-	for i := range m.shifts {
-		if s := &m.shifts[i]; s.column != frozen {
-			s.column = renumbered[s.column]
-		}
-	}
-	m.reindex()
-}
-
-func (m *master) reindex() {
-	counts := make([]int, len(m.crossing))
-	for _, c := range m.columns {
-		for _, a := range c.path {
-			counts[a]++
-		}
-	}
-	for a, count := range counts {
-		m.crossing[a] = emptied(m.crossing[a], count)
-	}
-	m.owner, m.lines = emptied(m.owner, len(m.columns)), emptied(m.lines, len(m.columns))
-	for k := range m.commodities {
-		for j := m.first[k]; j < m.first[k+1]; j++ {
-			m.owner = append(m.owner, int32(k))
-			m.lines = append(m.lines, line{cost: m.ownCost(j) + sumAlong(m.columns[j].path, m.price)})
-			for _, a := range m.columns[j].path {
-				m.crossing[a] = append(m.crossing[a], j)
+// reweigh sets the weights, and with them every column's own cost.
+func (m *master) reweigh(w weights) {
+	m.weights = w
+	m.jitter, m.sweepDue = m.maxJitter(), true
+	for k, b := range m.blocks {
+		for j := b.from; j < b.to; j++ {
+			if !m.columns[j].dropped() {
+				m.setOwnCost(int32(k), j)
 			}
 		}
 	}
 }
 
-// emptied returns an empty slice with room for n, in the memory of s if it fits.
-func emptied[T any](s []T, n int) []T {
-	if cap(s) < n {
-		return make([]T, 0, n+n/3)
+func (m *master) cost(j int32) float64 { return m.columns[j].own + sumAlong(m.path(j), m.price) }
+
+// keyCosts stores what each commodity pays now, or would if it were rejected.
+func (m *master) keyCosts(costs []float64) {
+	for k, j := range m.key {
+		costs[k] = m.cost(j)
+		if rejection := m.columns[m.blocks[k].from].own; rejection < costs[k] {
+			costs[k] = rejection
+			m.unsettled.add(int32(k))
+		}
 	}
-	return s[:0]
 }
 
-// settle makes the basis dual feasible again after prices or columns changed: it
-// moves each commodity to its cheapest column, and freezes the shifts that no
-// longer break even. It reports whether there was anything to do.
-func (m *master) settle() (changed bool) {
-	dearer := func(j, than int32) bool { return m.lines[j].cost > m.lines[than].cost+margin(m.lines[than].cost) }
-	for i, s := range m.shifts {
-		if s.column == frozen {
-			continue
-		}
-		k := m.owner[s.column]
-		if best := m.cheapestColumn(k); dearer(s.column, best) || dearer(m.key[k], best) {
-			m.freeze(i)
-			changed = true
+// add gives commodity k a column for path, unless it has one.
+func (m *master) add(k int32, path network.Path) {
+	m.unsettled.add(k)
+	b := &m.blocks[k]
+	for j := b.from + 1; j < b.to; j++ {
+		if slices.Equal(m.path(j), path) {
+			return
 		}
 	}
-	for k, key := range m.key {
-		if best := m.cheapestColumn(int32(k)); dearer(key, best) {
-			m.setKey(int32(k), best)
-			changed = true
+	if next := int(b.to >> quadShift); next == len(m.owner) || m.owner[next] != k {
+		m.rehouse(k, m.columns)
+	}
+	// The steps of a class come one after another, mostly with the same path.
+	if !slices.Equal(m.arcs[max(0, len(m.arcs)-len(path)):], path) {
+		m.arcs = append(doubled(m.arcs, len(path)), path...)
+	}
+	m.columns[b.to] = column{span: span{at: int32(len(m.arcs) - len(path)), hops: uint16(len(path))}}
+	m.setOwnCost(k, b.to)
+	b.to++
+	m.live++
+}
+
+// doubled makes room for n more in s. The gentler growth of append would copy
+// a large slice five times over.
+func doubled[T any](s []T, n int) []T {
+	if len(s)+n > cap(s) {
+		return append(make([]T, 0, max(16, 2*(len(s)+n))), s...)
+	}
+	return s
+}
+
+// rehouse copies commodity k's columns from source to a new block, which has
+// room for more. No shortlist knows them there.
+func (m *master) rehouse(k int32, source []column) {
+	old, from := m.blocks[k], int32(len(m.columns))
+	m.columns = doubled(m.columns, int(old.to-old.from)+2*quad)
+	for j := old.from; j < old.to; j++ {
+		if !source[j].dropped() {
+			// Until the block is done, the new numbers are told from the old by sign.
+			m.renumber(k, j, frozen-1-int32(len(m.columns)))
+			m.columns = append(m.columns, source[j])
 		}
 	}
-	return changed
+	to := int32(len(m.columns))
+	for j := from; j < to; j++ {
+		m.renumber(k, frozen-1-j, j)
+	}
+	for q := old.from >> quadShift; q < from>>quadShift && q<<quadShift < old.to && m.owner[q] == k; q++ {
+		m.owner[q] = -1
+	}
+	m.blocks[k], m.waste = block{from, to}, m.waste+int(to-from)
+	for len(m.owner) <= int(to>>quadShift) {
+		m.owner = append(m.owner, k)
+	}
+	m.columns = m.columns[:len(m.owner)*quad]
+}
+
+// renumber tells the basis that a column of commodity k has a new number.
+func (m *master) renumber(k, old, j int32) {
+	if m.key[k] == old {
+		m.key[k] = j
+	} else if m.splits[k] > 0 {
+		for i := range m.shifts {
+			if s := &m.shifts[i]; s.column == old && s.commodity == k {
+				s.column = j
+			}
+		}
+	}
+}
+
+// drop gives up a column, which must not be in the basis.
+func (m *master) drop(j int32) {
+	m.columns[j] = column{own: math.Inf(1)}
+	m.live, m.waste = m.live-1, m.waste+1
+	for _, s := range m.shortlists {
+		if int(j) < len(s.lines) {
+			s.lines[j] = unlisted
+		}
+	}
+}
+
+// repack frees the memory of the columns that were dropped or moved.
+func (m *master) repack() {
+	columns, arcs := m.columns, m.arcs
+	m.columns, m.arcs, m.owner = make([]column, 0, cap(columns)), make([]network.Arc, 0, len(arcs)), m.owner[:0]
+	for k := range int32(len(m.blocks)) {
+		m.rehouse(k, columns)
+		for j := m.blocks[k].from + 1; j < m.blocks[k].to; j++ {
+			c := &m.columns[j]
+			c.at, m.arcs = int32(len(m.arcs)), append(m.arcs, arcs[c.at:][:c.hops]...)
+		}
+	}
+	m.waste, m.sweepDue = 0, true
 }

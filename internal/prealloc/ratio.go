@@ -2,12 +2,16 @@ package prealloc
 
 import (
 	"math"
+	"slices"
 
 	"github.com/trunkline-te/trunkline/internal/network"
 )
 
+// A line is a cost at the present prices, and the rate at which a step changes it.
+type line struct{ cost, slope float64 }
+
 // A stop ends a step: an arc's price reaches zero, a column joins the basis,
-// or, with neither, prices reach the edge of the focus.
+// or, with neither, prices reach the edge of a shortlist's box.
 type stop struct {
 	step   float64
 	arc    network.Arc // or NoArc
@@ -24,130 +28,134 @@ func (s stop) before(other stop) bool {
 	return s.step < other.step-tie/other.pivot
 }
 
-// ratioTest finds how far prices should move along direction, which is by arc.
-//
-// The dual objective starts to climb at the given rate. Whenever a commodity's
-// key is overtaken by another of its columns, the whole commodity moves there
-// and the climb flattens. That leaves the working basis alone, so one pivot can
-// move thousands of classes. The commodity that would end the climb is split
-// instead, and one that is split already cannot be passed. Slopes that differ
-// by less than minPivot count as equal.
-func (m *master) ratioTest(direction sparse, climb, minPivot float64) stop {
-	end := stop{step: m.reach(direction), arc: network.NoArc, column: -1}
+// move shifts prices along direction, which is by arc, for as long as the dual
+// objective climbs. It starts to climb at the given rate. Slopes that differ by
+// less than minPivot count as equal.
+func (m *master) move(direction sparse, climb, minPivot float64) stop {
+	floor := stop{step: math.Inf(1), arc: network.NoArc, column: -1}
 	for _, e := range direction {
 		if e.value < -minPivot {
-			if s := (stop{m.price[e.at] / -e.value, network.Arc(e.at), -1, -e.value}); s.before(end) {
-				end = s
+			if s := (stop{step: m.price[e.at] / -e.value, arc: network.Arc(e.at), column: -1, pivot: -e.value}); s.before(floor) {
+				floor = s
 			}
 		}
 	}
-	m.spreadSlopes(direction)
+	for level := 0; ; level++ {
+		s, end := &m.shortlists[level], floor
+		if reach := s.reach(direction, m.price); reach <= 0 {
+			continue
+		} else if reach < end.step {
+			end = stop{step: reach, arc: network.NoArc, column: -1}
+		}
+		m.touch(s, direction)
+		end, climb = m.ratioTest(s.lines, end, climb, minPivot)
+		if math.IsInf(end.step, 1) {
+			end.step = 0
+		}
+		m.advance(level, direction, end.step)
+		if end.arc != network.NoArc || end.column >= 0 || s == m.widest() {
+			return end
+		}
+		floor.step -= end.step
+	}
+}
+
+// touch sets the slopes in a shortlist, and lists the commodities that have one.
+func (m *master) touch(s *shortlist, direction sparse) {
+	s.catchUp(m.price)
+	s.spread(direction, m.quads)
+	quads := m.quads.drain(m.touched)
+	touched, last := quads[:0], int32(-1)
+	for _, q := range quads {
+		if k := m.owner[q]; k != last && k >= 0 {
+			touched, last = append(touched, k), k
+		}
+	}
+	m.touched, m.visits = touched, m.visits+len(touched)
+}
+
+// ratioTest finds the stop among the touched commodities, if there is one before
+// end, and returns it with the climb that is left.
+//
+// Whenever a commodity's key is overtaken by another of its columns, the whole
+// commodity moves there and the climb flattens. That leaves the working basis
+// alone, so one pivot can move thousands of classes. The commodity that would end
+// the climb is split instead, and one that is split already cannot be passed.
+func (m *master) ratioTest(lines []line, end stop, climb, minPivot float64) (stop, float64) {
 	m.breakpoints = m.breakpoints[:0]
 	for _, k := range m.touched {
-		switch s := m.overtaker(k, minPivot); {
-		case s.column < 0:
+		switch step, j := m.overtaker(lines, k, minPivot); {
+		case j < 0:
 		case m.splits[k] > 0:
-			if s.before(end) {
+			if s := (stop{step, network.NoArc, j, lines[m.key[k]].slope - lines[j].slope}); s.before(end) {
 				end = s
 			}
-		case s.step < end.step:
-			m.breakpoints = append(m.breakpoints, keyed[int32]{s.step, s.column})
+		case step < end.step:
+			m.breakpoints = append(m.breakpoints, keyed[int32]{step, j})
 		}
 	}
+	m.breakpoints = slices.DeleteFunc(m.breakpoints, func(b keyed[int32]) bool { return b.key >= end.step })
 	m.breakpoints.order()
-	for len(m.breakpoints) > 0 && m.breakpoints[0].key < end.step {
+	for len(m.breakpoints) > 0 {
 		step, j := m.breakpoints.pop()
-		k := m.owner[j]
-		pivot := m.lines[m.key[k]].slope - m.lines[j].slope
+		k := m.owner[j>>quadShift]
+		old := m.key[k]
+		pivot := lines[old].slope - lines[j].slope
 		flattening := pivot * float64(m.commodities[k].demand)
 		if climb <= flattening*(1+1e-9) {
-			return stop{step, network.NoArc, j, pivot}
+			return stop{step, network.NoArc, j, pivot}, 0
 		}
 		climb -= flattening
-		old := m.key[k]
 		m.setKey(k, j)
-		if next := m.overtaker(k, minPivot); next.step < end.step {
-			m.breakpoints.push(max(step, next.step), next.column)
+		if next, j := m.overtaker(lines, k, minPivot); next < end.step {
+			m.breakpoints.push(max(step, next), j)
 		}
 		if len(m.breakpoints) == 0 && math.IsInf(end.step, 1) {
 			// The climb that is left is rounding error.
 			m.setKey(k, old)
-			return stop{step, network.NoArc, j, pivot}
+			return stop{step, network.NoArc, j, pivot}, 0
 		}
 	}
-	if math.IsInf(end.step, 1) {
-		end.step = 0
-	}
-	return end
+	return end, climb
 }
 
-// spreadSlopes sets the slope of every column, and lists their commodities.
-func (m *master) spreadSlopes(direction sparse) {
-	lines, owner, isTouched, crossing := m.lines, m.owner, m.isTouched, m.crossing
-	if m.focus.on {
-		crossing = m.focus.nearCrossing
+// overtaker finds the first column to become as cheap as commodity k's key, or -1.
+func (m *master) overtaker(lines []line, k int32, minPivot float64) (firstStep float64, first int32) {
+	b, key := m.blocks[k], lines[m.key[k]]
+	firstStep, first = unlisted.cost, -1
+	for i, l := range lines[b.from:b.to] {
+		if pivot := key.slope - l.slope; pivot > minPivot && l.cost-key.cost < firstStep*pivot {
+			// Rounding error may have given a slope to a column of the basis.
+			if j := b.from + int32(i); pivot > 1e-4 || m.splits[k] == 0 || m.shiftOf(j) < 0 {
+				firstStep, first = (l.cost-key.cost)/pivot, j
+			}
+		}
 	}
+	if firstStep < 0 {
+		firstStep = 0
+	}
+	return firstStep, first
+}
+
+// advance moves prices and one shortlist's costs by step, and clears the slopes.
+// The narrower shortlists could not see so far, and learn from this one.
+func (m *master) advance(level int, direction sparse, step float64) {
+	s, narrower := &m.shortlists[level], m.shortlists[:level]
 	for _, e := range direction {
-		for _, j := range crossing[e.at] {
-			lines[j].slope += e.value
-			isTouched[owner[j]] = true
+		s.prices[e.at] += step * e.value
+		m.price[e.at] = max(0, s.prices[e.at])
+		for i := range narrower {
+			narrower[i].center[e.at] = m.price[e.at]
 		}
-	}
-	// In commodity order, the passes that follow read memory from front to back.
-	m.touched = m.touched[:0]
-	if m.focus.on {
-		for _, k := range m.focus.near {
-			if isTouched[k] {
-				m.touched = append(m.touched, k)
-			}
-		}
-	} else {
-		for k, touched := range isTouched {
-			if touched {
-				m.touched = append(m.touched, int32(k))
-			}
-		}
-	}
-	clear(isTouched)
-}
-
-// overtaker finds the first column to become as cheap as commodity k's key.
-func (m *master) overtaker(k int32, minPivot float64) stop {
-	first := stop{step: math.Inf(1), arc: network.NoArc, column: -1}
-	key, from := m.lines[m.key[k]], m.first[k]
-	for j, l := range m.lines[from:m.first[k+1]] {
-		if pivot := key.slope - l.slope; pivot > minPivot {
-			if step := (l.cost - key.cost) / pivot; step < first.step && !m.isShift(k, from+int32(j)) {
-				first.step, first.column, first.pivot = step, from+int32(j), pivot
-			}
-		}
-	}
-	first.step = max(first.step, 0)
-	return first
-}
-
-// isShift guards against a basic column that rounding error has given a slope.
-func (m *master) isShift(k, column int32) bool {
-	if m.splits[k] == 0 || math.Abs(m.lines[column].slope-m.lines[m.key[k]].slope) > 1e-4 {
-		return false
-	}
-	for i := range m.shifts {
-		if m.shifts[i].column == column {
-			return true
-		}
-	}
-	return false
-}
-
-// advance moves prices and costs by step, and clears the slopes.
-func (m *master) advance(direction sparse, step float64) {
-	for _, e := range direction {
-		m.price[e.at] = max(0, m.price[e.at]+step*e.value)
 	}
 	for _, k := range m.touched {
-		lines := m.lines[m.first[k]:m.first[k+1]]
+		b := m.blocks[k]
+		lines := s.lines[b.from:b.to]
 		for j, l := range lines {
 			lines[j] = line{cost: l.cost + step*l.slope}
+		}
+		for i := range narrower {
+			m.enlist(&narrower[i], k, lines)
 		}
 	}
 }

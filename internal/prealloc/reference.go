@@ -28,12 +28,11 @@ var ErrTooLarge = errors.New("the problem is too large for the dense reference s
 // It shares no optimization code with Solver, only the rounding and the gap.
 // It resolves bandwidths down to about 1e-10 of the largest in the problem.
 func SolveReference(p Problem) (*Solution, error) {
-	in, err := newInstance(p)
+	in, err := newInstance(p, nil)
 	if err != nil {
 		return nil, err
 	}
-	zero := make([]float64, len(p.Capacity))
-	proof, ctx := certificate{minimums: zero, carried: zero, marginal: zero}, context.Background()
+	proof, ctx := certificate{marginal: make([]float64, len(p.Capacity))}, context.Background()
 	r := newRounder(in)
 	var shares []share
 	if len(in.commodities) > 0 {
@@ -47,7 +46,7 @@ func SolveReference(p Problem) (*Solution, error) {
 		r.round(ctx, shares)
 	}
 	s := r.solution()
-	s.Price, s.Gap = proof.marginal, newPricer(in).gap(ctx, s, proof, in.attainable(shares))
+	s.Price, s.Gap = proof.marginal, in.gap(s, proof, in.attainable(shares))
 	return s, nil
 }
 
@@ -139,15 +138,14 @@ func (d *denseProgram) solve() ([]share, certificate, error) {
 		}
 	}
 	// The premium must be enough to keep out every column that the first aim dropped.
-	proof := certificate{minimums: cleaned(prices[0]), marginal: cleaned(prices[1])}
+	premium, marginal := 0.0, cleaned(prices[1])
 	for j, first := range reduced[0] {
 		if first > 1e-9 {
-			proof.premium = max(proof.premium, -reduced[1][j]/first)
+			premium = max(premium, -reduced[1][j]/first)
 		}
 	}
-	floats.AddScaled(prices[1], proof.premium, prices[0])
-	proof.carried = cleaned(prices[1])
-	return shares, proof, nil
+	floats.AddScaled(prices[1], premium, prices[0])
+	return shares, newPricer(d.instance).certify(context.Background(), cleaned(prices[0]), cleaned(prices[1]), premium, marginal), nil
 }
 
 // optimize returns the best basis among the live columns. Both lists are sorted.

@@ -23,6 +23,7 @@ type rounder struct {
 	room  []int64 // by arc
 	unmet []int64 // by commodity
 	flows [][]Flow
+	spare []Flow // memory for the first flow of each class
 }
 
 func newRounder(in *instance) *rounder {
@@ -31,6 +32,7 @@ func newRounder(in *instance) *rounder {
 		room:     slices.Clone(in.Capacity),
 		unmet:    make([]int64, len(in.commodities)),
 		flows:    make([][]Flow, len(in.Classes)),
+		spare:    make([]Flow, len(in.Classes)),
 	}
 	for k, c := range in.commodities {
 		r.unmet[k] = c.demand
@@ -51,8 +53,11 @@ func (r *rounder) place(k int32, path network.Path, want int64) int64 {
 		r.room[a] -= got
 	}
 	r.unmet[k] -= got
-	flows := &r.flows[r.commodities[k].class]
-	if i := slices.IndexFunc(*flows, func(f Flow) bool { return slices.Equal(f.Path, path) }); i >= 0 {
+	class := r.commodities[k].class
+	if flows := &r.flows[class]; *flows == nil {
+		r.spare[class] = Flow{path, got}
+		*flows = r.spare[class : class+1 : class+1]
+	} else if i := slices.IndexFunc(*flows, func(f Flow) bool { return slices.Equal(f.Path, path) }); i >= 0 {
 		(*flows)[i].Bandwidth += got
 	} else {
 		*flows = append(*flows, Flow{path, got})
@@ -67,6 +72,9 @@ func (r *rounder) round(ctx context.Context, shares []share) {
 		type remainder struct {
 			share
 			fraction float64
+		}
+		if minimums && !r.hasMinimums {
+			continue
 		}
 		var remainders []remainder
 		owed := map[int32]float64{}
@@ -104,18 +112,22 @@ func (r *rounder) detour(ctx context.Context, losers []int32, owed map[int32]flo
 	if len(losers) == 0 {
 		return
 	}
-	f, length := newFinder(r.instance), make([]float64, len(r.room))
-	cost, paths := make([]float64, len(r.unmet)), make([]network.Path, len(r.unmet))
+	roads := newRoads(r.Graph)
+	f := newFinder(&roads)
 	for _, k := range losers {
 		for owed[k] > 1e-3 && ctx.Err() == nil {
-			for a, room := range r.room {
-				if length[a] = 1; room == 0 {
-					length[a] = math.Inf(1)
+			roads.setLengths(1, func(a network.Arc) float64 {
+				if r.room[a] == 0 {
+					return math.Inf(1)
 				}
+				return 0
+			})
+			var found []offer
+			f.cheapest(ctx, r.commodities[k:k+1], []int32{0}, &query{paid: []float64{math.Inf(1)}, floors: &floors{cost: []float64{0}}, offers: true}, &found)
+			var got int64
+			if len(found) > 0 {
+				got = r.place(k, slices.Clip(found[0].path), int64(math.Ceil(owed[k]-1e-3)))
 			}
-			cost[k], paths[k] = math.Inf(1), nil
-			f.cheapest(ctx, length, []int32{k}, cost, paths)
-			got := r.place(k, paths[k], int64(math.Ceil(owed[k]-1e-3)))
 			if owed[k] -= float64(got); got == 0 {
 				owed[k] = 0
 			}
@@ -127,9 +139,11 @@ func (r *rounder) detour(ctx context.Context, losers []int32, owed map[int32]flo
 func (r *rounder) solution() *Solution {
 	s := &Solution{Flows: r.flows, Allocated: make([]int64, len(r.Classes)), Load: make([]int64, len(r.room))}
 	for i, flows := range r.flows {
-		slices.SortFunc(flows, func(a, b Flow) int {
-			return cmp.Or(cmp.Compare(b.Bandwidth, a.Bandwidth), slices.Compare(a.Path, b.Path))
-		})
+		if len(flows) > 1 {
+			slices.SortFunc(flows, func(a, b Flow) int {
+				return cmp.Or(cmp.Compare(b.Bandwidth, a.Bandwidth), slices.Compare(a.Path, b.Path))
+			})
+		}
 		for _, f := range flows {
 			s.Allocated[i] += f.Bandwidth
 		}

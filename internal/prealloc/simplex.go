@@ -12,21 +12,24 @@ import (
 
 // simplexScratch is memory that pivots reuse.
 type simplexScratch struct {
-	vector      sparse
-	image       []float64
-	violations  minHeap[violation]
-	keyFlow     []amount // by commodity
-	touched     []int32  // commodities with a column whose cost is moving
-	isTouched   []bool
+	vector, direction sparse
+	image, overlap    []float64
+	leaving, trial    []float64 // rows of the inverse
+	violations        minHeap[violation]
+	keyFlow           map[int32]amount // of commodities with several shifts
+
+	quads       bitset
+	touched     []int32 // commodities with a column whose cost is moving
+	lines       []line
 	breakpoints minHeap[int32]
-	// The squared length of a variable's row of the inverse, when last seen.
-	arcNorm, commodityNorm []float64
+	// arcNorm is the squared length of a slack's row of the inverse, when last seen.
+	arcNorm []float64
 }
 
-func newSimplexScratch(arcs, commodities int) simplexScratch {
+func newSimplexScratch(arcs int) simplexScratch {
 	return simplexScratch{
-		keyFlow: make([]amount, commodities), isTouched: make([]bool, commodities),
-		arcNorm: slices.Repeat([]float64{1}, arcs), commodityNorm: slices.Repeat([]float64{1}, commodities),
+		keyFlow: map[int32]amount{},
+		arcNorm: slices.Repeat([]float64{1}, arcs),
 	}
 }
 
@@ -46,16 +49,15 @@ const (
 )
 
 // optimize runs the dual simplex until the flows are feasible and no shift is
-// frozen. It reports false if ctx or the budget of pivots ended first. Either
-// way it leaves the columns' costs for recost to renew.
+// frozen. It reports false if ctx or the budget of pivots ended first.
 func (m *master) optimize(ctx context.Context, budget int) bool {
-	m.focus.on = false
-	for pivots := range budget {
+	m.quads = zeroed(m.quads, (len(m.owner)+63)/64)
+	for range budget {
 		if ctx.Err() != nil {
 			return false
 		}
-		if pivots%128 == 64 {
-			m.mendInverse()
+		if m.inverse.due() {
+			m.refactor()
 		}
 		m.balance()
 		// Large violations show through a rough balance; small ones need a fine one.
@@ -70,6 +72,7 @@ func (m *master) optimize(ctx context.Context, budget int) bool {
 		if i < 0 {
 			return true
 		}
+		m.leaving = m.inverse.combine(sparse{{int32(i), 1}}, m.leaving)
 		m.pivot(i, 0)
 	}
 	return false
@@ -91,44 +94,50 @@ func (m *master) findViolations() bool {
 	for i := range m.shifts {
 		s := &m.shifts[i]
 		if s.flow.hi < -tolerance || s.column == frozen && s.flow.hi > tolerance {
-			add(shiftColumn, i, s.flow.hi, 1)
+			add(shiftColumn, i, s.flow.hi, s.norm)
 		}
-		if s.column != frozen {
-			k := m.owner[s.column]
-			m.keyFlow[k] = m.keyFlow[k].plus(s.flow.negated())
+		if s.column != frozen && m.splits[s.commodity] > 1 {
+			m.keyFlow[s.commodity] = m.keyFlow[s.commodity].plus(s.flow)
 		}
 	}
 	for i := range m.shifts {
-		if j := m.shifts[i].column; j != frozen {
-			k := m.owner[j]
-			if flow := m.keyFlow[k].plus(whole(m.commodities[k].demand)).hi; flow < -tolerance {
-				add(keyColumn, int(k), flow, m.commodityNorm[k])
+		if s := &m.shifts[i]; s.column != frozen {
+			k, moved := s.commodity, s.flow
+			if m.splits[k] > 1 {
+				moved = m.keyFlow[k]
+				delete(m.keyFlow, k)
 			}
-			m.keyFlow[k] = amount{}
+			if flow := float64(m.commodities[k].demand) - moved.hi - moved.lo; flow < -tolerance {
+				add(keyColumn, int(k), flow, s.norm)
+			}
 		}
 	}
 	m.violations.order()
 	return len(m.violations) > 0
 }
 
+// maxTries bounds the rows of the inverse that one choice works out.
+const maxTries = 3
+
 // chooseLeaving picks the violation along whose edge the dual objective climbs
 // most steeply, working out true norms only for those that look best. It makes
-// that variable a frozen shift, and returns the shift and its value.
+// that variable a frozen shift, stores its row of the inverse in leaving, and
+// returns the shift and its value.
 func (m *master) chooseLeaving() (int, float64) {
 	var best violation
-	var bestRow []float64
 	steepest := -1.0
-	for tries := 0; tries < 16 && len(m.violations) > 0 && -m.violations[0].key > steepest; tries++ {
+	for tries := 0; tries < maxTries && len(m.violations) > 0 && -m.violations[0].key > steepest*(1+1e-6); tries++ {
 		_, v := m.violations.pop()
-		row, norm := m.inverseRow(v)
-		if steepness := v.value * v.value / norm; !(steepness <= steepest) {
-			best, bestRow, steepest = v, row, steepness
+		if steepness := v.value * v.value / m.tryRow(v); !(steepness <= steepest) {
+			best, steepest = v, steepness
+			m.leaving, m.trial = m.trial, m.leaving
 		}
 	}
 	i := int(best.index)
 	switch best.kind {
 	case arcSlack:
-		i = m.tighten(network.Arc(best.index), bestRow)
+		i = m.tighten(network.Arc(best.index))
+		m.leaving = append(m.leaving, 1)
 	case keyColumn:
 		i = m.demoteKey(best.index)
 	}
@@ -136,63 +145,78 @@ func (m *master) chooseLeaving() (int, float64) {
 	return i, best.value
 }
 
-// inverseRow returns the row of the inverse that v's variable has, or would have
-// as a shift, and its squared length.
-func (m *master) inverseRow(v violation) (row []float64, norm float64) {
+// tryRow stores in trial the row of the inverse that v's variable has, or would
+// have as a shift, and returns its squared length.
+func (m *master) tryRow(v violation) float64 {
+	length := func(rows sparse) float64 {
+		m.trial = m.inverse.combine(rows, m.trial)
+		return floats.Dot(m.trial, m.trial)
+	}
 	switch v.kind {
 	case keyColumn:
-		row = m.inverse.combine(m.siblings(v.index), nil)
-		m.commodityNorm[v.index] = floats.Dot(row, row)
-		return row, m.commodityNorm[v.index]
+		return length(m.siblings(v.index))
 	case arcSlack:
-		a, effects := network.Arc(v.index), m.vector[:0]
-		for i := range m.shifts {
-			if on, off := slices.Contains(m.shifts[i].to, a), slices.Contains(m.shifts[i].from, a); on && !off {
-				effects = append(effects, entry{int32(i), -1})
-			} else if off && !on {
-				effects = append(effects, entry{int32(i), 1})
-			}
-		}
-		m.vector, row = effects, m.inverse.combine(effects, nil)
-		m.arcNorm[a] = 1 + floats.Dot(row, row)
-		return row, m.arcNorm[a]
+		m.arcNorm[v.index] = 1 + length(m.effectsOn(network.Arc(v.index)))
+		return m.arcNorm[v.index]
 	}
-	row = m.inverse[v.index]
-	return row, floats.Dot(row, row)
+	m.shifts[v.index].norm = length(sparse{{v.index, 1}})
+	return m.shifts[v.index].norm
 }
 
 // pivot drives the frozen shift i, whose flow is value, out of the basis. Prices
 // move along its row of the inverse, which keeps all other shifts at break-even.
 func (m *master) pivot(i int, value float64) {
-	m.narrow()
-	row := m.inverse[i]
-	largest := slices.MaxFunc(row, func(a, b float64) int { return int(math.Copysign(1, math.Abs(a)-math.Abs(b))) })
+	largest := 0.0
+	for _, v := range m.leaving {
+		if math.Abs(v) > math.Abs(largest) {
+			largest = v
+		}
+	}
 	sign := -math.Copysign(1, value)
 	if value == 0 {
 		// Either way will do. This way some price falls, and so the step must end.
 		sign = -math.Copysign(1, largest)
 	}
-	direction := m.vector[:0]
-	for r, v := range row {
+	m.direction, m.vector = m.direction[:0], m.vector[:0]
+	for r, v := range m.leaving {
 		if math.Abs(v) > 1e-11*math.Abs(largest) {
-			direction = append(direction, entry{int32(m.tight[r]), sign * v})
+			m.direction, m.vector = append(m.direction, entry{int32(m.tight[r]), sign * v}), append(m.vector, entry{int32(r), v})
 		}
 	}
-	m.vector = direction
+	m.overlap = m.inverse.times(m.vector, m.overlap)
 
-	end := m.ratioTest(direction, math.Abs(value), 1e-8*max(1, math.Abs(largest)))
-	m.advance(direction, end.step)
-	switch {
+	switch end := m.move(m.direction, math.Abs(value), 1e-8*max(1, math.Abs(largest))); {
 	case end.arc != network.NoArc:
+		m.exchange(i, slackOf(end.arc), end.pivot)
 		m.loosen(end.arc, i)
 	case end.column >= 0:
-		k := m.owner[end.column]
-		m.splits[k]++
-		m.replace(i, shift{column: end.column, to: m.columns[end.column].path, from: m.columns[m.key[k]].path})
-	case m.focus.on:
-		m.widen()
+		s := shift{commodity: m.owner[end.column>>quadShift], column: end.column}
+		m.aim(&s)
+		m.splits[s.commodity]++
+		m.exchange(i, s, end.pivot)
 	default:
 		// Rejecting everything is feasible, so only a worn inverse finds no end.
-		m.mendInverse()
+		m.inverse.worn = true
 	}
+}
+
+// exchange puts s in the place of the leaving shift i, and updates the norms as
+// Forrest and Goldfarb do. pivot is what the ratio test took s's entry to be.
+func (m *master) exchange(i int, s shift, pivot float64) {
+	m.overwrite(i, s)
+	m.image = m.inverse.times(m.onTightArcs(&s), m.image)
+	if !(math.Abs(math.Abs(m.image[i])-pivot) < 1e-7*pivot) {
+		m.inverse.worn = true
+		return
+	}
+	m.inverse.replace(i, m.image)
+	norm, scale := floats.Dot(m.leaving, m.leaving), 1/m.image[i]
+	for j, v := range m.image {
+		if other := &m.shifts[j]; v != 0 {
+			v *= scale
+			// No column is so long that its row could be shorter than this.
+			other.norm = max(other.norm+v*(v*norm-2*m.overlap[j]), 1/float64(len(other.to)+len(other.from)))
+		}
+	}
+	m.shifts[i].norm = norm * scale * scale
 }

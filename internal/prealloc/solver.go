@@ -1,32 +1,46 @@
 package prealloc
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/trunkline-te/trunkline/internal/network"
 )
 
 // Solver solves preallocations by column generation. Its zero value is ready
 // for use. It serves one call at a time.
-type Solver struct{}
+//
+// It keeps its paths, prices and basis, and starts from them if the next problem
+// is much like the last, even on another graph. That changes the time, and which
+// of several equal optima is returned, but nothing else.
+type Solver struct {
+	last  *run
+	spare []commodity
+}
 
 // Solve returns the optimal preallocation, the same on any number of cores.
 //
 // If ctx passes its deadline, Solve returns the best feasible answer it has,
 // with that answer's gap and no error. If ctx is cancelled it returns ctx.Err().
 func (s *Solver) Solve(ctx context.Context, p Problem) (*Solution, error) {
-	in, err := newInstance(p)
+	in, err := newInstance(p, s.spare)
 	if err != nil {
 		return nil, err
 	}
-	r := newRun(in)
-	optimal := r.generate(ctx)
-	if cancelled(ctx) {
+	var r *run
+	if s.spare = nil; s.last != nil {
+		s.spare = s.last.master.commodities
+		r = s.last.resume(in)
+	}
+	optimal := r != nil && r.generate(ctx)
+	if r == nil || !optimal && ctx.Err() == nil {
+		r = newRun(newMaster(in, firstWeights(in)))
+		optimal = r.generate(ctx)
+	}
+	if s.last = r; cancelled(ctx) {
 		return nil, ctx.Err()
 	}
 	solution := r.answer(ctx, optimal)
@@ -48,40 +62,46 @@ const maxStalls = 20
 // them lower the cost each time, which is why the solve ends.
 const hastyRounds = 100
 
-// run is the state of one solve.
+// run is the state of one solve, and the start of the next.
 type run struct {
 	master *master
 	pricer *pricer
-	cost   []float64      // by commodity
-	paths  []network.Path // by commodity
+	paid   []float64 // by commodity
+	// There are floors for the master's own costs, and for each aim that is proved.
+	floors, carriedFloors, minimumFloors floors
 
-	feasible []share // the last optimum of the master
-	// proof belongs to the last weights that were solved to the end, and
-	// estimate to the prices with the lowest bound since then.
-	proof, estimate *certificate
-	estimateBound   float64
+	shares   []share
+	feasible []share // the last optimum of the master, or empty
+	// proof belongs to the last weights that were solved to the end. estimate is
+	// the prices with the lowest bound since then, or empty.
+	proof         *certificate
+	estimate      []float64
+	estimateBound float64
 }
 
-func newRun(in *instance) *run {
-	n := len(in.commodities)
-	return &run{
-		master: newMaster(in, firstWeights(in)), pricer: newPricer(in),
-		cost: make([]float64, n), paths: make([]network.Path, n),
-	}
+func newRun(m *master) *run {
+	return &run{master: m, pricer: newPricer(m.instance), paid: make([]float64, len(m.key))}
 }
 
 // generate alternates between finding paths that are cheaper at the present
 // prices and solving the master over them. It reports whether it got to the end.
 func (r *run) generate(ctx context.Context) bool {
-	m := r.master
-	solved := true // with no paths, all is rejected
-	for round, stalls := int32(0), 0; stalls < maxStalls; round++ {
-		found := r.findPaths(ctx)
-		m.restock(r.paths, round)
-		changed := m.settle()
-		if ctx.Err() != nil {
+	m, solved := r.master, false
+	r.feasible, r.proof, r.estimate = r.feasible[:0], nil, r.estimate[:0]
+	for round, stalls := 0, 0; stalls < maxStalls; round++ {
+		found := r.findPaths(ctx, round)
+		if solved && found {
+			r.feasible = m.shares(r.feasible)
+		}
+		if round > 0 && ctx.Err() != nil {
 			return false
 		}
+		for _, offers := range r.pricer.found {
+			for _, o := range offers {
+				m.add(o.commodity, o.path)
+			}
+		}
+		changed := m.settle(round)
 		if stalls++; found && (solved || round < hastyRounds) {
 			stalls = 0
 		}
@@ -90,15 +110,19 @@ func (r *run) generate(ctx context.Context) bool {
 				return false
 			}
 			proof, next := r.proveAims(ctx)
-			r.proof, r.estimate = &proof, nil
-			if next == m.weights {
+			if ctx.Err() != nil {
+				return false
+			}
+			if r.proof, r.estimate = &proof, r.estimate[:0]; next == m.weights {
 				return true
 			}
-			m.weights, stalls = next, 0
+			r.feasible, stalls = m.shares(r.feasible), 0
+			m.reweigh(next)
+			m.adoptBasisPrices()
+			continue
 		}
 		if solved = m.optimize(ctx, r.budget(round, found)); solved {
-			r.feasible = m.shares(r.feasible)
-			m.price = cleaned(m.basisPrices(m.ownCost))
+			m.adoptBasisPrices()
 		} else if ctx.Err() != nil {
 			return false
 		}
@@ -106,49 +130,61 @@ func (r *run) generate(ctx context.Context) bool {
 	return false
 }
 
+// adoptBasisPrices rids the prices of the error that pivots have left in them.
+func (m *master) adoptBasisPrices() {
+	m.price = cleaned(m.basisPrices(func(_, j int32) float64 { return m.columns[j].own }))
+}
+
 // budget is the number of pivots for a round. While paths keep coming there is
 // little use in the master's exact optimum, which the next paths would undo.
 // Otherwise the limit only breaks a circle that rounding error has made.
-func (r *run) budget(round int32, found bool) int {
+func (r *run) budget(round int, found bool) int {
 	if found && round < hastyRounds {
-		return (100 + len(r.master.tight)) * int(8+round) / 8
+		return (10 + len(r.master.tight)) * (8 + round) / 16
 	}
 	return 1000 + 200*len(r.master.Capacity)
 }
 
-// findPaths prices every commodity, and reports whether any has a new path.
-func (r *run) findPaths(ctx context.Context) bool {
+// findPaths prices every commodity, and reports whether any has a cheaper path.
+// The first round is never cut short, so that there is something to answer with.
+func (r *run) findPaths(ctx context.Context, round int) bool {
 	m := r.master
-	m.recost(r.cost)
-	clear(r.paths)
-	r.pricer.price(ctx, m.weights.hop, m.price, r.cost, r.paths)
-	if bound := m.valueAt(m.weights, m.price, r.cost); r.estimate == nil || bound < r.estimateBound {
-		w := m.weights
-		scaled := func(by float64) []float64 { return floats.ScaleTo(make([]float64, len(m.price)), 1/by, m.price) }
-		carried := scaled(w.reject)
-		r.estimate, r.estimateBound = &certificate{scaled(w.reject*m.topWorth() + w.shortfall), carried, w.shortfall / w.reject, carried}, bound
+	m.keyCosts(r.paid)
+	gain := minGain*m.jitter + 2*margin(0)
+	found := r.pricer.price(ctx, query{
+		hop: m.weights.hop, prices: m.price, paid: r.paid, gain: gain, slip: gain / 2,
+		floors: &r.floors, offers: true, mayStop: round > 0,
+	})
+	if bound := m.mostValue(m.weights, &r.floors); len(r.estimate) == 0 || bound < r.estimateBound {
+		r.estimate, r.estimateBound = append(r.estimate[:0], m.price...), bound
 	}
-	return slices.ContainsFunc(r.paths, func(p network.Path) bool { return p != nil })
+	return found
 }
 
 // answer rounds the flows and bounds their distance from the optimum.
 func (r *run) answer(ctx context.Context, optimal bool) *Solution {
-	shares := r.master.shares(nil)
-	s, attainable := r.rounded(ctx, shares), r.master.attainable(shares)
-	if !optimal && r.feasible != nil {
+	m := r.master
+	r.shares = m.shares(r.shares)
+	s, attainable := r.rounded(ctx, r.shares), m.attainable(r.shares)
+	if !optimal && len(r.feasible) > 0 {
 		// The basis of an unfinished solve overloads links, and is cut to fit.
-		if last := r.rounded(ctx, r.feasible); r.master.better(last, s) {
+		if last := r.rounded(ctx, r.feasible); m.better(last, s) {
 			s = last
 		}
 	}
 	s.Gap = math.Inf(1)
-	for _, c := range []*certificate{r.proof, r.estimate} {
-		if c == nil {
-			continue
-		}
-		if gap := r.pricer.gap(ctx, s, *c, attainable); gap < s.Gap {
+	consider := func(c certificate) {
+		if gap := m.gap(s, c, attainable); gap < s.Gap {
 			s.Gap, s.Price = gap, c.marginal
 		}
+	}
+	if r.proof != nil {
+		consider(*r.proof)
+	}
+	if w := m.weights; !optimal && len(r.estimate) == len(m.price) {
+		scaled := func(by float64) []float64 { return floats.ScaleTo(make([]float64, len(m.price)), 1/by, r.estimate) }
+		carried := scaled(w.reject)
+		consider(r.pricer.certify(ctx, scaled(w.reject*m.topWorth()+w.shortfall), carried, w.shortfall/w.reject, carried))
 	}
 	return s
 }
@@ -156,17 +192,30 @@ func (r *run) answer(ctx context.Context, optimal bool) *Solution {
 // rounded makes shares whole, and hands out any room left along known paths.
 func (r *run) rounded(ctx context.Context, shares []share) *Solution {
 	m, rounder := r.master, newRounder(r.master.instance)
-	fill := func(minimums bool) {
-		for j, c := range m.columns {
-			if k := m.owner[j]; rounder.unmet[k] > 0 && m.commodities[k].minimum == minimums {
-				rounder.place(k, c.path, math.MaxInt64)
-			}
+	rounder.round(ctx, shares)
+	var wanting []int32
+	for k, unmet := range rounder.unmet {
+		if unmet > 0 {
+			wanting = append(wanting, int32(k))
 		}
 	}
-	rounder.round(ctx, shares)
-	fill(true)
-	fill(false)
+	m.byValue(wanting)
+	for _, k := range wanting {
+		for j := m.blocks[k].from + 1; j < m.blocks[k].to; j++ {
+			rounder.place(k, m.path(j), math.MaxInt64)
+		}
+	}
 	return rounder.solution()
+}
+
+// byValue sorts commodities: minimums first, and then by worth.
+func (in *instance) byValue(list []int32) {
+	if in.hasMinimums || in.Fairness > 1 {
+		w := firstWeights(in)
+		slices.SortFunc(list, func(a, b int32) int {
+			return cmp.Or(cmp.Compare(w.cost(&in.commodities[b], nil), w.cost(&in.commodities[a], nil)), cmp.Compare(a, b))
+		})
+	}
 }
 
 // better compares two solutions by the aims in their order.
@@ -174,6 +223,6 @@ func (in *instance) better(a, b *Solution) bool {
 	metA, _ := in.minimumsMet(a)
 	metB, _ := in.minimumsMet(b)
 	return slices.Compare(
-		[]float64{metA.Float64(), in.worthOf(a.Allocated), -a.HopLoad.Float64()},
-		[]float64{metB.Float64(), in.worthOf(b.Allocated), -b.HopLoad.Float64()}) > 0
+		[]float64{metA.Float64(), in.worthOf(a), -a.HopLoad.Float64()},
+		[]float64{metB.Float64(), in.worthOf(b), -b.HopLoad.Float64()}) > 0
 }

@@ -1,0 +1,208 @@
+package prealloc
+
+import (
+	"context"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/trunkline-te/trunkline/internal/network"
+)
+
+// A label is a path from the ingress, as its last arc and the label before it.
+type label struct {
+	cost   float64
+	delay  time.Duration
+	parent int32
+	arc    network.Arc
+}
+
+// roads is the graph laid out for searching, with the present lengths.
+type roads struct {
+	graph *network.Graph
+	first []int32 // by node: where its arcs begin in all
+	all   []road
+	hop   float64 // the length of an arc that has no price
+}
+
+type road struct {
+	length float64
+	delay  time.Duration
+	head   network.Node
+	arc    network.Arc
+}
+
+func newRoads(g *network.Graph) roads {
+	r := roads{graph: g, first: make([]int32, 1, g.NumNodes()+1), all: make([]road, 0, g.NumArcs())}
+	for n := range network.Node(g.NumNodes()) {
+		for _, a := range g.Out(n) {
+			r.all = append(r.all, road{delay: g.Delay[a], head: g.Head[a], arc: a})
+		}
+		r.first = append(r.first, int32(len(r.all)))
+	}
+	return r
+}
+
+func (r *roads) from(n network.Node) []road { return r.all[r.first[n]:r.first[n+1]] }
+
+func (r *roads) setLengths(hop float64, price func(network.Arc) float64) {
+	r.hop = hop
+	for i := range r.all {
+		r.all[i].length = hop + price(r.all[i].arc)
+	}
+}
+
+// finder holds the scratch space of one search at a time.
+type finder struct {
+	*roads
+	tree    []label // by node
+	labels  []label
+	settled [][]int32 // by node: labels of rising cost and falling delay
+	late    []int32
+	queue   minHeap[int32]
+	line    []keyed[int32] // nodes reached over an arc that has no price
+	traced  []network.Arc
+	stopped bool
+}
+
+func newFinder(r *roads) *finder {
+	n := r.graph.NumNodes()
+	return &finder{roads: r, tree: make([]label, n), settled: make([][]int32, n)}
+}
+
+func (f *finder) carriesOn(ctx context.Context) bool {
+	f.stopped = ctx.Err() != nil
+	return !f.stopped
+}
+
+// cheapest answers a query for commodities that share an ingress.
+func (f *finder) cheapest(ctx context.Context, commodities []commodity, group []int32, q *query, found *[]offer) {
+	ingress, floor := commodities[group[0]].ingress, q.floors.cost
+	take := func(k int32, labels []label, last int32) {
+		if floor[k] = labels[last].cost; q.offers && q.beatenBy(k, floor[k]) {
+			*found = append(slices.Grow(*found, len(group)-len(*found)), offer{k, f.trace(labels, last)})
+		}
+	}
+	f.growTree(ingress)
+	f.late = f.late[:0]
+	maxCost, maxDelay := 0.0, time.Duration(0)
+	for _, k := range group {
+		c := &commodities[k]
+		switch end := &f.tree[c.egress]; {
+		case !q.beatenBy(k, max(floor[k], end.cost)):
+			floor[k] = max(floor[k], end.cost)
+		case end.delay <= c.maxDelay:
+			take(k, f.tree, int32(c.egress))
+		default:
+			f.late = append(f.late, k)
+			maxCost, maxDelay = max(maxCost, q.paid[k]), max(maxDelay, c.maxDelay)
+		}
+	}
+	if len(f.late) == 0 {
+		return
+	}
+	reached := f.growLabels(ctx, ingress, maxCost, maxDelay)
+	for _, k := range f.late {
+		c := &commodities[k]
+		front := f.settled[c.egress]
+		if i := slices.IndexFunc(front, func(l int32) bool { return f.labels[l].delay <= c.maxDelay }); i >= 0 {
+			take(k, f.labels, front[i])
+		} else {
+			floor[k] = max(reached, f.tree[c.egress].cost)
+		}
+	}
+}
+
+// growTree is Dijkstra's algorithm, blind to delay bounds. Most arcs have no
+// price, and so the same length: the nodes that they reach come in order by
+// themselves, and need no place in the heap.
+func (f *finder) growTree(ingress network.Node) {
+	tree, line := f.tree, append(f.line[:0], keyed[int32]{0, int32(ingress)})
+	for n := range tree {
+		tree[n].cost = math.Inf(1)
+	}
+	tree[ingress] = label{arc: network.NoArc}
+	f.queue = f.queue[:0]
+	for next := 0; next < len(line) || len(f.queue) > 0; {
+		var cost float64
+		var n int32
+		if next < len(line) && (len(f.queue) == 0 || line[next].key <= f.queue[0].key) {
+			cost, n = line[next].key, line[next].value
+			next++
+		} else {
+			cost, n = f.queue.pop()
+		}
+		if cost > tree[n].cost {
+			continue
+		}
+		out := f.from(network.Node(n))
+		for i := range out {
+			r := &out[i]
+			if c := cost + r.length; c < tree[r.head].cost {
+				if tree[r.head] = (label{c, addDelay(tree[n].delay, r.delay), n, r.arc}); r.length == f.hop {
+					line = append(line, keyed[int32]{c, int32(r.head)})
+				} else {
+					f.queue.push(c, int32(r.head))
+				}
+			}
+		}
+	}
+	f.line = line
+}
+
+// growLabels finds, for every node, the paths within the limits that no other
+// beats in both cost and delay. It returns the cost up to which it has
+// found them all, which is maxCost unless ctx ends.
+func (f *finder) growLabels(ctx context.Context, ingress network.Node, maxCost float64, maxDelay time.Duration) float64 {
+	g := f.graph
+	for n := range f.settled {
+		f.settled[n] = f.settled[n][:0]
+	}
+	// Labels settle in order of cost, so a later one must be faster to count.
+	beaten := func(n network.Node, delay time.Duration) bool {
+		front := f.settled[n]
+		return len(front) > 0 && f.labels[front[len(front)-1]].delay <= delay
+	}
+	f.labels, f.queue = append(f.labels[:0], label{arc: network.NoArc}), f.queue[:0]
+	f.queue.push(0, 0)
+	for steps := 1; len(f.queue) > 0; steps++ {
+		if steps%4096 == 0 && ctx.Err() != nil {
+			return f.queue[0].key
+		}
+		_, i := f.queue.pop()
+		l, at := f.labels[i], ingress
+		if l.arc != network.NoArc {
+			at = g.Head[l.arc]
+		}
+		if beaten(at, l.delay) {
+			continue
+		}
+		f.settled[at] = append(f.settled[at], i)
+		for _, r := range f.from(at) {
+			next := label{l.cost + r.length, addDelay(l.delay, r.delay), i, r.arc}
+			if next.cost < maxCost && next.delay <= maxDelay && !beaten(r.head, next.delay) {
+				f.queue.push(next.cost, int32(len(f.labels)))
+				f.labels = append(f.labels, next)
+			}
+		}
+	}
+	return maxCost
+}
+
+// trace writes out a label's path in the finder's own memory.
+func (f *finder) trace(labels []label, last int32) network.Path {
+	if cap(f.traced)-len(f.traced) < len(f.tree) {
+		// The paths so far stay where they are.
+		f.traced = make([]network.Arc, 0, 2*(cap(f.traced)+len(f.tree)))
+	}
+	path := f.traced[len(f.traced):]
+	for i := last; labels[i].arc != network.NoArc; i = labels[i].parent {
+		path = append(path, labels[i].arc)
+	}
+	slices.Reverse(path)
+	f.traced = f.traced[:len(f.traced)+len(path)]
+	return path
+}
+
+// addDelay saturates where a plain sum would overflow.
+func addDelay(a, b time.Duration) time.Duration { return a + min(b, noDelayLimit-a) }

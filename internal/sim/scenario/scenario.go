@@ -14,6 +14,7 @@ import (
 	"time"
 
 	yaml "go.yaml.in/yaml/v3"
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
 	"github.com/trunkline-te/trunkline/internal/manifest"
@@ -24,9 +25,10 @@ import (
 
 // The limits of what a file or a flag may ask for.
 const (
-	LeastLoad, MostLoad = 1e-6, 1e6
-	MostRequests        = 1e11
-	MostRuns            = 10_000
+	LeastLoad    = 1e-6
+	MostLoad     = 1e6
+	MostRequests = 1e11
+	MostRuns     = 10_000
 )
 
 // File is a scenario, and what its file says beyond the simulator's own values.
@@ -217,12 +219,14 @@ func (f *File) readHotPair(v value) {
 	f.HotPairs = append(f.HotPairs, p)
 }
 
+// nodeOf also finds a name whose accents an editor has composed or taken apart.
 func nodeOf(g *network.Graph, name string) (network.Node, error) {
-	n, found := g.Node(name)
-	if !found {
-		return n, errors.New("the topology has no such node")
+	for _, form := range []string{name, norm.NFC.String(name), norm.NFD.String(name)} {
+		if n, found := g.Node(form); found {
+			return n, nil
+		}
 	}
-	return n, nil
+	return 0, errors.New("the topology has no such node")
 }
 
 func (f *File) readPhase(v value) {

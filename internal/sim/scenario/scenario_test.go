@@ -102,6 +102,7 @@ func TestTraceInTheFormsThatPeopleSave(t *testing.T) {
 		plain, strings.ReplaceAll(plain, ",", "\t"), strings.ReplaceAll(plain, ",", " , "),
 		"Calls, by time\n\n" + strings.ReplaceAll(plain, ",", ";") + ";;;\n",
 		strings.Replace(plain, "holding,class,maxDelay", "Holding Time,CLASS,max_delay", 1),
+		strings.ReplaceAll(plain, "ü", "u\u0308"),
 		lines[0] + lines[4] + lines[1] + lines[3] + lines[2],
 	} {
 		got, warnings, err := ReadTrace(textfile.File{Text: []byte(text)}, graph, nil)

@@ -15,6 +15,8 @@ import (
 	"time"
 	"unicode"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/trunkline-te/trunkline/internal/engine"
 	"github.com/trunkline-te/trunkline/internal/manifest"
 	"github.com/trunkline-te/trunkline/internal/network"
@@ -46,7 +48,7 @@ const linesAboveHeader = 20
 type traceReader struct {
 	file    string
 	g       *network.Graph
-	classes map[sim.TracedCall]bool // by ends and name
+	classes map[sim.TracedCall]string // their names, by ends and composed name
 	faults  manifest.Faults
 
 	header  []string
@@ -58,9 +60,9 @@ type traceReader struct {
 
 // ReadTrace reads calls from CSV and puts them in order of time. It also returns warnings.
 func ReadTrace(text textfile.File, g *network.Graph, classes []engine.Class) ([]sim.TracedCall, []string, error) {
-	t := &traceReader{file: text.Name, g: g, classes: map[sim.TracedCall]bool{}}
+	t := &traceReader{file: text.Name, g: g, classes: map[sim.TracedCall]string{}}
 	for _, c := range classes {
-		t.classes[sim.TracedCall{Ingress: c.Ingress, Egress: c.Egress, Class: c.Name}] = true
+		t.classes[sim.TracedCall{Ingress: c.Ingress, Egress: c.Egress, Class: norm.NFC.String(c.Name)}] = c.Name
 	}
 	body, warnings := t.readHeader(text.Text)
 	if err := t.faults.Err(); err != nil {
@@ -179,8 +181,8 @@ func (t *traceReader) readCall(row []string, line int) (c sim.TracedCall) {
 	read(colHolding, func(s string) (err error) { c.Holding, err = positive(parseSeconds(s)); return err })
 	read(colMaxDelay, func(s string) (err error) { c.MaxDelay, err = parsePeriod(s); return err })
 	read(colClass, func(s string) error {
-		known := t.classes[sim.TracedCall{Ingress: c.Ingress, Egress: c.Egress, Class: s}]
-		if c.Class = s; good && !known && s != engine.DefaultClass && len(t.classes) > 0 {
+		name, known := t.classes[sim.TracedCall{Ingress: c.Ingress, Egress: c.Egress, Class: norm.NFC.String(s)}]
+		if c.Class = cmp.Or(name, s); good && !known && s != engine.DefaultClass && len(t.classes) > 0 {
 			return errors.New("the profile has no such class between these nodes")
 		}
 		return nil

@@ -82,3 +82,8 @@ dev: build ## Run a local cluster with the controller and the samples until Ctrl
 .PHONY: bench
 bench: ## Measure speed beside the yardsticks; ROWS="minhop bind" picks rows
 	@assets=$$(hack/assets.sh); KUBEBUILDER_ASSETS=$$assets go run ./hack/bench $(ROWS)
+
+.PHONY: reproduce
+reproduce: ## Rerun the papers' experiments, or those in ONLY, and rewrite docs/papers.md
+	go test ./internal/routing -run '^TestMDWCRASixNodeExample$$'
+	go run ./hack/reproduce $(ONLY)

@@ -3,6 +3,7 @@ package cli
 import (
 	"fmt"
 	"io"
+	"sync"
 
 	"github.com/spf13/cobra"
 	"k8s.io/apimachinery/pkg/api/meta"
@@ -12,36 +13,63 @@ import (
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
 	"github.com/trunkline-te/trunkline/internal/domain"
 	"github.com/trunkline-te/trunkline/internal/manifest"
+	"github.com/trunkline-te/trunkline/internal/review"
 )
 
 func newPlanCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "plan -f FILE",
-		Short: "Bind the requests in files, with no cluster",
+		Short: "Bind the requests in files, or review what they would change",
 		Long: `Plan gives every object the status that a controller started on the same objects
-would give it. Bindings that the files already hold in a status are kept.`,
-		Example: "  trunkline plan -f config/samples",
+would give it. Bindings that the files already hold in a status are kept.
+
+With --state or --live it applies the files to that state first, and lists what would
+change. It writes nothing to the cluster.`,
+		Example: `  trunkline plan -f config/samples
+  trunkline plan -f new/ --state live.yaml
+  trunkline plan -f new/ --live --strict -o markdown`,
 	}
-	input, output := addFiles(cmd), addOutput(cmd, "table", "json", "yaml")
+	input, output := addSource(cmd), addOutput(cmd, "table", "json", "yaml", "markdown")
+	strict := cmd.Flags().Bool("strict", false, "exit with 2 if any request is lost or left pending")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		set, err := input.read(cmd)
+		p, err := input.read(cmd)
 		if err != nil {
 			return err
 		}
-		if _, err := domain.Plan(cmd.Context(), set); err != nil {
+		domains, err := domain.Plan(cmd.Context(), p.after)
+		if err != nil {
 			return err
 		}
-		if output.value == "table" {
-			err = writePlan(cmd.OutOrStdout(), set)
-		} else {
-			err = manifest.WriteList(cmd.OutOrStdout(), output.value, objectsOf(set))
+		changes := sync.OnceValue(func() []review.Change { return review.Changes(p.before, p.after) })
+		switch caveats := input.caveats(domains, p); {
+		case output.value == "json" || output.value == "yaml":
+			warn(cmd, caveats...)
+			if input.isLive() {
+				hideManagedFields(p.after)
+			}
+			err = manifest.WriteList(cmd.OutOrStdout(), output.value, objectsOf(p.after))
+		case output.value == "markdown" || input.hasState():
+			err = reviewOf(p, changes(), caveats).write(cmd.OutOrStdout(), output.value)
+		default:
+			warn(cmd, caveats...)
+			err = writePlan(cmd.OutOrStdout(), p.after)
 		}
 		if err != nil {
 			return err
 		}
-		return verdicts(cmd, set)
+		if err := verdicts(cmd, p.after); err != nil || !*strict {
+			return err
+		}
+		return strictly(changes())
 	}
 	return cmd
+}
+
+// hideManagedFields leaves out what kubectl get does.
+func hideManagedFields(set *manifest.Set) {
+	for _, object := range objectsOf(set) {
+		object.(metav1.Object).SetManagedFields(nil)
+	}
 }
 
 func objectsOf(set *manifest.Set) (objects []runtime.Object) {
@@ -65,10 +93,14 @@ func ready(conditions []metav1.Condition) metav1.Condition {
 }
 
 // verdicts reports, with their files, the mistakes that a cluster would report in a condition.
+// An object that is only in the state is not the files' mistake.
 func verdicts(cmd *cobra.Command, set *manifest.Set) error {
 	var faults manifest.Faults
 	warned := map[string]bool{}
 	check := func(kind string, obj metav1.Object, conditions []metav1.Condition) {
+		if set.Source(obj) == "" {
+			return
+		}
 		c, name := ready(conditions), obj.GetName()
 		if obj.GetNamespace() != "" {
 			name = obj.GetNamespace() + "/" + name

@@ -49,11 +49,13 @@ requested LSP to a path. It runs as a Kubernetes controller, or on files.`,
 	})
 	root.AddCommand(
 		newControllerCommand(),
+		newExplainCommand(),
 		newImportCommand(),
 		newPlanCommand(),
 		newSimulateCommand(),
 		newSolveCommand(),
 		newVersionCommand(),
+		newWhatIfCommand(),
 	)
 	return root
 }

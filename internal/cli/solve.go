@@ -16,7 +16,11 @@ import (
 	"github.com/trunkline-te/trunkline/internal/manifest"
 	"github.com/trunkline-te/trunkline/internal/network"
 	"github.com/trunkline-te/trunkline/internal/prealloc"
+	"github.com/trunkline-te/trunkline/internal/review"
 )
+
+// upgradeClasses is the size up to which upgrades are tried unasked.
+const upgradeClasses = 5000
 
 func newSolveCommand() *cobra.Command {
 	cmd := &cobra.Command{
@@ -24,15 +28,22 @@ func newSolveCommand() *cobra.Command {
 		Short: "Divide a topology's capacity among its traffic classes",
 		Long: `Solve runs the preallocation alone, on an empty network. It meets the classes'
 minimums as far as it can, then carries the most traffic, then crosses the fewest links.
-The Topology's routing.fairness and routing.solveTimeout apply.`,
+The Topology's routing.fairness and routing.solveTimeout apply.
+
+It then doubles the links with the highest prices, one at a time, and names those
+that let the network carry more.`,
 		Example: `  trunkline solve -f config/samples
   trunkline solve -f net.yaml -f profiles/ -o json`,
 	}
 	input, output := addFiles(cmd), addOutput(cmd, "table", "json")
 	solver := addChoice(cmd, "solver", "", "column generation, or the dense reference for small cases", "colgen", "gonum")
 	name := cmd.Flags().String("topology", "", "`name` of the Topology to solve, if the files hold several")
+	trials := cmd.Flags().Int("upgrades", 8, fmt.Sprintf("the most `links` to double on trial, at one more solve each; past %d classes, none unless this is given", upgradeClasses))
 
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		if *trials < 0 {
+			return errors.New("--upgrades: must not be negative")
+		}
 		set, err := input.read(cmd)
 		if err != nil {
 			return err
@@ -52,6 +63,18 @@ The Topology's routing.fairness and routing.solveTimeout apply.`,
 		}
 		result := newSolveReport(problem, classNames, solution, time.Since(start).Seconds())
 		warnOfMinimums(cmd, problem, result)
+		priced := review.Priced(problem, solution)
+		if len(priced) > 0 && len(problem.Classes) > upgradeClasses && !cmd.Flags().Changed("upgrades") {
+			warn(cmd, "no upgrades were tried, as each costs a solve of this size; ask for some with --upgrades")
+			*trials = 0
+		}
+		result.Upgrades, result.Futile, err = review.Confirm(priced[:min(len(priced), *trials)], problem, solution, int64(topology.Spec.Routing.ResiduePercent),
+			func(p prealloc.Problem) (*prealloc.Solution, error) {
+				return solveWith(cmd.Context(), solver.value, p, timeout)
+			})
+		if err != nil {
+			return err
+		}
 		if output.value == "json" {
 			return result.writeJSON(cmd.OutOrStdout())
 		}

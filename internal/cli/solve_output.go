@@ -4,12 +4,13 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/trunkline-te/trunkline/api/v1alpha1"
 	"github.com/trunkline-te/trunkline/internal/network"
 	"github.com/trunkline-te/trunkline/internal/prealloc"
+	"github.com/trunkline-te/trunkline/internal/review"
 )
 
 // solveReport is the output of solve. Scripts rely on its JSON names.
@@ -21,6 +22,9 @@ type solveReport struct {
 	Seconds float64       `json:"seconds"`
 	Classes []solvedClass `json:"classes"`
 	Links   []solvedLink  `json:"links"`
+
+	Upgrades []review.Upgrade `json:"upgrades"`
+	Futile   []review.Upgrade `json:"futileUpgrades"`
 }
 
 type solvedClass struct {
@@ -78,30 +82,39 @@ func (r *solveReport) writeJSON(w io.Writer) error {
 
 // writeTables ends with the totals, which then stay on the screen.
 func (r *solveReport) writeTables(w io.Writer) error {
-	bits := func(n int64) string { return string(v1alpha1.NewBandwidth(n)) }
-	total := func(t network.Total) string { return string(v1alpha1.NewTotalBandwidth(t.Big())) }
-
 	classes := newTable("INGRESS", "EGRESS", "CLASS", "DEMAND", "ALLOCATED", "PATHS")
 	for _, c := range r.Classes {
 		paths := make([]string, len(c.Paths))
 		for i, path := range c.Paths {
 			if paths[i] = strings.Join(path.Links, ","); len(paths) > 1 {
-				paths[i] += " (" + bits(path.Bandwidth) + ")"
+				paths[i] += " (" + bandwidthText(path.Bandwidth) + ")"
 			}
 		}
-		classes.add(c.Ingress, c.Egress, c.Name, bits(c.Demand), bits(c.Allocated), strings.Join(paths, " + "))
+		classes.add(c.Ingress, c.Egress, c.Name, bandwidthText(c.Demand), bandwidthText(c.Allocated), strings.Join(paths, " + "))
 	}
 	links := newTable("LINK", "FROM", "TO", "AVAILABLE", "ALLOCATED", "SHARE", "PRICE")
 	for _, l := range r.Links {
 		if l.Allocated > 0 {
-			links.add(l.Name, l.From, l.To, bits(l.Available), bits(l.Allocated),
+			links.add(l.Name, l.From, l.To, bandwidthText(l.Available), bandwidthText(l.Allocated),
 				fmt.Sprintf("%d%%", 100*l.Allocated/l.Available), strconv.FormatFloat(l.Price, 'g', 3, 64))
 		}
 	}
 	totals := newTable("DEMAND", "CARRIED", "HOP LOAD", "GAP", "SECONDS")
-	totals.add(total(r.Demand), total(r.Carried), total(r.HopLoad), fmt.Sprintf("%.2g", r.Gap), fmt.Sprintf("%.3f", r.Seconds))
+	totals.add(totalText(r.Demand), totalText(r.Carried), totalText(r.HopLoad), fmt.Sprintf("%.2g", r.Gap), fmt.Sprintf("%.3f", r.Seconds))
 
-	for _, t := range []*table{classes, links} {
+	tables := []*table{classes, links}
+	upgrades := newTable("UPGRADE", "CAPACITY", "DOUBLED", "PRICE", "CARRIES")
+	for _, u := range slices.Concat(r.Upgrades, r.Futile) {
+		gain := "no more, for all its price"
+		if u.Gain > 0 {
+			gain = bandwidthText(u.Gain) + " more"
+		}
+		upgrades.add(u.Name, bandwidthText(u.Capacity), bandwidthText(u.Upgraded), strconv.FormatFloat(u.Price, 'g', 3, 64), gain)
+	}
+	if len(upgrades.rows) > 1 {
+		tables = append(tables, upgrades)
+	}
+	for _, t := range tables {
 		if err := t.write(w); err != nil {
 			return err
 		}

@@ -29,9 +29,19 @@ func (e *Engine) mayPreempt(setup int) bool { return e.r.net.Policy.Preempt && s
 // priority is weaker than its setup priority (RFC 3209, section 4.7.1). It takes
 // nothing unless the call then fits.
 func (e *Engine) preempt(t Terms, c Call, old *reservation) *reservation {
+	path, backup, victims := e.preemption(t, c, old)
+	if path == nil {
+		return nil
+	}
+	e.evict(victims, Preempted)
+	return e.newReservation(t, c, e.r.scheme().Name, path, backup)
+}
+
+// preemption is what preempt would do. It changes nothing.
+func (e *Engine) preemption(t Terms, c Call, old *reservation) (path, backup network.Path, victims []leg) {
 	weaker := t.Setup + 1
 	if !e.mayPreempt(t.Setup) || slices.Max(e.holding[weaker:]) == 0 {
-		return nil
+		return nil, nil, nil
 	}
 	admitted := slices.Clone(e.admitBeside(&c, old).Usable)
 	shortage := func(a network.Arc) int64 {
@@ -52,13 +62,10 @@ func (e *Engine) preempt(t Terms, c Call, old *reservation) *reservation {
 		}
 		return enough
 	})
-	path, backup := e.lightestLegs(&c, q, weight, t.Protection)
-	if path == nil {
-		return nil
+	if path, backup = e.lightestLegs(&c, q, weight, t.Protection); path != nil {
+		victims, _ = e.victims(slices.Concat(path, backup), weaker, shortage)
 	}
-	victims, _ := e.victims(slices.Concat(path, backup), weaker, shortage)
-	e.evict(victims, Preempted)
-	return e.newReservation(t, c, e.r.scheme().Name, path, backup)
+	return path, backup, victims
 }
 
 func (e *Engine) lightestLegs(c *Call, q *search.Query, weight []int64, kind search.Disjointness) (path, backup network.Path) {

@@ -1,0 +1,173 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/domain"
+	"github.com/trunkline-te/trunkline/internal/engine"
+	"github.com/trunkline-te/trunkline/internal/review"
+)
+
+func newExplainCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "explain [NAMESPACE/]NAME (-f FILE | --live)",
+		Short: "Say why a request has its path, or has none",
+		Long: `Explain plans the input and examines one request: its path and the shorter ones that
+it did not get, or the cut that blocks it; the most bandwidth and the least delay that
+would be accepted now; and whether the profile or the links are the limit.`,
+		Example: `  trunkline explain archive-lon-ams -f config/samples
+  trunkline explain replication -n storage --live`,
+	}
+	input, output := addSource(cmd), addOutput(cmd, "table", "json")
+	namespace := cmd.Flags().StringP("namespace", "n", "", "the request's namespace, if several have one of that name")
+	cmd.Args = func(_ *cobra.Command, args []string) error {
+		if len(args) != 1 {
+			return errors.New("explain takes the name of one LSPRequest; put -f before each file or folder")
+		}
+		return nil
+	}
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		p, err := input.read(cmd)
+		if err != nil {
+			return err
+		}
+		request, err := review.Find(p.after, *namespace, args[0])
+		if err != nil {
+			return err
+		}
+		set, was := p.after, *request
+		if slices.ContainsFunc(set.Topologies, func(t *v1alpha1.Topology) bool { return t.Name == request.Spec.Topology }) {
+			topology, err := validTopology(set, request.Spec.Topology)
+			if err != nil {
+				return err
+			}
+			set = review.Within(set, topology)
+		}
+		domains, err := domain.Plan(cmd.Context(), set)
+		if err != nil {
+			return err
+		}
+		x := review.Explain(domains[request.Spec.Topology], request)
+		if old := review.Ready(&was).Reason; old != "" && (old != review.Ready(request).Reason || was.Status.Route != request.Status.Route) {
+			x.Notes = append(x.Notes, fmt.Sprintf("This is the plan's answer. The recorded status differs: %s.", cmp.Or(was.Status.Route, old)))
+		}
+		x.Notes = append(x.Notes, input.caveats(domains, p)...)
+		if output.value == "json" {
+			return writeIndented(cmd.OutOrStdout(), x)
+		}
+		return explanationOf(x).write(cmd.OutOrStdout(), output.value)
+	}
+	return cmd
+}
+
+var (
+	obstacleTexts = map[engine.Obstacle]string{
+		engine.LinkDown:     "is down",
+		engine.LinkDraining: "is draining",
+		engine.RuledOut:     "is ruled out by spec.affinity",
+		engine.LinkFull:     "has too little free",
+		engine.SetAside:     "is set aside by the profile",
+		engine.TooSlow:      "takes longer than spec.maxDelay",
+		engine.TooLong:      "has more links than spec.maxHops",
+	}
+	limitTexts = map[engine.Limit]string{
+		engine.LimitLinks:      "the links",
+		engine.LimitProfile:    "the profile",
+		engine.LimitRequest:    "the request's own delay, hops, affinity or protection",
+		engine.LimitCandidates: "the algorithm's candidate paths",
+	}
+)
+
+func explanationOf(x *review.Explanation) *document {
+	d, s := &document{}, &x.Status
+	d.say("%s/%s asks for %s from %s to %s on %s.", x.Namespace, x.Name, x.Spec.Bandwidth, x.Spec.Ingress, x.Spec.Egress, x.Spec.Topology)
+	if s.Path != nil {
+		class := "in no class"
+		if s.Class != "" {
+			class = "in class " + s.Class
+		}
+		d.say("It holds %s on %s (%s), %s.", s.Bandwidth, pathText(s.Path, nil), s.Path.Delay, class)
+		if s.BackupPath != nil {
+			d.say("Its backup is %s (%s).", pathText(s.BackupPath, s.Path), s.BackupPath.Delay)
+		}
+	}
+	if s.LastMove != nil {
+		d.say("It last left a path for this cause: %s.", s.LastMove.Cause)
+	}
+	c := ready(s.Conditions)
+	if c.Reason != v1alpha1.ReasonBound {
+		d.say("%s, %s: %s.", s.Phase, c.Reason, c.Message)
+	}
+	if x.Findings != nil {
+		explainPath(d, x)
+		explainCut(d, x)
+		explainBounds(d, x, c.Reason == v1alpha1.ReasonBound)
+	}
+	d.sayEach(x.Notes)
+	return d
+}
+
+func explainPath(d *document, x *review.Explanation) {
+	if x.Status.Path == nil {
+		return
+	}
+	algorithm := cmp.Or(x.Status.Algorithm, "the algorithm")
+	if len(x.Rivals) == 0 {
+		d.say("It was routed by %s. No path has fewer hops or less delay.", algorithm)
+	} else {
+		d.say("It was routed by %s, among the paths that were open to it then.", algorithm)
+	}
+	rivals := newTable("PATH", "MERIT", "DELAY", "WHY NOT")
+	for _, r := range x.Rivals {
+		why := cmp.Or(r.Link, "it") + " " + obstacleTexts[r.Obstacle]
+		if r.Obstacle == "" {
+			why = "it is open now, but " + algorithm + " did not choose it, and a bound LSP stays"
+		}
+		rivals.add(pathText(r.Path, x.Status.Path), r.Merit, string(r.Path.Delay), why)
+	}
+	d.show("Shorter paths", rivals)
+	d.show("Its links, with its own reservation counted as free", roomTable(x.Path))
+}
+
+func explainCut(d *document, x *review.Explanation) {
+	caption := "The cut: every path within its limits crosses one of these"
+	if x.Beside != nil {
+		d.say("One path is open, %s, but none that is disjoint from it.", pathText(x.Beside, nil))
+		caption = "The cut: every such path within its limits crosses one of these"
+	}
+	d.show(caption, roomTable(x.Cut))
+}
+
+func roomTable(rooms []review.LinkRoom) *table {
+	t := newTable("LINK", "FROM", "TO", "CAPACITY", "FREE", "OPEN TO IT", "OBSTACLE")
+	for _, r := range rooms {
+		t.add(r.Name, r.From, r.To, bandwidthText(r.Capacity), bandwidthText(r.Free), bandwidthText(r.Room), obstacleTexts[r.Obstacle])
+	}
+	return t
+}
+
+func explainBounds(d *document, x *review.Explanation, bound bool) {
+	most := "none"
+	if x.MostBandwidth > 0 {
+		most = bandwidthText(x.MostBandwidth)
+	}
+	if x.MostUnopposed < x.MostBandwidth {
+		most += fmt.Sprintf(" (%s without preempting)", bandwidthText(x.MostUnopposed))
+	}
+	d.say("Most bandwidth accepted now: %s", most)
+	d.say("Least maxDelay accepted now: %s", cmp.Or(string(x.LeastDelay), "none, at this bandwidth"))
+	what, limit := "The limit", cmp.Or(limitTexts[x.Limit], string(x.Limit))
+	if bound {
+		what = "The limit on more bandwidth"
+	}
+	if x.Limit == engine.LimitProfile {
+		limit += "; the links alone would take " + bandwidthText(x.MostOnLinks)
+	}
+	d.say("%s: %s", what, limit)
+}

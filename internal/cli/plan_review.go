@@ -1,0 +1,154 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/network"
+	"github.com/trunkline-te/trunkline/internal/review"
+)
+
+const shiftsShown = 10
+
+// reviewOf describes a planned proposal.
+func reviewOf(p proposal, changes []review.Change, caveats []string) *document {
+	d := &document{title: "Trunkline plan"}
+	d.say("%s", summaryOf(changes))
+	d.show("", changeTable(changes))
+	d.show("Reasons", reasonTable(changes))
+
+	shifts := review.Shifts(p.before, p.after)
+	links := newTable("TOPOLOGY", "LINK", "FROM", "TO", "BEFORE", "AFTER")
+	for _, s := range shifts[:min(len(shifts), shiftsShown)] {
+		links.add(s.Topology, s.Link, s.From, s.To, loadText(s.Before), loadText(s.After))
+	}
+	d.show(fmt.Sprintf("Links that change most (%d of %s)", len(links.rows)-1, counted(len(shifts), "direction", "directions")), links)
+	if p.applied.Kept > 0 {
+		d.say("Kept, though not in the files: %s. With --prune they are deleted.", counted(p.applied.Kept, "profile or request", "profiles and requests"))
+	}
+	d.sayEach(caveats)
+	return d
+}
+
+func summaryOf(changes []review.Change) string {
+	var counts []string
+	standing := 0
+	for _, kind := range review.Kinds {
+		n := 0
+		for _, c := range changes {
+			if c.Is(kind) && c.Standing {
+				standing++
+			} else if c.Is(kind) {
+				n++
+			}
+		}
+		if n > 0 {
+			counts = append(counts, fmt.Sprintf("%d %s", n, kind))
+		}
+	}
+	text := "No LSP changes."
+	if len(counts) > 0 {
+		text = "LSPs: " + strings.Join(counts, ", ") + "."
+	}
+	if standing > 0 {
+		text += fmt.Sprintf(" Still waiting as before: %d.", standing)
+	}
+	return text
+}
+
+func changeTable(changes []review.Change) *table {
+	t := newTable("CHANGE", "LSP", "BANDWIDTH", "BEFORE", "AFTER", "WHY")
+	for _, c := range changes {
+		var kinds []string
+		for _, kind := range c.Kinds {
+			kinds = append(kinds, string(kind))
+		}
+		if c.Standing {
+			kinds[0] = "still " + kinds[0]
+		}
+		bandwidth := bandwidthText(max(c.Before.Bandwidth, c.After.Bandwidth))
+		switch {
+		case c.Is(review.Pending):
+			bandwidth = string(c.Asked)
+		case c.Is(review.Resized):
+			bandwidth = bandwidthText(c.Before.Bandwidth) + " to " + bandwidthText(c.After.Bandwidth)
+		case c.Is(review.Refused):
+			bandwidth += " (asks " + string(c.Asked) + ")"
+		}
+		t.add(strings.Join(kinds, ", "), c.Namespace+"/"+c.Name, bandwidth, holdingText(c.Before, c.After), holdingText(c.After, c.Before), cmp.Or(c.Reason, c.Cause))
+	}
+	return t
+}
+
+// reasonTable gives each distinct message once.
+func reasonTable(changes []review.Change) *table {
+	var first []review.Change
+	count := map[string]int{}
+	for _, c := range changes {
+		if count[c.Message]++; c.Message != "" && count[c.Message] == 1 {
+			first = append(first, c)
+		}
+	}
+	t := newTable("LSP", "MESSAGE")
+	for _, c := range first {
+		who := c.Namespace + "/" + c.Name
+		if more := count[c.Message] - 1; more > 0 {
+			who += fmt.Sprintf(" and %d more", more)
+		}
+		t.add(who, c.Message)
+	}
+	return t
+}
+
+func holdingText(h, other review.Holding) string {
+	text := pathText(h.Path, other.Path)
+	if h.Backup != nil {
+		text += " (backup " + pathText(h.Backup, other.Backup) + ")"
+	}
+	return text
+}
+
+// pathText names the nodes, and the links too where only they tell p from the other path.
+func pathText(p, other *v1alpha1.Path) string {
+	if p == nil {
+		return ""
+	}
+	text := strings.Join(p.Nodes, " > ")
+	if other != nil && slices.Equal(p.Nodes, other.Nodes) && !slices.Equal(p.Links, other.Links) {
+		text += " by " + strings.Join(p.Links, ", ")
+	}
+	return text
+}
+
+func loadText(l review.Load) string {
+	if !l.Exists {
+		return ""
+	}
+	if l.State == network.Down && l.Reserved == 0 {
+		return "down"
+	}
+	text := fmt.Sprintf("%s of %s (%.0f%%)", bandwidthText(l.Reserved), bandwidthText(l.Capacity), 100*l.Share())
+	if l.State == network.Draining {
+		text += ", draining"
+	}
+	return text
+}
+
+// strictly fails if any request is left without what it asks for.
+func strictly(changes []review.Change) error {
+	var lost, waiting int
+	for _, c := range changes {
+		if c.Is(review.Lost) {
+			lost++
+		} else if c.Reason != "" {
+			waiting++
+		}
+	}
+	if lost+waiting == 0 {
+		return nil
+	}
+	return checkFailed{fmt.Sprintf("--strict: %d lost, %d left pending", lost, waiting)}
+}

@@ -1,0 +1,211 @@
+package review
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"k8s.io/apimachinery/pkg/api/meta"
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+
+	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/engine"
+	"github.com/trunkline-te/trunkline/internal/manifest"
+	"github.com/trunkline-te/trunkline/internal/network"
+)
+
+// Kind is one thing that befalls a request.
+type Kind string
+
+// The kinds.
+const (
+	Lost        Kind = "lost"        // it had a path and has none
+	Pending     Kind = "pending"     // it had no path and gets none
+	Refused     Kind = "refused"     // its edit is not granted, and the old reservation stands
+	Unprotected Kind = "unprotected" // it has a path, but not the backup that it asks for
+	Released    Kind = "released"    // it had a path and is deleted
+	Moved       Kind = "moved"
+	Resized     Kind = "resized"
+	Rebacked    Kind = "backup changed"
+	Bound       Kind = "bound"
+)
+
+// Kinds lists the kinds, the gravest first.
+var Kinds = []Kind{Lost, Pending, Refused, Unprotected, Released, Moved, Resized, Rebacked, Bound}
+
+// Holding is what a request has reserved. It is zero if it has no path.
+type Holding struct {
+	Bandwidth int64          `json:"bandwidth,omitempty"`
+	Path      *v1alpha1.Path `json:"path,omitempty"`
+	Backup    *v1alpha1.Path `json:"backupPath,omitempty"`
+}
+
+// HoldingOf reads a request's status.
+func HoldingOf(r *v1alpha1.LSPRequest) Holding {
+	b := manifest.Outcome(r).Binding
+	if b == nil {
+		return Holding{}
+	}
+	h := Holding{Bandwidth: b.Terms.Bandwidth, Path: r.Status.Path}
+	if b.Backup != nil {
+		h.Backup = r.Status.BackupPath
+	}
+	return h
+}
+
+// Hops names the link directions of a path, which may be nil.
+func Hops(p *v1alpha1.Path) (hops []network.ArcName) {
+	if p == nil {
+		return nil
+	}
+	for i, link := range p.Links {
+		hops = append(hops, network.ArcName{Link: link, From: p.Nodes[i], To: p.Nodes[i+1]})
+	}
+	return hops
+}
+
+// Ready is a request's Ready condition, or zero if it has none.
+func Ready(r *v1alpha1.LSPRequest) metav1.Condition {
+	return *cmp.Or(meta.FindStatusCondition(r.Status.Conditions, v1alpha1.ConditionReady), &metav1.Condition{})
+}
+
+// Change is a request whose reservation changes, or that is left without what it asks for.
+type Change struct {
+	Namespace string  `json:"namespace"`
+	Name      string  `json:"name"`
+	Kinds     []Kind  `json:"changes"` // the gravest first
+	Before    Holding `json:"before,omitzero"`
+	After     Holding `json:"after,omitzero"`
+	// Reason and Message are those of a Ready condition that is not true.
+	Reason  string `json:"reason,omitempty"`
+	Message string `json:"message,omitempty"`
+	Cause   string `json:"cause,omitempty"` // why it left its path
+
+	Asked v1alpha1.Bandwidth `json:"-"`
+	// Standing says that the request lacked the same before, and that nothing else befalls it.
+	Standing bool `json:"-"`
+}
+
+// Is reports whether the change is of a kind.
+func (c Change) Is(kind Kind) bool { return slices.Contains(c.Kinds, kind) }
+
+// Changes compares the requests of two sets. The gravest come first, and then those that held most.
+func Changes(before, after *manifest.Set) (changes []Change) {
+	old := make(map[engine.ID]*v1alpha1.LSPRequest, len(before.Requests))
+	for _, r := range before.Requests {
+		old[manifest.ID(r)] = r
+	}
+	for _, r := range after.Requests {
+		if c := compare(cmp.Or(old[manifest.ID(r)], &v1alpha1.LSPRequest{}), r); len(c.Kinds) > 0 {
+			changes = append(changes, c)
+		}
+		delete(old, manifest.ID(r))
+	}
+	for _, r := range old {
+		if h := HoldingOf(r); h.Path != nil {
+			changes = append(changes, Change{Namespace: r.Namespace, Name: r.Name, Kinds: []Kind{Released}, Before: h})
+		}
+	}
+	rank := func(c Change) int {
+		if c.Standing {
+			return len(Kinds)
+		}
+		return slices.Index(Kinds, c.Kinds[0])
+	}
+	slices.SortFunc(changes, func(a, b Change) int {
+		return cmp.Or(rank(a)-rank(b), cmp.Compare(b.Before.Bandwidth, a.Before.Bandwidth), cmp.Compare(a.Namespace, b.Namespace), cmp.Compare(a.Name, b.Name))
+	})
+	return changes
+}
+
+func compare(old, r *v1alpha1.LSPRequest) Change {
+	c := Change{Namespace: r.Namespace, Name: r.Name, Before: HoldingOf(old), After: HoldingOf(r), Asked: r.Spec.Bandwidth}
+	if ready := Ready(r); ready.Status != metav1.ConditionTrue {
+		c.Reason, c.Message = ready.Reason, ready.Message
+	}
+	had, has := c.Before.Path != nil, c.After.Path != nil
+	differ := func(p, q *v1alpha1.Path) bool { return !slices.Equal(Hops(p), Hops(q)) }
+	moved, bare := had && has && differ(c.Before.Path, c.After.Path), c.Reason == v1alpha1.ReasonUnprotected
+	rebacked := had && has && differ(c.Before.Backup, c.After.Backup)
+	befalls := map[Kind]bool{
+		Lost: had && !has, Pending: !had && !has, Bound: !had && has, Moved: moved,
+		Refused:     has && c.Reason != "" && !bare,
+		Unprotected: has && (bare || rebacked && c.After.Backup == nil && c.Reason != ""),
+		Resized:     had && has && c.Before.Bandwidth != c.After.Bandwidth,
+		Rebacked:    rebacked && (c.After.Backup != nil || c.Reason == ""),
+	}
+	for _, kind := range Kinds {
+		if befalls[kind] {
+			c.Kinds = append(c.Kinds, kind)
+		}
+	}
+	if m := r.Status.LastMove; m != nil && (moved || befalls[Lost]) {
+		c.Cause = m.Cause
+	}
+	c.Standing = c.Reason != "" && had == has && len(c.Kinds) == 1 && !rebacked &&
+		Ready(old).Status == metav1.ConditionFalse && old.Generation == r.Generation
+	return c
+}
+
+// Direction is one direction of a link in one topology.
+type Direction struct {
+	Topology string
+	network.ArcName
+}
+
+// Load is the state of a Direction.
+type Load struct {
+	Reserved, Capacity int64
+	State              network.State
+	Exists             bool
+}
+
+// Share is the part of the capacity that is reserved.
+func (l Load) Share() float64 { return float64(l.Reserved) / float64(max(l.Capacity, 1)) }
+
+// Loads adds up the paths and backups in the statuses of a set.
+func Loads(set *manifest.Set) map[Direction]Load {
+	loads := map[Direction]Load{}
+	for _, t := range set.Topologies {
+		if net, _ := manifest.Network(t); net != nil {
+			for a := range network.Arc(net.Graph.NumArcs()) {
+				loads[Direction{t.Name, net.Graph.Name(a)}] = Load{Capacity: net.Graph.Capacity[a], State: net.Graph.State[a], Exists: true}
+			}
+		}
+	}
+	for _, r := range set.Requests {
+		h := HoldingOf(r)
+		for _, hop := range slices.Concat(Hops(h.Path), Hops(h.Backup)) {
+			at := Direction{r.Spec.Topology, hop}
+			load := loads[at]
+			load.Reserved = min(load.Reserved+h.Bandwidth, math.MaxInt64/2) // a dump may claim anything
+			loads[at] = load
+		}
+	}
+	return loads
+}
+
+// Shift is a Direction whose load, capacity or state changes.
+type Shift struct {
+	Direction
+	Before, After Load
+}
+
+// Shifts compares the links of two sets. Those whose share changes most come first.
+func Shifts(before, after *manifest.Set) (shifts []Shift) {
+	old, now := Loads(before), Loads(after)
+	for at, load := range now {
+		if was := old[at]; load != was && (was.Exists || load.Reserved != was.Reserved) {
+			shifts = append(shifts, Shift{at, was, load})
+		}
+		delete(old, at)
+	}
+	for at, load := range old {
+		shifts = append(shifts, Shift{Direction: at, Before: load})
+	}
+	size := func(s Shift) float64 { return math.Abs(min(s.After.Share(), 1) - min(s.Before.Share(), 1)) }
+	slices.SortFunc(shifts, func(a, b Shift) int {
+		return cmp.Or(cmp.Compare(size(b), size(a)), cmp.Compare(a.Topology, b.Topology), cmp.Compare(a.Link, b.Link), cmp.Compare(a.From, b.From), cmp.Compare(a.To, b.To))
+	})
+	return shifts
+}

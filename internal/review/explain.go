@@ -1,0 +1,125 @@
+package review
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/domain"
+	"github.com/trunkline-te/trunkline/internal/engine"
+	"github.com/trunkline-te/trunkline/internal/manifest"
+)
+
+// Explanation is a request's status and the reasons for it. Scripts rely on its JSON names.
+type Explanation struct {
+	Namespace string                    `json:"namespace"`
+	Name      string                    `json:"name"`
+	Spec      v1alpha1.LSPRequestSpec   `json:"spec"`
+	Status    v1alpha1.LSPRequestStatus `json:"status"`
+	*Findings                           // nil if the request is refused before any path is sought
+	Notes     []string                  `json:"notes,omitempty"`
+}
+
+// Findings are an engine.Explanation in the terms of the API.
+type Findings struct {
+	Limit         engine.Limit      `json:"limit"`
+	MostBandwidth int64             `json:"mostBandwidth"`
+	MostUnopposed int64             `json:"mostBandwidthWithoutPreemption"`
+	MostOnLinks   int64             `json:"mostBandwidthOnLinks"`
+	LeastDelay    v1alpha1.Duration `json:"leastDelay,omitempty"`
+	Path          []LinkRoom        `json:"links,omitempty"`
+	Rivals        []Rival           `json:"rivals,omitempty"`
+	Cut           []LinkRoom        `json:"cut,omitempty"`
+	Beside        *v1alpha1.Path    `json:"cutBeside,omitempty"`
+}
+
+// LinkRoom is an engine.ArcRoom.
+type LinkRoom struct {
+	Name     string          `json:"name"`
+	From     string          `json:"from"`
+	To       string          `json:"to"`
+	Capacity int64           `json:"capacity"`
+	Free     int64           `json:"free"`
+	Room     int64           `json:"room"`
+	Obstacle engine.Obstacle `json:"obstacle,omitempty"`
+}
+
+// Rival is an engine.Rival.
+type Rival struct {
+	Path     *v1alpha1.Path  `json:"path"`
+	Merit    string          `json:"merit"`
+	Obstacle engine.Obstacle `json:"obstacle,omitempty"`
+	Link     string          `json:"link,omitempty"`
+}
+
+// Find looks a request up by "name" or "namespace/name". With no namespace, the name must be unique.
+func Find(set *manifest.Set, namespace, name string) (*v1alpha1.LSPRequest, error) {
+	if given, rest, qualified := strings.Cut(name, "/"); qualified {
+		if namespace != "" && namespace != given {
+			return nil, fmt.Errorf("%q is not in the namespace %q", name, namespace)
+		}
+		namespace, name = given, rest
+	}
+	var found *v1alpha1.LSPRequest
+	var homes []string
+	for _, r := range set.Requests {
+		if r.Name != name {
+			continue
+		}
+		if homes = append(homes, r.Namespace); namespace == "" || r.Namespace == namespace {
+			found = r
+		}
+	}
+	slices.Sort(homes)
+	switch {
+	case len(homes) == 0:
+		return nil, fmt.Errorf("there is no LSPRequest %q", name)
+	case found == nil:
+		return nil, fmt.Errorf("there is no LSPRequest %q in the namespace %q, only in %s", name, namespace, strings.Join(homes, ", "))
+	case namespace == "" && len(homes) > 1:
+		return nil, fmt.Errorf("several namespaces have an LSPRequest %q; pick one with -n: %s", name, strings.Join(homes, ", "))
+	}
+	return found, nil
+}
+
+// Explain examines a request of a Domain that has been planned.
+func Explain(d *domain.Domain, r *v1alpha1.LSPRequest) *Explanation {
+	result := &Explanation{Namespace: r.Namespace, Name: r.Name, Spec: r.Spec, Status: r.Status}
+	if !d.Live() {
+		return result
+	}
+	x := d.Engine().Explain(manifest.ID(r))
+	if x == nil {
+		return result
+	}
+	result.Findings = &Findings{
+		Limit: x.Limit, MostBandwidth: x.MostBandwidth, MostUnopposed: x.MostUnopposed, MostOnLinks: x.MostOnLinks,
+		Path: linkRooms(x.Path), Cut: linkRooms(x.Cut), Beside: pathOf(x.Beside),
+	}
+	if x.LeastDelay > 0 {
+		result.LeastDelay = v1alpha1.NewDuration(x.LeastDelay)
+	}
+	for _, rival := range x.Rivals {
+		merit := "fewest hops"
+		if rival.Quickest {
+			merit = "least delay"
+		}
+		result.Rivals = append(result.Rivals, Rival{pathOf(rival.Route), merit, rival.Obstacle, rival.Link})
+	}
+	return result
+}
+
+func linkRooms(arcs []engine.ArcRoom) (rooms []LinkRoom) {
+	for _, a := range arcs {
+		rooms = append(rooms, LinkRoom{a.Link, a.From, a.To, a.Capacity, a.Free, a.Room, a.Obstacle})
+	}
+	return rooms
+}
+
+func pathOf(r *engine.Route) *v1alpha1.Path {
+	if r == nil {
+		return nil
+	}
+	return &v1alpha1.Path{Nodes: r.Nodes, Links: r.Links, Delay: v1alpha1.NewDuration(r.Delay)}
+}

@@ -1,0 +1,171 @@
+package review
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"runtime"
+	"slices"
+	"strconv"
+	"strings"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/domain"
+	"github.com/trunkline-te/trunkline/internal/manifest"
+	"github.com/trunkline-te/trunkline/internal/network"
+)
+
+// Failure is parts of a topology that go down together.
+type Failure struct {
+	Links []string `json:"links,omitempty"`
+	Nodes []string `json:"nodes,omitempty"`
+	SRLGs []int64  `json:"srlgs,omitempty"`
+}
+
+// String names the parts, and is empty if there are none.
+func (f Failure) String() string {
+	var parts []string
+	for _, link := range f.Links {
+		parts = append(parts, "link "+link)
+	}
+	for _, node := range f.Nodes {
+		parts = append(parts, "node "+node)
+	}
+	for _, group := range f.SRLGs {
+		parts = append(parts, "SRLG "+strconv.FormatInt(group, 10))
+	}
+	return strings.Join(parts, " + ")
+}
+
+// Check refuses a Failure that names a part that t does not have.
+func (f Failure) Check(t *v1alpha1.Topology) error {
+	var faults manifest.Faults
+	for _, name := range f.Links {
+		if !slices.ContainsFunc(t.Spec.Links, func(l v1alpha1.Link) bool { return l.Name == name }) {
+			faults.Add(fmt.Sprintf("Topology %s has no link %q", t.Name, name))
+		}
+	}
+	for _, name := range f.Nodes {
+		if !slices.ContainsFunc(t.Spec.Nodes, func(n v1alpha1.Node) bool { return n.Name == name }) {
+			faults.Add(fmt.Sprintf("Topology %s has no node %q", t.Name, name))
+		}
+	}
+	for _, group := range f.SRLGs {
+		if !slices.ContainsFunc(t.Spec.Links, func(l v1alpha1.Link) bool { return slices.Contains(l.SRLGs, group) }) {
+			faults.Add(fmt.Sprintf("Topology %s has no link in SRLG %d", t.Name, group))
+		}
+	}
+	return faults.Err()
+}
+
+// AndEach adds to f, in turn, each "link", "node" or "srlg" of t that is not down already.
+func (f Failure) AndEach(t *v1alpha1.Topology, part string) (failures []Failure) {
+	t = f.strike(t)
+	groups := map[int64]bool{}
+	for _, l := range t.Spec.Links {
+		if l.State == v1alpha1.StateDown {
+			continue
+		}
+		if part == "link" {
+			failures = append(failures, Failure{append(slices.Clone(f.Links), l.Name), f.Nodes, f.SRLGs})
+		}
+		for _, group := range l.SRLGs {
+			groups[group] = true
+		}
+	}
+	for _, n := range t.Spec.Nodes {
+		if part == "node" && n.State != v1alpha1.StateDown {
+			failures = append(failures, Failure{f.Links, append(slices.Clone(f.Nodes), n.Name), f.SRLGs})
+		}
+	}
+	for _, group := range slices.Sorted(maps.Keys(groups)) {
+		if part == "srlg" {
+			failures = append(failures, Failure{f.Links, f.Nodes, append(slices.Clone(f.SRLGs), group)})
+		}
+	}
+	return failures
+}
+
+// strike returns the next generation of t, with the failure's parts down.
+func (f Failure) strike(t *v1alpha1.Topology) *v1alpha1.Topology {
+	t = new(*t)
+	t.Generation++
+	t.Spec.Links, t.Spec.Nodes = slices.Clone(t.Spec.Links), slices.Clone(t.Spec.Nodes)
+	for i, l := range t.Spec.Links {
+		if slices.Contains(f.Links, l.Name) || slices.ContainsFunc(l.SRLGs, func(group int64) bool { return slices.Contains(f.SRLGs, group) }) {
+			t.Spec.Links[i].State = v1alpha1.StateDown
+		}
+	}
+	for i, n := range t.Spec.Nodes {
+		if slices.Contains(f.Nodes, n.Name) {
+			t.Spec.Nodes[i].State = v1alpha1.StateDown
+		}
+	}
+	return t
+}
+
+// Impact is what a Failure does once every LSP that can be restored has been.
+type Impact struct {
+	Name string `json:"failure"`
+	Failure
+	Lost           int           `json:"lost"`
+	LostBandwidth  network.Total `json:"lostBandwidth"`
+	Unprotected    int           `json:"unprotected"`
+	Moved          int           `json:"moved"`
+	MovedBandwidth network.Total `json:"movedBandwidth"`
+	Changes        []Change      `json:"lsps"`
+}
+
+// WhatIf tries each failure on a planned set of one topology, on all cores. The worst come first:
+// by bandwidth lost, LSPs lost, backups lost and bandwidth moved, and else as given.
+func WhatIf(ctx context.Context, planned *manifest.Set, failures []Failure) ([]Impact, error) {
+	impacts := make([]Impact, len(failures))
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for i, f := range failures {
+		group.Go(func() (err error) {
+			if err = ctx.Err(); err == nil {
+				impacts[i], err = f.try(ctx, planned)
+			}
+			return err
+		})
+	}
+	if err := group.Wait(); err != nil {
+		return nil, err
+	}
+	slices.SortStableFunc(impacts, func(a, b Impact) int {
+		return cmp.Or(b.LostBandwidth.Big().Cmp(a.LostBandwidth.Big()), b.Lost-a.Lost, b.Unprotected-a.Unprotected,
+			b.MovedBandwidth.Big().Cmp(a.MovedBandwidth.Big()))
+	})
+	return impacts, nil
+}
+
+func (f Failure) try(ctx context.Context, planned *manifest.Set) (Impact, error) {
+	after := Snapshot(planned)
+	after.Topologies[0] = f.strike(after.Topologies[0])
+	impact := Impact{Name: f.String(), Failure: f, Changes: []Change{}}
+	if _, err := domain.Plan(ctx, after); err != nil {
+		return impact, err
+	}
+	for _, c := range Changes(planned, after) {
+		if c.Standing {
+			continue
+		}
+		impact.Changes = append(impact.Changes, c)
+		if c.Is(Lost) {
+			impact.Lost++
+			impact.LostBandwidth.Add(c.Before.Bandwidth)
+		}
+		if c.Is(Moved) {
+			impact.Moved++
+			impact.MovedBandwidth.Add(c.After.Bandwidth)
+		}
+		if c.Is(Unprotected) {
+			impact.Unprotected++
+		}
+	}
+	return impact, nil
+}

@@ -1,0 +1,66 @@
+package e2e
+
+import (
+	"encoding/json"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/trunkline-te/trunkline/api/v1alpha1"
+)
+
+func TestTheControllerRepairsAsPlanLivePredicts(t *testing.T) {
+	for i, algorithm := range []string{"MinHop", "MIRA", "M-MDWCRA"} {
+		t.Run(algorithm, func(t *testing.T) {
+			s := newScene(t)
+			s.overload("Capacity", algorithm, uint64(i))
+			for _, link := range []string{"par-fra", "fra-zrh"} {
+				before := outcomes(s.rest())
+				topology := s.getTopology()
+				at := slices.IndexFunc(topology.Spec.Links, func(l v1alpha1.Link) bool { return l.Name == link })
+				topology.Spec.Links[at].State = v1alpha1.StateDown
+				spec, err := json.Marshal(topology.Spec)
+				must(t, err)
+				change := s.topology(string(spec[1 : len(spec)-1]))
+
+				stdout, stderr, code := trunkline(t, change, "plan", "-f", "-", "--live", "--kubeconfig", cluster.Kubeconfig, "-o", "json")
+				if code != 0 || strings.Contains(stderr, "On "+s.name+" ") {
+					t.Fatalf("plan exited with %d: %s", code, stderr)
+				}
+				var list v1alpha1.LSPRequestList
+				must(t, json.Unmarshal([]byte(stdout), &list))
+				predicted := outcomes(slices.DeleteFunc(list.Items, func(r v1alpha1.LSPRequest) bool { return r.Namespace != s.name }))
+				if maps.Equal(predicted, before) {
+					t.Fatalf("the failure of %s changes nothing, so it tests nothing", link)
+				}
+				if s.getTopology().Generation != topology.Generation {
+					t.Fatal("plan wrote to the cluster")
+				}
+
+				s.editTopology("add", fmt.Sprintf("/spec/links/%d/state", at), "Down")
+				wantOutcomes(t, outcomes(s.rest()), predicted)
+			}
+		})
+	}
+}
+
+func TestReviewCommandsReadTheCluster(t *testing.T) {
+	s := newScene(t)
+	kubectl(t, "", "label", "namespace", s.name, "team=red")
+	s.apply(s.topology(triangle+byCapacity+", namespaceSelector: {matchLabels: {team: red}}"),
+		s.request("one", "ingress: a, egress: b, bandwidth: 8G, holdingTime: 1h"))
+	s.rest()
+	for line, want := range map[string][]string{
+		"plan -f -":                            {s.name + "/two", "a > c > b", "On " + s.name + " the controller may differ"},
+		"explain one -n " + s.name:             {"It holds 8G", "Most bandwidth accepted now: 10G"},
+		"whatif --node b --topology " + s.name: {"lost in 1 of 1", s.name + "/one"},
+	} {
+		stdout, stderr, code := trunkline(t, s.request("two", "ingress: a, egress: b, bandwidth: 8G"), append(strings.Fields(line), "--kubeconfig", cluster.Kubeconfig)...)
+		if code != 0 {
+			t.Errorf("%s exited with %d: %s", line, code, stderr)
+		}
+		wantWords(t, line, stdout, want...)
+	}
+}

@@ -27,6 +27,9 @@ type row struct {
 }
 
 var rows = []row{
+	{"cold", "A solve from nothing beside HiGHS", benchCold},
+	{"large", "rf1239 at scale 2 beside HiGHS", benchLarge},
+	{"warm", "A re-solve beside a solve from nothing", benchWarm},
 	{"cache", "MIRA and M-MDWCRA beside recomputing every pair", benchCache},
 	{"minhop", "A Profile/MinHop decision beside gonum's Dijkstra", benchMinHop},
 	{"growth", "The engine with ten times the requests", benchGrowth},

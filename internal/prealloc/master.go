@@ -39,6 +39,9 @@ type master struct {
 	shortlists []shortlist // the narrowest first
 	unsettled  bitset      // commodities that may have a column cheaper than their key
 	visits     int         // to commodities in ratio tests, since the last sweep
+	wideVisits int         // in the widest shortlist, during this solve
+	pace       pace
+	isMesh     bool // it was started from estimated prices
 	sweepDue   bool
 	simplexScratch
 }

@@ -39,13 +39,13 @@ func newPricer(in *instance) *pricer {
 // stays true while no price falls, so a pricing can pass over every ingress whose
 // commodities pay no more than their floors.
 type floors struct {
-	prices []float64 // by arc, infinite if it is closed; nil before the first pricing
+	prices []float64 // by arc, infinite if it is closed; empty before the first pricing
 	cost   []float64
 }
 
 // reprice takes in new prices. Falls of up to slip are disregarded.
 func (f *floors) reprice(in *instance, prices []float64, slip float64) {
-	fell := f.prices == nil
+	fell := len(f.prices) == 0
 	for a, old := range f.prices {
 		fell = fell || in.Capacity[a] > 0 && prices[a] < old-slip
 	}

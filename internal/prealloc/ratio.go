@@ -40,22 +40,26 @@ func (m *master) move(direction sparse, climb, minPivot float64) stop {
 			}
 		}
 	}
-	for level := 0; ; level++ {
+	for level, gone := 0, 0.0; ; level++ {
 		s, end := &m.shortlists[level], floor
 		if reach := s.reach(direction, m.price); reach <= 0 {
 			continue
 		} else if reach < end.step {
 			end = stop{step: reach, arc: network.NoArc, column: -1}
 		}
-		m.touch(s, direction)
+		if m.touch(s, direction); s == m.widest() {
+			m.wideVisits += len(m.touched)
+		}
 		end, climb = m.ratioTest(s.lines, end, climb, minPivot)
 		if math.IsInf(end.step, 1) {
 			end.step = 0
 		}
 		m.advance(level, direction, end.step)
 		if end.arc != network.NoArc || end.column >= 0 || s == m.widest() {
+			end.step += gone
 			return end
 		}
+		gone += end.step
 		floor.step -= end.step
 	}
 }
@@ -72,6 +76,7 @@ func (m *master) touch(s *shortlist, direction sparse) {
 		}
 	}
 	m.touched, m.visits = touched, m.visits+len(touched)
+	m.pace.visits += len(touched)
 }
 
 // ratioTest finds the stop among the touched commodities, if there is one before

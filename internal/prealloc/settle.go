@@ -25,7 +25,7 @@ func (m *master) settle(round int) (changed bool) {
 			m.empty(m.widest(), math.Inf(1))
 		}
 		copy(m.widest().prices, m.price)
-		m.empty(&m.shortlists[0], tieWidth*m.jitter)
+		m.resize()
 		m.unsettled.fill(len(m.key))
 		m.sweepDue, m.visits = false, 0
 	}

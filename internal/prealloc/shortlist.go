@@ -11,13 +11,10 @@ import (
 // first. A shortlist holds while prices stay in a box; a step that leaves the box
 // falls to a wider one, and the last has every column and no box.
 //
-// Most pivots only choose among columns that tie but for their jitter, so the
-// narrowest shortlist holds just those.
-//
 // The box is sized for paths that differ in a few priced arcs. A commodity that
 // this misjudges stays on a dearer key until the next round's pricing finds out.
 type shortlist struct {
-	within float64   // how much dearer than the key a close column may be
+	within float64   // how much dearer than the key a close column may be; 0 if not in use
 	center []float64 // by arc: the price at which its columns were last sifted
 
 	// Costs leave out the prices along the commodity's base, so that a column is
@@ -29,14 +26,13 @@ type shortlist struct {
 }
 
 const (
-	tieWidth      = 400 // in units of maxJitter
-	withinPerEdge = 3   // of the box, from its center
+	withinPerEdge = 3 // of the box, from its center
 )
 
 var unlisted = line{cost: math.Inf(1)}
 
 func newShortlists(arcs int) []shortlist {
-	lists := make([]shortlist, 2)
+	lists := make([]shortlist, levels)
 	for i := range lists {
 		lists[i] = shortlist{
 			center: make([]float64, arcs), prices: make([]float64, arcs),
@@ -53,7 +49,10 @@ func (m *master) empty(s *shortlist, within float64) {
 	for a := range s.with {
 		s.with[a], s.avoid[a] = s.with[a][:0], s.avoid[a][:0]
 	}
-	s.within, s.lines, s.base = within, s.lines[:0], emptied(s.base, len(m.key))[:len(m.key)]
+	if s.within, s.lines = within, s.lines[:0]; within == 0 {
+		return
+	}
+	s.base = emptied(s.base, len(m.key))[:len(m.key)]
 	for k := range s.base {
 		s.base[k] = span{at: -1}
 	}
@@ -64,6 +63,9 @@ func (m *master) empty(s *shortlist, within float64) {
 
 // cover extends the lines to all of the columns.
 func (s *shortlist) cover(columns []column) {
+	if s.within == 0 {
+		return
+	}
 	from := len(s.lines)
 	if cap(s.lines) < len(columns) {
 		s.lines = append(make([]line, 0, cap(columns)), s.lines...)
@@ -76,6 +78,9 @@ func (s *shortlist) cover(columns []column) {
 
 // reach is how far prices can move along direction and stay in the box.
 func (s *shortlist) reach(direction sparse, price []float64) float64 {
+	if s.within == 0 {
+		return 0
+	}
 	reach := math.Inf(1)
 	for _, e := range direction {
 		edge := s.center[e.at] + math.Copysign(s.within/withinPerEdge, e.value)
@@ -120,6 +125,9 @@ func (s *shortlist) spread(direction sparse, quads bitset) {
 // enlist adds commodity k's close columns to a shortlist. lines are their costs.
 // The key of a commodity with any listed column is always listed.
 func (m *master) enlist(s *shortlist, k int32, lines []line) {
+	if s.within == 0 {
+		return
+	}
 	from, key := m.blocks[k].from, m.key[k]
 	limit := lines[key-from].cost + s.within
 	for i := range lines {

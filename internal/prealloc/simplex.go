@@ -59,6 +59,7 @@ func (m *master) optimize(ctx context.Context, budget int) bool {
 		if m.inverse.due() {
 			m.refactor()
 		}
+		m.keepPace()
 		m.balance()
 		// Large violations show through a rough balance; small ones need a fine one.
 		for tries := 0; !m.findViolations() && m.residual > 1e-10 && tries < 8; tries++ {
@@ -185,7 +186,9 @@ func (m *master) pivot(i int, value float64) {
 	}
 	m.overlap = m.inverse.times(m.vector, m.overlap)
 
-	switch end := m.move(m.direction, math.Abs(value), 1e-8*max(1, math.Abs(largest))); {
+	end := m.move(m.direction, math.Abs(value), 1e-8*max(1, math.Abs(largest)))
+	m.pace.note(end.step * math.Abs(largest))
+	switch {
 	case end.arc != network.NoArc:
 		m.exchange(i, slackOf(end.arc), end.pivot)
 		m.loosen(end.arc, i)

@@ -14,11 +14,13 @@ import (
 // for use. It serves one call at a time.
 //
 // It keeps its paths, prices and basis, and starts from them if the next problem
-// is much like the last, even on another graph. That changes the time, and which
+// is large and much like the last, even on another graph. That changes the time, and which
 // of several equal optima is returned, but nothing else.
 type Solver struct {
 	last  *run
 	spare []commodity
+	// warmWhenSmall lets tests start problems warm that the reference can solve.
+	warmWhenSmall bool
 }
 
 // Solve returns the optimal preallocation, the same on any number of cores.
@@ -33,7 +35,9 @@ func (s *Solver) Solve(ctx context.Context, p Problem) (*Solution, error) {
 	var r *run
 	if s.spare = nil; s.last != nil {
 		s.spare = s.last.master.commodities
-		r = s.last.resume(in)
+		if len(in.commodities) >= minWarmCommodities || s.warmWhenSmall {
+			r = s.last.resume(in)
+		}
 	}
 	optimal := r != nil && r.generate(ctx)
 	if r == nil || !optimal && ctx.Err() == nil {
@@ -71,12 +75,14 @@ type run struct {
 	floors, carriedFloors, minimumFloors floors
 
 	shares   []share
-	feasible []share // the last optimum of the master, or empty
+	fallback []share // the last optimum of the master or of an estimate, or empty
 	// proof belongs to the last weights that were solved to the end. estimate is
 	// the prices with the lowest bound since then, or empty.
-	proof         *certificate
-	estimate      []float64
-	estimateBound float64
+	proof           *certificate
+	estimate        []float64
+	estimateBound   float64
+	estimateWeights weights
+	estimated       bool // whether this solve has restarted from estimated prices
 }
 
 func newRun(m *master) *run {
@@ -87,11 +93,16 @@ func newRun(m *master) *run {
 // prices and solving the master over them. It reports whether it got to the end.
 func (r *run) generate(ctx context.Context) bool {
 	m, solved := r.master, false
-	r.feasible, r.proof, r.estimate = r.feasible[:0], nil, r.estimate[:0]
+	r.fallback, r.proof, r.estimate = r.fallback[:0], nil, r.estimate[:0]
+	r.estimated, m.wideVisits = false, 0
 	for round, stalls := 0, 0; stalls < maxStalls; round++ {
+		if !solved && r.struggling() {
+			r.restart(ctx)
+			m = r.master
+		}
 		found := r.findPaths(ctx, round)
 		if solved && found {
-			r.feasible = m.shares(r.feasible)
+			r.fallback = m.shares(r.fallback)
 		}
 		if round > 0 && ctx.Err() != nil {
 			return false
@@ -116,7 +127,7 @@ func (r *run) generate(ctx context.Context) bool {
 			if r.proof, r.estimate = &proof, r.estimate[:0]; next == m.weights {
 				return true
 			}
-			r.feasible, stalls = m.shares(r.feasible), 0
+			r.fallback, stalls = m.shares(r.fallback), 0
 			m.reweigh(next)
 			m.adoptBasisPrices()
 			continue
@@ -155,10 +166,16 @@ func (r *run) findPaths(ctx context.Context, round int) bool {
 		hop: m.weights.hop, prices: m.price, paid: r.paid, gain: gain, slip: gain / 2,
 		floors: &r.floors, offers: true, mayStop: round > 0,
 	})
-	if bound := m.mostValue(m.weights, &r.floors); len(r.estimate) == 0 || bound < r.estimateBound {
-		r.estimate, r.estimateBound = append(r.estimate[:0], m.price...), bound
-	}
+	r.noteBound(m.weights, m.price)
 	return found
+}
+
+// noteBound keeps the prices of the pricing just done, if their bound is the lowest yet.
+func (r *run) noteBound(w weights, prices []float64) {
+	if bound := r.master.mostValue(w, &r.floors); len(r.estimate) == 0 || w != r.estimateWeights || bound < r.estimateBound {
+		r.estimate, r.estimateBound = append(r.estimate[:0], prices...), bound
+		r.estimateWeights = w
+	}
 }
 
 // answer rounds the flows and bounds their distance from the optimum.
@@ -166,9 +183,9 @@ func (r *run) answer(ctx context.Context, optimal bool) *Solution {
 	m := r.master
 	r.shares = m.shares(r.shares)
 	s, attainable := r.rounded(ctx, r.shares), m.attainable(r.shares)
-	if !optimal && len(r.feasible) > 0 {
+	if !optimal && len(r.fallback) > 0 {
 		// The basis of an unfinished solve overloads links, and is cut to fit.
-		if last := r.rounded(ctx, r.feasible); m.better(last, s) {
+		if last := r.rounded(ctx, r.fallback); m.better(last, s) {
 			s = last
 		}
 	}
@@ -181,7 +198,7 @@ func (r *run) answer(ctx context.Context, optimal bool) *Solution {
 	if r.proof != nil {
 		consider(*r.proof)
 	}
-	if w := m.weights; !optimal && len(r.estimate) == len(m.price) {
+	if w := r.estimateWeights; !optimal && len(r.estimate) == len(m.price) {
 		scaled := func(by float64) []float64 { return floats.ScaleTo(make([]float64, len(m.price)), 1/by, r.estimate) }
 		carried := scaled(w.reject)
 		consider(r.pricer.certify(ctx, scaled(w.reject*m.topWorth()+w.shortfall), carried, w.shortfall/w.reject, carried))

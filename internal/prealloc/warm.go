@@ -8,8 +8,12 @@ import (
 )
 
 // maxWarmWeight keeps one awkward problem from costing all later ones precision,
-// as weights never fall during a run.
+// as weights never fall during a run. A mesh would only raise them again.
 const maxWarmWeight = 1 << 24
+
+// A smaller problem is quick anyway, and is better off with an answer that does
+// not depend on the past.
+const minWarmCommodities = 256
 
 // resume fits the run to a new problem. It returns nil if a fresh start is better.
 //
@@ -18,7 +22,7 @@ const maxWarmWeight = 1 << 24
 func (r *run) resume(in *instance) *run {
 	m := r.master
 	if in.hasMinimums != m.hasMinimums || in.topWorth() != m.topWorth() ||
-		m.weights.reject+m.weights.shortfall/m.topWorth() > maxWarmWeight {
+		!m.isMesh && m.weights.reject+m.weights.shortfall/m.topWorth() > maxWarmWeight {
 		return nil
 	}
 	if !sameShape(m.instance, in) {
@@ -101,7 +105,7 @@ func (m *master) translated(in *instance) *master {
 			arcs[a] = network.NoArc
 		}
 	}
-	next.arcs = make([]network.Arc, 0, len(m.arcs))
+	next.isMesh, next.arcs = m.isMesh, make([]network.Arc, 0, len(m.arcs))
 	columns := slices.Repeat([]int32{frozen}, len(m.columns)) // as offsets in their new blocks
 	var path network.Path
 	for k, heir := range heirs {
@@ -129,8 +133,7 @@ func (m *master) translated(in *instance) *master {
 	}
 	for _, old := range m.tight {
 		if a := arcs[old]; a != network.NoArc {
-			next.price[a], next.row[a] = m.price[old], int32(len(next.tight))
-			next.tight, next.shifts = append(next.tight, a), append(next.shifts, slackOf(a))
+			next.pin(a, m.price[old])
 		}
 	}
 	next.refactor()

@@ -84,7 +84,7 @@ func TestWarmAgreesWithReference(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		const unit = 720720
 		draw := func(n int) int { return rapid.IntRange(0, n-1).Draw(t, "choice") }
-		p, solver := randomProblem(t, func() int64 { return unit }), new(Solver)
+		p, solver := randomProblem(t, func() int64 { return unit }), &Solver{warmWhenSmall: true}
 		for range 6 {
 			got, want := resolve(t, solver, p, draw), solveReference(t, p)
 			if aims(p, got) != aims(p, want) || got.Gap > 1e-12 {
@@ -99,7 +99,7 @@ func TestWarmAgreesWithCold(t *testing.T) {
 	fair := grid(t, 4, 100, 3)
 	fair.Fairness = 100
 	for _, p := range []Problem{grid(t, 5, 200, 2), withTerms(grid(t, 5, 200, 5)), fair} {
-		draw, solver := rand.New(rand.NewPCG(5, 6)).IntN, new(Solver)
+		draw, solver := rand.New(rand.NewPCG(5, 6)).IntN, &Solver{warmWhenSmall: true}
 		var before Problem
 		var earlier *Solution
 		for step := range 30 {

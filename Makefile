@@ -28,6 +28,12 @@ test: ## Run all tests, those on a real API server included
 test-race: ## The short tests and their controllers under the race detector (needs a C compiler)
 	$(MAKE) test CGO_ENABLED=1 TESTFLAGS="-race -short $(TESTFLAGS)"
 
+TRUNKLINE_BROWSER ?= chromium
+
+.PHONY: test-report
+test-report: ## Test the HTML report in headless Chromium; TRUNKLINE_BROWSER names another binary
+	TRUNKLINE_BROWSER="$(TRUNKLINE_BROWSER)" go test -count=1 $(TESTFLAGS) ./test/browser
+
 SEED ?= 1
 
 .PHONY: chaos
@@ -87,3 +93,7 @@ bench: ## Measure speed beside the yardsticks; ROWS="minhop bind" picks rows
 reproduce: ## Rerun the papers' experiments, or those in ONLY, and rewrite docs/papers.md
 	go test ./internal/routing -run '^TestMDWCRASixNodeExample$$'
 	go run ./hack/reproduce $(ONLY)
+
+.PHONY: compare
+compare: ## Set the Priced admission beside the papers' best schemes; needs TRUNKLINE_DATA
+	go run ./hack/compare $(COMPAREFLAGS)

@@ -75,11 +75,12 @@ var (
 		engine.SetAside:     "is set aside by the profile",
 		engine.TooSlow:      "takes longer than spec.maxDelay",
 		engine.TooLong:      "has more links than spec.maxHops",
+		engine.PastDepth:    "needs more segments than the ingress can push",
 	}
 	limitTexts = map[engine.Limit]string{
 		engine.LimitLinks:      "the links",
 		engine.LimitProfile:    "the profile",
-		engine.LimitRequest:    "the request's own delay, hops, affinity or protection",
+		engine.LimitRequest:    "the request's own delay, hops, affinity or protection, or its ingress's SID depth",
 		engine.LimitCandidates: "the algorithm's candidate paths",
 	}
 )

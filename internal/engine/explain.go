@@ -20,7 +20,7 @@ type Limit string
 const (
 	LimitLinks      Limit = "Links"      // they are full, not up, or not there
 	LimitProfile    Limit = "Profile"    // the links have room that the admission withholds
-	LimitRequest    Limit = "Request"    // its own delay, hops, affinity or protection
+	LimitRequest    Limit = "Request"    // its own delay, hops, affinity or protection, or its ingress's SID depth
 	LimitCandidates Limit = "Candidates" // a path has room, but the scheme does not try it
 )
 
@@ -36,6 +36,7 @@ const (
 	SetAside     Obstacle = "Profile"
 	TooSlow      Obstacle = "MaxDelay"
 	TooLong      Obstacle = "MaxHops"
+	PastDepth    Obstacle = "MaxSIDDepth"
 )
 
 // ArcRoom is one arc as a request sees it. What the request holds there counts as free.
@@ -188,7 +189,7 @@ func (p probe) onLinks() bool {
 func (p probe) limit() Limit {
 	anyArc := func(network.Arc) bool { return true }
 	bare := p
-	bare.call.Limits, bare.terms.Protection = Limits{}, search.Unprotected
+	bare.call.Limits, bare.call.MaxDepth, bare.terms.Protection = Limits{}, 0, search.Unprotected
 	switch admitted, _ := p.e.fits(p.e.r.admit(&p.call), p.terms.Protection); {
 	case admitted:
 		return LimitCandidates
@@ -270,10 +271,8 @@ func (p probe) rivals() (rivals []Rival) {
 	}
 	g, s := p.e.r.g, p.e.r.view.Search
 	q := p.everywhere(Limits{})
+	q.MaxDepth = 0
 	shortest, quickest := s.Lightest(q, nil), s.Lightest(q, s.Delays())
-	if shortest == nil {
-		return nil
-	}
 	shorter := len(shortest) < len(p.old.path)
 	if shorter {
 		rivals = append(rivals, p.rival(shortest, false))
@@ -292,6 +291,8 @@ func (p probe) rival(path network.Path, quickest bool) Rival {
 		rival.Obstacle = TooSlow
 	case p.call.MaxHops > 0 && len(path) > p.call.MaxHops:
 		rival.Obstacle = TooLong
+	case p.e.tooDeep(&p.call, path):
+		rival.Obstacle = PastDepth
 	case i >= 0:
 		rival.Obstacle, rival.Link = rooms[i].Obstacle, rooms[i].Link
 	}

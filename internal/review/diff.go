@@ -53,8 +53,8 @@ func HoldingOf(r *v1alpha1.LSPRequest) Holding {
 	return h
 }
 
-// Hops names the link directions of a path, which may be nil.
-func Hops(p *v1alpha1.Path) (hops []network.ArcName) {
+// hopsOf names the link directions of a path, which may be nil.
+func hopsOf(p *v1alpha1.Path) (hops []network.ArcName) {
 	if p == nil {
 		return nil
 	}
@@ -124,7 +124,9 @@ func compare(old, r *v1alpha1.LSPRequest) Change {
 		c.Reason, c.Message = ready.Reason, ready.Message
 	}
 	had, has := c.Before.Path != nil, c.After.Path != nil
-	differ := func(p, q *v1alpha1.Path) bool { return !slices.Equal(Hops(p), Hops(q)) }
+	differ := func(p, q *v1alpha1.Path) bool {
+		return p != q && (p == nil || q == nil || !slices.Equal(p.Links, q.Links) || !slices.Equal(p.Nodes, q.Nodes))
+	}
 	moved, bare := had && has && differ(c.Before.Path, c.After.Path), c.Reason == v1alpha1.ReasonUnprotected
 	rebacked := had && has && differ(c.Before.Backup, c.After.Backup)
 	befalls := map[Kind]bool{
@@ -175,7 +177,7 @@ func Loads(set *manifest.Set) map[Direction]Load {
 	}
 	for _, r := range set.Requests {
 		h := HoldingOf(r)
-		for _, hop := range slices.Concat(Hops(h.Path), Hops(h.Backup)) {
+		for _, hop := range slices.Concat(hopsOf(h.Path), hopsOf(h.Backup)) {
 			at := Direction{r.Spec.Topology, hop}
 			load := loads[at]
 			load.Reserved = min(load.Reserved+h.Bandwidth, math.MaxInt64/2) // a dump may claim anything

@@ -4,9 +4,12 @@ import (
 	"encoding/json"
 	"fmt"
 	"maps"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
+
+	"k8s.io/client-go/tools/clientcmd"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
 )
@@ -54,6 +57,7 @@ func TestReviewCommandsReadTheCluster(t *testing.T) {
 	s.rest()
 	for line, want := range map[string][]string{
 		"plan -f -":                            {s.name + "/two", "a > c > b", "On " + s.name + " the controller may differ"},
+		"report --topology " + s.name:          {"As recorded", `"held":8000000000`},
 		"explain one -n " + s.name:             {"It holds 8G", "Most bandwidth accepted now: 10G"},
 		"whatif --node b --topology " + s.name: {"lost in 1 of 1", s.name + "/one"},
 	} {
@@ -63,4 +67,27 @@ func TestReviewCommandsReadTheCluster(t *testing.T) {
 		}
 		wantWords(t, line, stdout, want...)
 	}
+}
+
+func TestPlanLiveNeedsOnlyToListTheThreeKinds(t *testing.T) {
+	s := newScene(t)
+	config, err := clientcmd.LoadFromFile(cluster.Kubeconfig)
+	must(t, err)
+	for _, user := range config.AuthInfos {
+		user.Impersonate = s.name
+	}
+	path := filepath.Join(t.TempDir(), "kubeconfig")
+	must(t, clientcmd.WriteToFile(*config, path))
+	change := s.topology(triangle + byCapacity + ", namespaceSelector: {matchLabels: {team: red}}")
+
+	_, stderr, _ := trunkline(t, change, "plan", "-f", "-", "--kubeconfig", path)
+	wantWords(t, "plan with no rights", stderr, "error: listing the cluster's topologies", "forbidden")
+	kubectl(t, "", "create", "clusterrole", s.name, "--verb=list", "--resource=topologies,trafficprofiles,lsprequests")
+	kubectl(t, "", "create", "clusterrolebinding", s.name, "--clusterrole", s.name, "--user", s.name)
+	s.await("plan's exit code", "0", func() string {
+		var code int
+		_, stderr, code = trunkline(t, change, "plan", "-f", "-", "--kubeconfig", path)
+		return fmt.Sprint(code)
+	})
+	wantWords(t, "plan with no right to namespaces", stderr, "only the labels in the files count")
 }

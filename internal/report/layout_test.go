@@ -1,0 +1,67 @@
+package report
+
+import (
+	"fmt"
+	"math/cmplx"
+	"os"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/network/networktest"
+)
+
+func TestMain(m *testing.M) {
+	networktest.Seed(200)
+	os.Exit(m.Run())
+}
+
+func located(latitude, longitude float64) v1alpha1.Node {
+	return v1alpha1.Node{Latitude: &latitude, Longitude: &longitude}
+}
+
+func TestEveryNodeGetsAPlaceOfItsOwn(t *testing.T) {
+	choices := []v1alpha1.Node{{}, {}, {Latitude: new(1.0)}, located(0, 0), located(90, 180), located(-90, -180), located(52, 5), located(52, 5.001)}
+	rapid.Check(t, func(t *rapid.T) {
+		g := networktest.Random(t, 9)
+		nodes := rapid.SliceOfN(rapid.SampledFrom(choices), g.NumNodes(), g.NumNodes()).Draw(t, "nodes")
+		at := layOut(g, nodes)
+		for n, p := range at {
+			if !(cmplx.Abs(p) < 2) || slices.Contains(at[:n], p) {
+				t.Fatalf("node %d is at %v among %v", n, p, at)
+			}
+		}
+		if again := layOut(g, nodes); !slices.Equal(at, again) {
+			t.Fatalf("%v, and then %v", at, again)
+		}
+	})
+}
+
+func TestAGridIsDrawnUnfolded(t *testing.T) {
+	var links []string
+	for i := range 8 {
+		for j := range 7 {
+			links = append(links, fmt.Sprintf("n%d%d-n%d%d 1", i, j, i, j+1), fmt.Sprintf("n%d%d-n%d%d 1", j, i, j+1, i))
+		}
+	}
+	g := networktest.Parse(links...)
+	at := layOut(g, make([]v1alpha1.Node, g.NumNodes()))
+	var longest float64
+	for a, tail := range g.Tail {
+		longest = max(longest, cmplx.Abs(at[tail]-at[g.Head[a]]))
+	}
+	for n, p := range at {
+		if slices.ContainsFunc(at[:n], func(q point) bool { return cmplx.Abs(p-q) < longest/2 }) {
+			t.Fatalf("%s is nearer to another node than half a link", g.Nodes[n].Name)
+		}
+	}
+}
+
+func TestANodeWithoutCoordinatesLiesBetweenItsNeighboursAcrossTheDateLine(t *testing.T) {
+	at := layOut(networktest.Parse("tokyo-relay 1", "relay-seattle 1"), []v1alpha1.Node{located(36, 140), {}, located(48, -122)})
+	if tokyo, relay, seattle := at[0], at[1], at[2]; real(tokyo) >= real(relay) || real(relay) >= real(seattle) || imag(seattle) >= imag(tokyo) {
+		t.Errorf("they lie at %v", at)
+	}
+}

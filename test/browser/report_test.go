@@ -1,0 +1,165 @@
+package browser
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/go-rod/rod/lib/input"
+	"github.com/go-rod/rod/lib/proto"
+)
+
+const (
+	header     = "---\napiVersion: te.trunkline.dev/v1alpha1\n"
+	firstCells = "#rows td:first-child"
+)
+
+func TestSamples(t *testing.T) {
+	p := open(t, "", "-f", "../../config/samples")
+	p.want("#totals dd", "12", "20", "12", "0", "224.5G", "80%")
+	if n := p.wantLabelsApart(); n != 12 {
+		t.Errorf("%d of 12 nodes have a label", n)
+	}
+	p.picture("samples")
+
+	p.MustElementR("#rows td", "payments-zrh-fra").MustClick()
+	p.want("#details h2", "default/payments-zrh-fra")
+	p.want(".node.end", "fra", "zrh")
+	if path, backup := p.texts("#routes .path"), p.texts("#routes .backup"); len(path) != 1 || len(backup) != 1 || len(p.texts(".node.lit")) < 3 {
+		t.Error("the path and its backup are not both lit")
+	}
+	p.picture("request")
+
+	p.click(".link", "lon-ams")
+	p.want("#details td:first-child", "trading-lon-fra", "video-lon-ams")
+	if lanes := p.MustEval(`() => [...document.querySelectorAll(".link.lit > g")].map((g) => g.classList[0]).join()`).Str(); lanes != "use3,use0" {
+		t.Errorf("a link that is half full one way and idle the other is drawn as %s", lanes)
+	}
+	ground := func() string { return p.MustEval(`() => getComputedStyle(document.body).backgroundColor`).Str() }
+	light := ground()
+	if p.MustElement("#theme").MustClick(); ground() == light {
+		t.Error("the theme did not change")
+	}
+	p.picture("link-dark")
+	p.MustElementR("#details td", "video").MustClick()
+	p.want("#details h2", "default/video-lon-ams")
+	p.Keyboard.MustType(input.Escape)
+	p.want(".lit")
+
+	p.search("MAD voice")
+	p.want(firstCells, "voice-mad-par")
+	p.MustElementR("#tabs button", "Classes").MustClick()
+	p.want("#rows td", "voice", "mad → par", "5G", "5G", "40%")
+	p.search("subsea 103")
+	p.want("#tabs span", "0", "0", "2")
+	p.search("")
+	p.MustElementR("#rows th button", "Demand").MustClick()
+	p.want("#rows tr:first-child td:nth-child(2)", "mrs → fra")
+
+	p.MustSetViewport(420, 900, 1, false)
+	if p.settle(); p.MustEval(`() => document.documentElement.scrollWidth > innerWidth`).Bool() {
+		t.Error("the page is wider than a phone")
+	}
+	p.picture("phone")
+}
+
+func TestPanAndZoom(t *testing.T) {
+	p := open(t, "", "-f", "../../config/samples")
+	wantAt := func(when, node string, wantX, wantY float64) {
+		t.Helper()
+		if x, y := p.centre(".node", node); math.Hypot(x-wantX, y-wantY) > 2 {
+			t.Errorf("%s, %s is at %.0f, %.0f, want %.0f, %.0f", when, node, x, y, wantX, wantY)
+		}
+	}
+	x, y := p.centre(".node", "fra")
+	farX, farY := p.centre(".node", "par")
+	p.Mouse.MustMoveTo(x, y).MustScroll(0, -300)
+	p.MustWait(`(y) => document.querySelectorAll(".node")[7].getBoundingClientRect().y > y`, farY)
+	wantAt("after the wheel", "fra", x, y)
+	if nearX, _ := p.centre(".node", "par"); x-nearX < 1.5*(x-farX) {
+		t.Error("the wheel did not zoom in")
+	}
+	p.Mouse.MustDown(proto.InputMouseButtonLeft).MustMoveTo(x+50, y+30).MustUp(proto.InputMouseButtonLeft)
+	wantAt("after a drag", "fra", x+50, y+30)
+	p.want("#details h2")
+	p.MustElement("#zoom-fit").MustClick()
+	wantAt("after Fit", "par", farX, farY)
+}
+
+func TestNamesStayText(t *testing.T) {
+	names := []string{
+		"</script><script>alert(1)</script>", "<img src=x onerror=alert(1)>", "<!--<script>", `"><svg onload=alert(1)>`,
+		"[a](b) **c** &amp;", "=1+1", "__proto__", "{{.Script}}",
+	}
+	var nodes, links, classes []string
+	var requests string
+	for i, name := range names {
+		next := names[(i+1)%len(names)]
+		nodes = append(nodes, fmt.Sprintf("{name: %q}", name))
+		links = append(links, fmt.Sprintf("{name: %q, from: %[1]q, to: %q, capacity: 1G}", name, next))
+		classes = append(classes, fmt.Sprintf("{ingress: %q, egress: %q, bandwidth: 1M}", name, next))
+		requests += fmt.Sprintf("%skind: LSPRequest\nmetadata: {name: r%d}\nspec: {topology: net, ingress: %q, egress: %q, bandwidth: %d00M}\n", header, i, name, next, 2*i+1)
+	}
+	for i, state := range []string{"Up", "Draining", "Down"} {
+		links = append(links, fmt.Sprintf("{name: twin%d, from: %q, to: %q, capacity: 1G, state: %s}", i, names[i%2], names[1-i%2], state))
+	}
+	p := open(t, fmt.Sprintf("%skind: Topology\nmetadata: {name: net}\nspec: {nodes: [%s], links: [%s]}\n%[1]skind: TrafficProfile\nmetadata: {name: p}\nspec: {topology: net, classes: [%[4]s]}\n%s",
+		header, strings.Join(nodes, ", "), strings.Join(links, ", "), strings.Join(classes, ", "), requests), "-f", "-")
+	p.picture("names")
+	p.want(".node title", names...)
+	for i, name := range names {
+		p.click(".node", name)
+		p.want("#details h2", "Node "+name)
+		p.click(".link", name)
+		p.want("#details h2", "Link "+name)
+		for _, tab := range p.MustElements("#tabs button") {
+			tab.MustClick()
+			if !slices.Contains(p.texts("#rows td"), name+" → "+names[(i+1)%len(names)]) {
+				t.Errorf("%s does not show %q", tab.MustText(), name)
+			}
+			p.want("img, a, svg:not(#map), main script")
+		}
+	}
+	// Each of four parallel links can be clicked only if they lie apart.
+	for _, name := range []string{"twin0", "twin1", "twin2"} {
+		p.click(".link", name)
+		p.want("#details h2", "Link "+name)
+	}
+}
+
+func TestOneNodeAndNothingElse(t *testing.T) {
+	p := open(t, header+"kind: Topology\nmetadata: {name: net}\nspec: {nodes: [{name: a}]}", "-f", "-")
+	p.want("#labels text", "a")
+	p.want("#rows", "There are none.")
+}
+
+func TestKdl(t *testing.T) {
+	data := os.Getenv("TRUNKLINE_DATA")
+	if data == "" {
+		t.Skip("TRUNKLINE_DATA is not set, so there is no zoo/Kdl.graphml")
+	}
+	for name, unwanted := range map[string]string{"kdl": "^$", "kdl-unlocated": `(latitude|longitude): .*`} {
+		t.Run(name, func(t *testing.T) {
+			if os.Getenv("TRUNKLINE_BROWSER") == "" {
+				t.Skip("TRUNKLINE_BROWSER is not set")
+			}
+			manifests := trunkline(t, "", "import", filepath.Join(data, "zoo", "Kdl.graphml"), "--capacity", "10G")
+			p := open(t, regexp.MustCompile(unwanted).ReplaceAllString(manifests, ""), "-f", "-")
+			if nodes, labels := len(p.texts(".node")), p.wantLabelsApart(); nodes != 754 || labels < 20 {
+				t.Errorf("%d nodes, %d labels", nodes, labels)
+			}
+			p.picture(name)
+			p.search("indianapolis")
+			p.MustElement(firstCells).MustClick()
+			if p.wantLabelsApart(); !slices.ContainsFunc(p.texts("#labels .lit"), func(s string) bool { return strings.HasPrefix(s, "Indianapolis") }) {
+				t.Error("the link that was searched for is not on the screen")
+			}
+			p.picture(name + "-link")
+		})
+	}
+}

@@ -12,8 +12,9 @@ import (
 
 const (
 	// damping stands for the number of priced arcs in which a commodity's paths differ.
-	damping    = 2
-	idleEpochs = 3 // after which a path that carries nothing is dropped
+	damping     = 2
+	scaleGrowth = 5 // at each raise, which multiplies the prices' error too
+	idleEpochs  = 3 // after which a path that carries nothing is dropped
 )
 
 // descent is the state of the gradient method.
@@ -50,11 +51,18 @@ func (d *descent) cost(o *option) float64      { return o.own + sumAlong(d.path(
 // raise puts more weight on the higher aims.
 func (d *descent) raise() {
 	w := weights{d.weights.hop, d.weights.reject * weightGrowth, d.weights.shortfall * weightGrowth}
-	d.weights, d.scale = w, d.scale*math.Sqrt(weightGrowth)
+	d.weights, d.scale = w, d.scale*scaleGrowth
 	floats.Scale(weightGrowth, d.price)
 	for k := range d.commodities {
 		d.of(k)[0].own = w.cost(&d.commodities[k], nil)
 	}
+}
+
+// rationed reports whether three prices in four decide what is rejected, and not just
+// which way traffic goes.
+func (d *descent) rationed() bool {
+	high := floats.Count(func(price float64) bool { return price > d.weights.reject/16 }, d.price)
+	return 4*high > 3*d.priced()
 }
 
 func (d *descent) priced() int {
@@ -101,8 +109,7 @@ func (d *descent) restock(found [][]offer) {
 	d.first[len(offered)], d.options, d.arcs = int32(len(options)), options, arcs
 }
 
-// epoch takes a number of steps, and then moves the scale towards the ratio of
-// how far prices and parts went. It reports false if ctx ended.
+// epoch takes a number of steps. It reports false if ctx ended.
 func (d *descent) epoch(ctx context.Context) bool {
 	arcs := len(d.price)
 	// An arc's price moves by its overload as a share of all that could cross it.
@@ -115,7 +122,7 @@ func (d *descent) epoch(ctx context.Context) bool {
 			}
 		}
 	}
-	start, startPrice, before := slices.Clone(d.options), slices.Clone(d.price), slices.Clone(load)
+	before := slices.Clone(load)
 	for range stepsPerEpoch {
 		if ctx.Err() != nil {
 			return false
@@ -129,20 +136,6 @@ func (d *descent) epoch(ctx context.Context) bool {
 			}
 			before[a] = load[a]
 		}
-	}
-	var priceMove, partMove float64
-	for a, price := range d.price {
-		priceMove += exposure[a] * (price - startPrice[a]) * (price - startPrice[a])
-	}
-	for k := range d.commodities {
-		for j := d.first[k]; j < d.first[k+1]; j++ {
-			change := d.options[j].part - start[j].part
-			partMove += float64(d.commodities[k].demand) * damping * change * change
-		}
-	}
-	if priceMove > 0 && partMove > 0 {
-		ratio := math.Sqrt(priceMove/partMove) / d.scale
-		d.scale *= math.Pow(min(max(ratio, 1e-2), 1e2), 0.1)
 	}
 	return true
 }

@@ -14,8 +14,8 @@ import (
 const (
 	stepsPerEpoch = 40 // each epoch begins with a pricing
 	// The more arcs have a price, the dearer the pivots that an epoch saves.
-	minEpochs, pricesPerEpoch = 45, 40
-	// Such meshes always need higher weights than the first, and raising them is
+	minEpochs, pricesPerEpoch = 55, 40
+	// A rationed mesh needs higher weights than the first, and raising them is
 	// far cheaper before the simplex than after it.
 	raises, epochsPerRaise = 2, 15
 	// strugglingVisits is how often wide steps may visit each commodity, on
@@ -26,7 +26,11 @@ const (
 func (r *run) struggling() bool {
 	m := r.master
 	searches := min(m.Graph.NumNodes(), len(m.key)) * len(m.Capacity)
-	return !r.estimated && m.wideVisits > strugglingVisits*(len(m.key)+searches/256)
+	limit := strugglingVisits * (len(m.key) + searches/256)
+	if m.isMesh {
+		limit *= 10 // the basis of an earlier solve is not given up lightly
+	}
+	return !r.estimated && m.wideVisits > limit
 }
 
 // restart replaces the master with one that starts from estimated prices. If ctx
@@ -35,7 +39,7 @@ func (r *run) restart(ctx context.Context) {
 	r.estimated = true
 	d := newDescent(r.master.instance, firstWeights(r.master.instance))
 	for epoch := 0; epoch < minEpochs+d.priced()/pricesPerEpoch; epoch++ {
-		if epoch > 0 && epoch%epochsPerRaise == 0 && epoch <= raises*epochsPerRaise {
+		if epoch > 0 && epoch%epochsPerRaise == 0 && epoch <= raises*epochsPerRaise && d.rationed() {
 			d.raise()
 		}
 		d.leastCosts(r.paid)

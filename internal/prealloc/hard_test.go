@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"runtime"
 	"strings"
 	"testing"
 	"time"
@@ -82,20 +83,49 @@ func withTerms(p Problem) Problem {
 // The gap is the oracle here: it is computed from the prices alone.
 func TestHardCases(t *testing.T) {
 	for name, p := range map[string]Problem{
-		"grid":                grid(t, 7, 1000, 1),
-		"grid overloaded":     grid(t, 7, 1000, 10),
-		"grid with terms":     withTerms(grid(t, 7, 1000, 10)),
-		"mesh":                mesh(t, 40, 1500, between(1e10, 1e10), between(1e8, 3e9)),
-		"mesh with terms":     withTerms(mesh(t, 40, 1500, between(1e10, 1e10), between(1e9, 1e10))),
-		"1M to 1T":            mesh(t, 50, 1500, between(1e6, 1e12), between(1e6, 1e11)),
-		"1 to 1P":             mesh(t, 50, 1500, between(1, 1e15), between(1, 1e15)),
-		"1 to 1P, with terms": withTerms(mesh(t, 50, 1500, between(1, 1e15), between(1, 1e15))),
+		"grid":                    grid(t, 7, 1000, 1),
+		"grid overloaded 5 times": grid(t, 7, 1000, 5),
+		"grid overloaded":         grid(t, 7, 1000, 10),
+		"grid with terms":         withTerms(grid(t, 7, 1000, 10)),
+		"mesh":                    mesh(t, 40, 1500, between(1e10, 1e10), between(1e8, 3e9)),
+		"mesh with terms":         withTerms(mesh(t, 40, 1500, between(1e10, 1e10), between(1e9, 1e10))),
+		"1M to 1T":                mesh(t, 50, 1500, between(1e6, 1e12), between(1e6, 1e11)),
+		"1 to 1P":                 mesh(t, 50, 1500, between(1, 1e15), between(1, 1e15)),
+		"1 to 1P, with terms":     withTerms(mesh(t, 50, 1500, between(1, 1e15), between(1, 1e15))),
 	} {
 		t.Run(name, func(t *testing.T) {
 			if s := solve(t, p); s.Gap > 1e-8 || s.Carried == s.Demand {
 				t.Errorf("gap is %g, with %v of %v carried", s.Gap, s.Carried.Big(), s.Demand.Big())
 			}
 		})
+	}
+}
+
+// A mesh with most links full is started again from estimated prices. The gap
+// must stay true wherever a deadline falls, and the basis must serve a re-solve.
+func TestFullMesh(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1)) // for the fuse
+	p, solver := withTerms(mesh(t, 50, 1200, between(1e10, 1e11), between(2e8, 2e10))), new(Solver)
+	clock := expiring(math.MaxInt)
+	s, err := solver.Solve(clock, p)
+	if err != nil || s.Gap > 1e-8 || !solver.last.estimated {
+		t.Fatalf("got the error %v, or a gap, or no estimate was made", err)
+	}
+	verify(t, p, s)
+	best := aims(p, s)
+	for _, tenths := range []int{1, 3, 6, 9} {
+		early, err := new(Solver).Solve(expiring((math.MaxInt-clock.left)*tenths/10), p)
+		if err != nil {
+			t.Fatal(err)
+		}
+		verify(t, p, early)
+		if got := aims(p, early); got[0] < best[0]*(1-early.Gap-1e-12) || got[1] < best[1]*(1-early.Gap-1e-12) {
+			t.Errorf("after %d tenths: got %v with gap %g, but %v is possible", tenths, got, early.Gap, best)
+		}
+	}
+	p.Capacity[0] = 0
+	if s = resolve(t, solver, p, func(int) int { return 0 }); s.Gap > 1e-8 {
+		t.Errorf("after a failure, the gap is %g", s.Gap)
 	}
 }
 
@@ -133,6 +163,13 @@ func TestMinimumOutweighsAnyTraffic(t *testing.T) {
 
 func BenchmarkHard(b *testing.B) {
 	b.Run("grid", func(b *testing.B) { benchmark(b, grid(b, 10, 5000, 2)) })
+	b.Run("gridx10", func(b *testing.B) { benchmark(b, grid(b, 10, 5000, 10)) })
 	b.Run("1Mto1T", func(b *testing.B) { benchmark(b, mesh(b, 200, 10000, between(1e6, 1e12), between(1e6, 1e10))) })
+	b.Run("fullMesh", func(b *testing.B) { benchmark(b, mesh(b, 150, 10000, between(1e10, 1e11), between(5e7, 5e9))) })
 	b.Run("1000nodes", func(b *testing.B) { benchmark(b, mesh(b, 1000, 100000, between(1e10, 1e11), between(1e7, 1e9))) })
+}
+
+// BenchmarkFullMesh takes minutes: nearly all of its 6,000 arcs end up full.
+func BenchmarkFullMesh(b *testing.B) {
+	benchmark(b, withTerms(mesh(b, 1000, 100000, between(1e10, 1e11), between(3e7, 3e9))))
 }

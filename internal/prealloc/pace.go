@@ -15,7 +15,8 @@ const (
 const (
 	tieWidth = 400 // in units of maxJitter
 	// paceWindow is how many steps the widths are judged by.
-	paceWindow = 64
+	paceWindow      = 64
+	visitsPerResize = 40 // to each commodity, on average
 	// widthPerMove leaves room in the box for several steps the same way.
 	widthPerMove = 4 * withinPerEdge
 )
@@ -55,7 +56,7 @@ func (m *master) resize() {
 
 // keepPace makes the shortlists anew, once they have been used enough to pay for it.
 func (m *master) keepPace() {
-	if m.pace.pivots < paceWindow || m.pace.visits < 2*visitsPerSweep*len(m.key) {
+	if m.pace.pivots < paceWindow || m.pace.visits < visitsPerResize*len(m.key) {
 		return
 	}
 	m.resize()
@@ -63,7 +64,9 @@ func (m *master) keepPace() {
 	all.catchUp(m.price)
 	for k, b := range m.blocks {
 		for level := range widestLevel {
-			m.enlist(&m.shortlists[level], int32(k), all.lines[b.from:b.to])
+			if s := &m.shortlists[level]; s.within > 0 {
+				m.enlist(s, int32(k), all.lines[b.from:b.to])
+			}
 		}
 	}
 }

@@ -128,6 +128,9 @@ func (m *master) ratioTest(lines []line, end stop, climb, minPivot float64) (sto
 func (m *master) overtaker(lines []line, k int32, minPivot float64) (firstStep float64, first int32) {
 	b, key := m.blocks[k], lines[m.key[k]]
 	firstStep, first = unlisted.cost, -1
+	if key.cost == unlisted.cost {
+		return firstStep, first // it has moved far from those that are listed
+	}
 	for i, l := range lines[b.from:b.to] {
 		if pivot := key.slope - l.slope; pivot > minPivot && l.cost-key.cost < firstStep*pivot {
 			// Rounding error may have given a slope to a column of the basis.
@@ -160,7 +163,9 @@ func (m *master) advance(level int, direction sparse, step float64) {
 			lines[j] = line{cost: l.cost + step*l.slope}
 		}
 		for i := range narrower {
-			m.enlist(&narrower[i], k, lines)
+			if narrower[i].within > 0 {
+				m.enlist(&narrower[i], k, lines)
+			}
 		}
 	}
 }

@@ -5,7 +5,7 @@ import "math"
 const (
 	// visitsPerSweep is how often the ratio tests must have visited each
 	// commodity, on average, to pay for a sweep.
-	visitsPerSweep = 8
+	visitsPerSweep = 16
 	firstPatience  = 8 // in sweeps
 )
 
@@ -48,7 +48,9 @@ func (m *master) settle(round int) (changed bool) {
 			m.age(k, lines, firstPatience+round/8)
 		}
 		for i := range m.shortlists {
-			m.enlist(&m.shortlists[i], k, lines)
+			if s := &m.shortlists[i]; s.within > 0 {
+				m.enlist(s, k, lines)
+			}
 		}
 	}
 	return changed

@@ -122,27 +122,28 @@ func (s *shortlist) spread(direction sparse, quads bitset) {
 	}
 }
 
-// enlist adds commodity k's close columns to a shortlist. lines are their costs.
-// The key of a commodity with any listed column is always listed.
+// enlist adds commodity k's close columns to a shortlist, and its key if there
+// are any. lines are their costs.
 func (m *master) enlist(s *shortlist, k int32, lines []line) {
-	if s.within == 0 {
-		return
-	}
 	from, key := m.blocks[k].from, m.key[k]
 	limit := lines[key-from].cost + s.within
 	for i := range lines {
-		if j := from + int32(i); lines[i].cost < limit && j != key && s.lines[j].cost == unlisted.cost {
+		j := from + int32(i)
+		if lines[i].cost >= limit || j == key {
+			continue
+		}
+		if s.lines[key].cost == unlisted.cost {
 			if s.base[k].at < 0 {
 				s.base[k] = span{}
 				if s != m.widest() {
 					s.base[k] = m.columns[key].span
 				}
 			}
+			m.list(s, k, key)
+		}
+		if s.lines[j].cost == unlisted.cost {
 			m.list(s, k, j)
 		}
-	}
-	if s.base[k].at >= 0 && s.lines[key].cost == unlisted.cost {
-		m.list(s, k, key)
 	}
 }
 

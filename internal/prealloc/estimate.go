@@ -28,7 +28,7 @@ func (r *run) struggling() bool {
 	searches := min(m.Graph.NumNodes(), len(m.key)) * len(m.Capacity)
 	limit := strugglingVisits * (len(m.key) + searches/256)
 	if m.isMesh {
-		limit *= 10 // the basis of an earlier solve is not given up lightly
+		limit *= 3 // the basis of an earlier solve is not given up lightly
 	}
 	return !r.estimated && m.wideVisits > limit
 }

@@ -40,7 +40,7 @@ func (m *master) resize() {
 	if moves := m.pace.moves; m.pace.total >= paceWindow {
 		slices.Sort(moves[:])
 		switch width := widthPerMove * moves[paceWindow*85/100]; {
-		case width < m.jitter/2:
+		case width < m.jitter/20:
 			widths[fineLevel] = max(width, m.jitter/1000)
 		case width > tie && width < m.weights.reject/16:
 			if widths[middleLevel] = width; moves[paceWindow/2] > tie/withinPerEdge {

@@ -151,7 +151,7 @@ func (m *master) adoptBasisPrices() {
 // Otherwise the limit only breaks a circle that rounding error has made.
 func (r *run) budget(round int, found bool) int {
 	if found && round < hastyRounds {
-		return (40 + len(r.master.tight)) * (8 + round) / 16
+		return (100 + len(r.master.tight)) * (8 + round) / 16
 	}
 	return 1000 + 200*len(r.master.Capacity)
 }

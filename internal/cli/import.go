@@ -16,10 +16,18 @@ import (
 func newImportCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "import FILE [DEMANDS]",
-		Short: "Turn a REPETITA network into manifests",
+		Short: "Turn a network in another format into manifests",
 		Long: `Import writes a Topology for FILE and TrafficProfiles for DEMANDS, small enough
-for plain kubectl apply. Either file may be - for standard input.`,
-		Example: `  trunkline import core.graph core.demands --requests | kubectl apply -f -
+for plain kubectl apply. Either file may be - for standard input.
+
+Formats are recognised by content: GraphML and GML (as in the Topology Zoo),
+SNDlib native and XML, REPETITA, and CSV tables of links and of demands:
+
+  from,to,capacity,delay        from,to,bandwidth        Gbit/s,ams,fra
+  ams,fra,100G,4ms              ams,fra,20G              ams,,20
+                                                         fra,15,`,
+		Example: `  trunkline import links.csv demands.csv --requests | kubectl apply -f -
+  trunkline import Geant2012.graphml --capacity 10G > geant.yaml
   trunkline import core.graph core.demands --scale 2 | trunkline solve -f -`,
 		Args: func(_ *cobra.Command, args []string) error {
 			if len(args) < 1 || len(args) > 2 {
@@ -37,6 +45,10 @@ for plain kubectl apply. Either file may be - for standard input.`,
 	flags.BoolVar(&options.Requests, "requests", false, "also write one LSPRequest for each demand")
 	scale := flags.String("scale", "1", "multiply every demand by this `factor`")
 	capacity := flags.String("capacity", "", "`bandwidth` of the links that have none, such as 10G")
+	unit := flags.String("unit", "", "`unit` of the bandwidths that have none, such as Mbps")
+	delayUnit := flags.String("delay-unit", "", "`unit` of the delays that have none, such as ms")
+	decimal := flags.String("decimal", "", "decimal `mark` of a table, point or comma, where 1.000 or 1,000 leaves it open")
+	encoding := flags.String("encoding", "", "`code page` of the files that are not Unicode, such as windows-1252")
 	output := addOutput(cmd, "yaml", "json")
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
@@ -47,10 +59,31 @@ for plain kubectl apply. Either file may be - for standard input.`,
 			if options.Capacity, err = v1alpha1.Bandwidth(*capacity).BitsPerSecond(); err != nil {
 				return fmt.Errorf("--capacity %q %w", *capacity, err)
 			}
+			if options.Capacity == 0 {
+				return errors.New("--capacity must be above 0")
+			}
+		}
+		if options.Unit, err = importer.ParseUnit(*unit); err != nil {
+			return fmt.Errorf("--unit %q %w", *unit, err)
+		}
+		if options.DelayUnit, err = importer.ParseDelayUnit(*delayUnit); err != nil {
+			return fmt.Errorf("--delay-unit %q %w", *delayUnit, err)
+		}
+		if options.Decimal, err = importer.ParseDecimalMark(*decimal); err != nil {
+			return fmt.Errorf("--decimal %q %w", *decimal, err)
+		}
+		var page textfile.CodePage
+		if *encoding != "" {
+			if page, err = textfile.ParseCodePage(*encoding); err != nil {
+				return fmt.Errorf("--encoding %q %w", *encoding, err)
+			}
 		}
 		result, err := interruptible(cmd.Context(), func() (*importer.Result, error) {
-			return importFiles(args, cmd.InOrStdin(), options)
+			return importFiles(args, cmd.InOrStdin(), page, options)
 		})
+		if errors.Is(err, textfile.ErrCodePage) {
+			return fmt.Errorf("%w, or name its encoding, as in --encoding windows-1252", err)
+		}
 		if err != nil {
 			return err
 		}
@@ -63,15 +96,15 @@ for plain kubectl apply. Either file may be - for standard input.`,
 	return cmd
 }
 
-func importFiles(paths []string, stdin io.Reader, options importer.Options) (*importer.Result, error) {
-	graph, err := textfile.Load(paths[0], stdin)
+func importFiles(paths []string, stdin io.Reader, page textfile.CodePage, options importer.Options) (*importer.Result, error) {
+	graph, err := textfile.LoadIn(page, paths[0], stdin)
 	if err != nil {
 		return nil, err
 	}
 	if len(paths) == 1 {
 		return importer.Import(graph, nil, options)
 	}
-	demands, err := textfile.Load(paths[1], stdin)
+	demands, err := textfile.LoadIn(page, paths[1], stdin)
 	if err != nil {
 		return nil, err
 	}

@@ -22,6 +22,8 @@ const (
 	maxProfiles  = 2048
 	maxNodeName  = 128
 	maxLinkName  = 253
+	maxClassName = 63
+	maxHops      = 255
 	maxBandwidth = 1e15
 	maxDelay     = time.Hour
 )
@@ -34,38 +36,19 @@ const (
 )
 
 type builder struct {
-	*network
-	Options
+	*reader
 	Result
-	names   []string // by node
-	notices []*notice
+	names []string // by node
 }
 
-// notice is one warning for all the lines that deserve it.
-type notice struct {
-	text  string
-	first position
-	count int
-}
-
-func (b *builder) warn(at position, text string) {
-	i := slices.IndexFunc(b.notices, func(n *notice) bool { return n.text == text })
-	if i < 0 {
-		i, b.notices = len(b.notices), append(b.notices, &notice{text: text, first: at})
-	}
-	b.notices[i].count++
-}
-
-func build(net *network, file string, options Options) (*Result, error) {
+func build(r *reader, file string) (*Result, error) {
 	switch {
-	case len(net.nodes) == 0:
+	case len(r.nodes) == 0:
 		return nil, fmt.Errorf("%s:1: the network has no nodes", file)
-	case len(net.nodes) > maxNodes:
-		return nil, net.nodes[maxNodes].at.errorf("%d nodes are more than a Topology's limit of %d", len(net.nodes), maxNodes)
-	case options.Requests && len(net.demands) == 0:
+	case r.Requests && len(r.demands) == 0:
 		return nil, fmt.Errorf("%s: there are no demands to make requests of: give a file of demands too", file)
 	}
-	b := &builder{network: net, Options: options}
+	b := &builder{reader: r}
 	b.Topology = &v1alpha1.Topology{ObjectMeta: metav1.ObjectMeta{Name: b.Name}}
 	b.addNodes()
 	if err := b.addLinks(); err != nil {
@@ -96,21 +79,20 @@ func jsonSize(value any) int {
 }
 
 func (b *builder) addNodes() {
-	labels, onGlobe := make([]string, len(b.nodes)), true
-	for i, n := range b.nodes {
-		labels[i] = cmp.Or(n.label, "node-"+strconv.Itoa(i))
-		if onGlobe && (math.Abs(n.x) > 180 || math.Abs(n.y) > 90) {
-			onGlobe = false
-			b.warn(n.at, "left out all coordinates, as these are no longitude and latitude")
+	if i := slices.IndexFunc(b.nodes, func(n node) bool { return math.Abs(n.x) > 180 || math.Abs(n.y) > 90 }); i >= 0 {
+		b.warn(b.nodes[i].at, "left out all coordinates, as these are no longitude and latitude")
+		for i := range b.nodes {
+			b.nodes[i].placed = false
 		}
 	}
+	labels := b.labels()
 	b.names = uniqueNames(labels, maxNodeName)
 	for i, n := range b.nodes {
 		if b.names[i] != labels[i] {
 			b.warn(n.at, "renamed a node whose label is repeated or too long")
 		}
 		made := v1alpha1.Node{Name: b.names[i]}
-		if onGlobe && (n.x != 0 || n.y != 0) {
+		if n.placed {
 			made.Longitude, made.Latitude = &n.x, &n.y
 		}
 		b.Topology.Spec.Nodes = append(b.Topology.Spec.Nodes, made)
@@ -145,6 +127,9 @@ func uniqueNames(labels []string, limit int) []string {
 
 // addLinks pairs each directed edge with the earliest opposite one that is like it.
 func (b *builder) addLinks() error {
+	if err := b.checkCapacities(); err != nil {
+		return err
+	}
 	var links []v1alpha1.Link
 	var labels []string
 	unpaired := map[edge][]int{}
@@ -153,10 +138,16 @@ func (b *builder) addLinks() error {
 			b.warn(e.at, "skipped a link from a node to itself")
 			continue
 		}
-		if e.capacity = cmp.Or(e.capacity, b.Capacity); e.capacity == 0 {
-			b.warn(e.at, "a link has no capacity, so it carries nothing; --capacity gives it one")
+		switch e.capacity {
+		case unknown:
+			e.capacity = b.Capacity
+		case 0:
+			b.warn(e.at, "a link has a capacity of 0, so it carries nothing")
 		}
-		this := edge{from: e.from, to: e.to, capacity: e.capacity, delay: e.delay, metric: e.metric}
+		if e.delay == unknown {
+			e.delay = b.delayOf(e)
+		}
+		this := edge{from: e.from, to: e.to, capacity: e.capacity, delay: e.delay, metric: e.metric, state: e.state}
 		opposite := this
 		opposite.from, opposite.to = e.to, e.from
 		if waiting := unpaired[opposite]; e.directed && len(waiting) > 0 {
@@ -168,7 +159,7 @@ func (b *builder) addLinks() error {
 		}
 		link := v1alpha1.Link{
 			From: b.names[e.from], To: b.names[e.to],
-			Capacity: v1alpha1.NewBandwidth(e.capacity), Metric: e.metric, Direction: v1alpha1.DirectionBoth,
+			Capacity: v1alpha1.NewBandwidth(e.capacity), Metric: e.metric, Direction: v1alpha1.DirectionBoth, State: e.state,
 		}
 		if e.delay > 0 {
 			link.Delay = v1alpha1.NewDuration(e.delay)
@@ -188,13 +179,47 @@ func (b *builder) addLinks() error {
 	return nil
 }
 
-// addDemands makes one class of all the demands of a pair, in order of first mention.
+func (b *builder) checkCapacities() error {
+	lacking := slices.DeleteFunc(slices.Clone(b.edges), func(e edge) bool { return e.capacity != unknown || e.from == e.to })
+	if len(lacking) == 0 || b.Capacity > 0 {
+		return nil
+	}
+	e := lacking[0]
+	return e.at.errorf("the link from %q to %q has no capacity%s; %d of %d links have none: give them one with --capacity, such as --capacity 10G",
+		b.names[e.from], b.names[e.to], e.whyUnknown, len(lacking), len(b.edges))
+}
+
+const (
+	earthRadius = 6371.0 // km
+	// fibreDelay is what light takes for a kilometre of glass.
+	fibreDelay = 5 * time.Microsecond
+)
+
+// delayOf is the delay of a fibre along the great circle, to the microsecond.
+func (b *builder) delayOf(e edge) time.Duration {
+	from, to := b.nodes[e.from], b.nodes[e.to]
+	if !from.placed || !to.placed {
+		b.warn(e.at, "a link has no delay, and no coordinates at both ends to work one out from: it counts as 0 against maxDelay")
+		return 0
+	}
+	const radians = math.Pi / 180
+	north, east := math.Sin((to.y-from.y)*radians/2), math.Sin((to.x-from.x)*radians/2)
+	haversine := north*north + math.Cos(from.y*radians)*math.Cos(to.y*radians)*east*east
+	km := 2 * earthRadius * math.Asin(math.Sqrt(min(haversine, 1)))
+	return time.Duration(km * float64(fibreDelay)).Round(time.Microsecond)
+}
+
+// addDemands makes one class of all the demands of a pair and name, in order of first mention.
 func (b *builder) addDemands() error {
-	var pairs [][2]int
-	sums := map[[2]int]int64{}
+	type class struct {
+		from, to int
+		name     string
+	}
+	var pairs []class
+	sums := map[class]int64{}
 	digits := len(strconv.Itoa(len(b.demands))) // so that names sort in file order
 	for i, d := range b.demands {
-		pair, exact := [2]int{d.from, d.to}, new(big.Rat).Mul(d.bandwidth, b.Scale)
+		pair, exact := class{d.from, d.to, d.class}, new(big.Rat).Mul(d.bandwidth, b.Scale)
 		bandwidth, fits := nearest(exact, maxBandwidth-sums[pair])
 		switch {
 		case d.from == d.to:
@@ -219,13 +244,14 @@ func (b *builder) addDemands() error {
 				ObjectMeta: metav1.ObjectMeta{Name: fmt.Sprintf("%s-%0*d", b.Name, digits, i)},
 				Spec: v1alpha1.LSPRequestSpec{
 					Topology: b.Name, Ingress: b.names[d.from], Egress: b.names[d.to], Bandwidth: v1alpha1.NewBandwidth(bandwidth),
+					Class: d.class, MaxHops: d.maxHops,
 				},
 			})
 		}
 	}
 	classes := make([]v1alpha1.TrafficClass, len(pairs))
 	for i, pair := range pairs {
-		classes[i] = v1alpha1.TrafficClass{Ingress: b.names[pair[0]], Egress: b.names[pair[1]], Bandwidth: v1alpha1.NewBandwidth(sums[pair])}
+		classes[i] = v1alpha1.TrafficClass{Ingress: b.names[pair.from], Egress: b.names[pair.to], Name: pair.name, Bandwidth: v1alpha1.NewBandwidth(sums[pair])}
 	}
 	return b.addProfiles(classes)
 }

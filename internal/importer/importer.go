@@ -11,6 +11,7 @@ import (
 	"math/big"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 
@@ -27,6 +28,10 @@ type Options struct {
 	Scale    *big.Rat // multiplies every demand; 1 if nil
 	Capacity int64    // bit/s, for links that have none
 	Requests bool     // also make one LSPRequest for each demand
+
+	Unit      int64         // the bit/s in a bandwidth of 1 that has no unit; unknown if zero
+	DelayUnit time.Duration // the same for a delay
+	Decimal   byte          // '.' or ',': the decimal mark of a table; found from its numbers if zero
 }
 
 // Result is the manifests of one network.
@@ -49,55 +54,40 @@ func (r *Result) Objects() []runtime.Object {
 	return objects
 }
 
-// network is what a file says, as it says it: labels may repeat, and edges and
-// demands may join a node to itself. Their ends index nodes.
-type network struct {
-	nodes   []node
-	edges   []edge
-	demands []demand
+// format is a way of writing networks down. Where it holds both, network also
+// reads the demands; demands reads a second file, for the nodes already read.
+type format struct {
+	recognises       func(text []byte) bool
+	maxSize          int
+	network, demands func(*reader, textfile.File) error
 }
 
-type node struct {
-	at    position
-	label string
-	x, y  float64 // perhaps longitude and latitude; both zero if unknown
-}
-
-type edge struct {
-	at       position
-	label    string
-	from, to int
-	directed bool
-	capacity int64 // bit/s; zero if unknown
-	delay    time.Duration
-	metric   int64 // zero if unknown
-}
-
-type demand struct {
-	at        position
-	from, to  int
-	bandwidth *big.Rat // bit/s
-}
-
-type position struct {
-	file string
-	line int
-}
-
-func (p position) String() string { return fmt.Sprintf("%s:%d", p.file, p.line) }
-
-func (p position) errorf(format string, args ...any) error {
-	return fmt.Errorf("%s: %w", p, fmt.Errorf(format, args...))
-}
+// maxParsed bounds the formats that are held in memory as a tree or a table.
+const maxParsed = 64 << 20
 
 // formats lists the readers. A file is recognised by its content, not its name.
-var formats = []struct {
-	name       string
-	recognises func(text []byte) bool
-	read       func(graph textfile.File, demands *textfile.File) (*network, error)
-}{
-	{"REPETITA (it opens with a line such as NODES 12)", isRepetita, readRepetita},
+var formats = []format{
+	{isXML, maxParsed, (*reader).xmlNetwork, (*reader).xmlDemands},
+	{isSNDlib, maxParsed, (*reader).sndlibNetwork, (*reader).sndlibDemands},
+	{isRepetita, textfile.MaxSize, (*reader).repetitaNetwork, (*reader).repetitaDemands},
+	{isGML, maxParsed, (*reader).gmlNetwork, (*reader).noDemands},
+	{func([]byte) bool { return true }, maxParsed, (*reader).csvNetwork, (*reader).csvDemands},
 }
+
+func formatOf(file textfile.File) (format, error) {
+	found := formats[slices.IndexFunc(formats, func(f format) bool { return f.recognises(file.Text) })]
+	if len(file.Text) > found.maxSize {
+		return found, fmt.Errorf("%s: is larger than the limit of %d MiB for its format", file.Name, found.maxSize>>20)
+	}
+	return found, nil
+}
+
+func (r *reader) noDemands(file textfile.File) error {
+	return fmt.Errorf("%s:1: is a graph, and holds no demands (the graph comes first, then the demands)", file.Name)
+}
+
+// head is as much of a file as it takes to recognise it.
+func head(text []byte) []byte { return text[:min(len(text), 64<<10)] }
 
 // Import converts a network file and, unless it is nil, a file of demands.
 func Import(graph textfile.File, demands *textfile.File, options Options) (*Result, error) {
@@ -111,18 +101,27 @@ func Import(graph textfile.File, demands *textfile.File, options Options) (*Resu
 	if options.Scale == nil {
 		options.Scale = big.NewRat(1, 1)
 	}
-	var known []string
-	for _, format := range formats {
-		if format.recognises(graph.Text) {
-			net, err := format.read(graph, demands)
-			if err != nil {
-				return nil, err
-			}
-			return build(net, graph.Name, options)
-		}
-		known = append(known, format.name)
+	r := &reader{Options: options}
+	format, err := formatOf(graph)
+	if err != nil {
+		return nil, err
 	}
-	return nil, fmt.Errorf("%s:1: is not in a known format: %s", graph.Name, strings.Join(known, ", "))
+	if err := format.network(r, graph); err != nil {
+		return nil, err
+	}
+	if demands != nil {
+		if format, err = formatOf(*demands); err != nil {
+			return nil, err
+		}
+		if len(r.demands) > 0 {
+			r.warn(r.demands[0].at, "left out this file's demands in favour of those in the second file")
+		}
+		r.demands = nil
+		if err := format.demands(r, *demands); err != nil {
+			return nil, err
+		}
+	}
+	return build(r, graph.Name)
 }
 
 // maxName leaves room for the numbers of profiles and requests.

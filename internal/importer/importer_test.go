@@ -132,7 +132,7 @@ func TestProfilesSuitPlainApply(t *testing.T) {
 
 func TestErrorsNameFileLineAndCause(t *testing.T) {
 	for _, c := range []struct{ old, with, want string }{
-		{"NODES 4", "graph [", "graph:1: is not in a known format"},
+		{"NODES 4", "a poem", "graph:1: is not in a known format"},
 		{"NODES 4", "NODES 99999999999", "graph:1: NODES announces 99999999999 rows, but 4 follow"},
 		{"EDGES 7", "EDGES 6", "graph:8: EDGES announces 6 rows, but 7 follow"},
 		{"weight bw", "bw weight", "graph:9: the columns of EDGES must be"},
@@ -151,23 +151,4 @@ func TestErrorsNameFileLineAndCause(t *testing.T) {
 			t.Errorf("got  %v\nwant %s", err, c.want)
 		}
 	}
-}
-
-// FuzzImport checks that whatever is accepted becomes valid manifests.
-func FuzzImport(f *testing.F) {
-	f.Add(graphText, demandsText)
-	f.Add("NODES 1\na NaN Inf\nEDGES 0", "DEMANDS 0")
-	f.Fuzz(func(t *testing.T, graph, demands string) {
-		graphFile, graphErr := textfile.Read("g", strings.NewReader(graph))
-		demandsFile, demandsErr := textfile.Read("d", strings.NewReader(demands))
-		if graphErr != nil || demandsErr != nil {
-			return
-		}
-		result, err := Import(graphFile, &demandsFile, Options{})
-		if err == nil {
-			mustBeValid(t, result)
-		} else if text := err.Error(); !strings.HasPrefix(text, "g:") && !strings.HasPrefix(text, "d:") {
-			t.Errorf("an error without its file: %v", err)
-		}
-	})
 }

@@ -2,6 +2,7 @@ package importer
 
 import (
 	"bytes"
+	"cmp"
 	"math"
 	"math/big"
 	"slices"
@@ -21,48 +22,63 @@ var repetitaColumns = map[string][]string{
 	"DEMANDS": {"label", "src", "dest", "bw"},
 }
 
+// isRepetita tells a section's opening from a table's title, such as "Demands 2026".
 func isRepetita(text []byte) bool {
-	lines := repetitaLines{rest: text}
-	return lines.next() && repetitaColumns[strings.ToUpper(lines.fields[0])] != nil
+	lines := repetitaLines{rest: head(text)}
+	if !lines.next() || !lines.atKeyword() {
+		return false
+	}
+	return repetitaColumns[lines.fields[0]] != nil || lines.next() && strings.EqualFold(lines.fields[0], "label")
 }
 
-func readRepetita(graph textfile.File, demands *textfile.File) (*network, error) {
-	net := &network{}
-	lines := newRepetitaLines(graph)
-	err := lines.section("NODES", func(r *repetitaRow) {
-		net.nodes = append(net.nodes, node{at: r.at, label: r.fields[0], x: r.coordinate(1), y: r.coordinate(2)})
+func (r *reader) repetitaNetwork(file textfile.File) error {
+	r.numbered = true
+	lines := newRepetitaLines(file)
+	err := lines.section("NODES", func(row *repetitaRow) error {
+		x, y := row.coordinate(1), row.coordinate(2)
+		return r.addNode(node{at: row.at, id: strconv.Itoa(len(r.nodes)), label: row.fields[0], x: x, y: y, placed: x != 0 || y != 0})
 	})
 	if err != nil {
-		return nil, err
+		return err
 	}
-	err = lines.section("EDGES", func(r *repetitaRow) {
-		net.edges = append(net.edges, edge{
-			at: r.at, label: r.fields[0], directed: true,
-			from:     r.node(1, len(net.nodes)),
-			to:       r.node(2, len(net.nodes)),
-			metric:   r.weight(3),
-			capacity: r.rounded(4, 1000, maxBandwidth, "1P"),
-			delay:    time.Duration(r.rounded(5, int64(time.Microsecond), int64(maxDelay), "an hour")),
-		})
-	})
-	if err != nil {
-		return nil, err
-	}
-	if demands != nil {
-		if err := lines.end(); err != nil {
-			return nil, err
+	err = lines.section("EDGES", func(row *repetitaRow) error {
+		e := edge{
+			at: row.at, label: row.fields[0], directed: true,
+			from:     row.node(1, len(r.nodes)),
+			to:       row.node(2, len(r.nodes)),
+			metric:   row.weight(3),
+			capacity: row.rounded(4, 1000, maxBandwidth, "1P"),
+			delay:    time.Duration(row.rounded(5, int64(time.Microsecond), int64(maxDelay), "an hour")),
 		}
-		lines = newRepetitaLines(*demands)
+		if e.capacity == 0 && r.Capacity > 0 {
+			e.capacity = unknown // the format has no other way to say so
+		}
+		return r.addEdge(e)
+	})
+	if err != nil || lines.done {
+		return err
 	}
-	if demands != nil || !lines.done {
-		err = lines.section("DEMANDS", func(r *repetitaRow) {
-			net.demands = append(net.demands, demand{r.at, r.node(1, len(net.nodes)), r.node(2, len(net.nodes)), r.amount(3, 1000)})
-		})
-	}
+	return r.repetitaDemandSection(lines)
+}
+
+func (r *reader) repetitaDemands(file textfile.File) error {
+	return r.repetitaDemandSection(newRepetitaLines(file))
+}
+
+func (r *reader) repetitaDemandSection(lines *repetitaLines) error {
+	err := lines.section("DEMANDS", func(row *repetitaRow) error {
+		d := demand{at: row.at}
+		if !r.numbered {
+			d.bandwidth = row.amount(3, 1000)
+			return r.addDemandBetween(row.fields[1], row.fields[2], d)
+		}
+		d.from, d.to, d.bandwidth = row.node(1, len(r.nodes)), row.node(2, len(r.nodes)), row.amount(3, 1000)
+		return r.addDemand(d)
+	})
 	if err != nil {
-		return nil, err
+		return err
 	}
-	return net, lines.end()
+	return lines.end()
 }
 
 // repetitaLines stands on one line that is neither blank nor a comment.
@@ -106,7 +122,7 @@ func (l *repetitaLines) end() error {
 
 // section calls read for each row. The count must match, as it is the only sign
 // of a file that was cut short.
-func (l *repetitaLines) section(keyword string, read func(*repetitaRow)) error {
+func (l *repetitaLines) section(keyword string, read func(*repetitaRow) error) error {
 	if l.done {
 		return l.at.errorf("the file ends before its %s section", keyword)
 	}
@@ -135,8 +151,8 @@ func (l *repetitaLines) section(keyword string, read func(*repetitaRow)) error {
 			return l.at.errorf("expected %d columns (%s), found %d", len(columns), strings.Join(columns, " "), len(fields))
 		}
 		row := repetitaRow{at: l.at, columns: columns, fields: fields}
-		if read(&row); row.err != nil {
-			return row.err
+		if err := read(&row); row.err != nil || err != nil {
+			return cmp.Or(row.err, err)
 		}
 		rows++
 	}

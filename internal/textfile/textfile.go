@@ -1,5 +1,6 @@
 // Package textfile reads text as people's editors and shells save it: UTF-8,
 // UTF-16 or UTF-32, with or without a byte-order mark, with any line ending.
+// A code page is read only where an XML declaration or the user names it.
 // What comes out is always valid UTF-8 with LF line ends.
 package textfile
 
@@ -29,12 +30,15 @@ type File struct {
 
 // Load reads the file at path, or stdin if the path is Stdin. Its errors begin
 // with the file's name.
-func Load(path string, stdin io.Reader) (File, error) {
+func Load(path string, stdin io.Reader) (File, error) { return LoadIn(CodePage{}, path, stdin) }
+
+// LoadIn is Load for a file that, unless it is Unicode, is in the given code page.
+func LoadIn(page CodePage, path string, stdin io.Reader) (File, error) {
 	if path == Stdin {
 		if stdin == nil {
 			return File{}, errors.New("<stdin>: is not available")
 		}
-		return Read("<stdin>", stdin)
+		return read(page, "<stdin>", stdin)
 	}
 	f, err := os.Open(path)
 	if err != nil {
@@ -44,11 +48,13 @@ func Load(path string, stdin io.Reader) (File, error) {
 	if info, err := f.Stat(); err == nil && info.Size() > MaxSize {
 		return File{}, tooLarge(path)
 	}
-	return Read(path, f)
+	return read(page, path, f)
 }
 
 // Read decodes all of r.
-func Read(name string, r io.Reader) (File, error) {
+func Read(name string, r io.Reader) (File, error) { return read(CodePage{}, name, r) }
+
+func read(page CodePage, name string, r io.Reader) (File, error) {
 	raw, err := io.ReadAll(io.LimitReader(r, MaxSize+1))
 	if err != nil {
 		return File{}, Named(name, err)
@@ -57,9 +63,9 @@ func Read(name string, r io.Reader) (File, error) {
 		return File{}, tooLarge(name)
 	}
 	if bytes.HasPrefix(raw, []byte("\x1f\x8b")) || bytes.HasPrefix(raw, []byte("PK\x03\x04")) {
-		return File{}, fmt.Errorf("%s: is compressed, not text: unpack it first", name)
+		return File{}, fmt.Errorf("%s: is compressed, not text: unpack it first, or if it is a workbook, save the sheet as CSV", name)
 	}
-	text, err := toUTF8(raw)
+	text, err := toUTF8(raw, page)
 	text = plainLines(text)
 	if err != nil {
 		return File{}, fmt.Errorf("%s:%d: %w", name, 1+bytes.Count(text, []byte("\n")), err)
@@ -81,10 +87,10 @@ func tooLarge(name string) error {
 }
 
 // toUTF8 decodes raw. With an error it returns the text before the fault.
-func toUTF8(raw []byte) ([]byte, error) {
+func toUTF8(raw []byte, page CodePage) ([]byte, error) {
 	width, order := sniff(raw)
 	if width == 1 {
-		return checkUTF8(raw)
+		return page.decodeBytes(raw)
 	}
 	text := make([]byte, 0, len(raw)/width)
 	for len(raw) >= width {
@@ -110,7 +116,7 @@ func toUTF8(raw []byte) ([]byte, error) {
 }
 
 // sniff finds the size of a code unit. Without a mark it goes by the zero bytes
-// of the first character, which is ASCII in every format that is read.
+// of the first character, which is ASCII in nearly every file that is read.
 func sniff(raw []byte) (width int, order binary.ByteOrder) {
 	orders := []binary.ByteOrder{binary.LittleEndian, binary.BigEndian}
 	opens := func(unit uint32) bool { return unit == 0xfeff || unit > 0 && unit < 0x100 }
@@ -139,7 +145,7 @@ func checkUTF8(raw []byte) ([]byte, error) {
 	for at := 0; ; {
 		r, size := utf8.DecodeRune(raw[at:])
 		if r == utf8.RuneError && size == 1 {
-			return raw[:at], fmt.Errorf("byte 0x%02X is not UTF-8: save the file as UTF-8 or UTF-16", raw[at])
+			return raw[:at], fmt.Errorf("byte 0x%02X is not UTF-8: %w", raw[at], ErrCodePage)
 		}
 		at += size
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 	"unicode/utf16"
+	"unicode/utf8"
 )
 
 func TestEveryWayOfSavingGivesTheSameText(t *testing.T) {
@@ -63,4 +64,35 @@ func TestOversizedFileIsRefused(t *testing.T) {
 	if _, err := Load(path, nil); err == nil || !strings.Contains(err.Error(), "limit of 256 MiB") {
 		t.Errorf("got %v", err)
 	}
+}
+
+func TestANamedCodePage(t *testing.T) {
+	for _, c := range []struct{ page, raw, want string }{
+		{"windows-1252", "S\xe3o \x80", "São €"},
+		{"cp850", "S\xc6o", "São"},
+		{"Shift_JIS", "\x93\x8c\x8b\x9e", "東京"},
+		{"windows-1252", "São", "São"},
+		{"windows-1252", "\xff\xfeS\x00\xe3\x00", "Sã"},
+		{"utf-8", `<?xml version="1.0" encoding="latin1"?>ã`, `<?xml version="1.0" encoding="latin1"?>ã`},
+	} {
+		page, err := ParseCodePage(c.page)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got, err := LoadIn(page, Stdin, strings.NewReader(c.raw)); err != nil || string(got.Text) != c.want {
+			t.Errorf("%q in %s: got %q, %v", c.raw, c.page, got.Text, err)
+		}
+	}
+}
+
+func FuzzRead(f *testing.F) {
+	for _, seed := range []string{"a\r\nb", "\xff\xfea\x00\r\x00", "<?xml version='1.0' encoding='latin1'?>\xe3"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, raw string) {
+		got, err := Read("f", strings.NewReader(raw))
+		if err == nil && (!utf8.Valid(got.Text) || strings.ContainsAny(string(got.Text), "\r\x00")) {
+			t.Errorf("got %q", got.Text)
+		}
+	})
 }

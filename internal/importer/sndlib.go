@@ -1,0 +1,121 @@
+package importer
+
+import (
+	"cmp"
+	"strings"
+)
+
+// sndlib is what both forms of SNDlib (Orlowski, Pióro, Tomaszewski and Wessäly)
+// say, still as text. Costs and admissible paths have no counterpart in a Topology.
+type sndlib struct {
+	at      position
+	unit    string
+	pixels  bool // the coordinates are those of a drawing
+	nodes   []sndlibNode
+	links   []sndlibLink
+	demands []sndlibDemand
+}
+
+type sndlibNode struct {
+	at       position
+	id, x, y string
+}
+
+type sndlibLink struct {
+	at                      position
+	id, from, to, installed string
+	modules                 bool // some could be bought
+}
+
+type sndlibDemand struct {
+	at                       position
+	from, to, value, maxHops string
+}
+
+func sndlibFromXML(root *element) *sndlib {
+	structure := root.first("networkStructure")
+	s := &sndlib{
+		at: root.at, unit: root.first("meta").first("unit").text(),
+		pixels: strings.EqualFold(structure.first("nodes").attribute("coordinatesType"), "pixel"),
+	}
+	for _, n := range structure.first("nodes").all("node") {
+		place := n.first("coordinates")
+		s.nodes = append(s.nodes, sndlibNode{n.at, n.attribute("id"), place.first("x").text(), place.first("y").text()})
+	}
+	for _, l := range structure.first("links").all("link") {
+		s.links = append(s.links, sndlibLink{
+			l.at, l.attribute("id"), l.first("source").text(), l.first("target").text(),
+			l.first("preInstalledModule").first("capacity").text(), l.first("additionalModules").first("addModule") != nil,
+		})
+	}
+	for _, d := range root.first("demands").all("demand") {
+		s.demands = append(s.demands, sndlibDemand{
+			d.at, d.first("source").text(), d.first("target").text(), d.first("demandValue").text(), d.first("maxPathLength").text(),
+		})
+	}
+	return s
+}
+
+// addSNDlib takes the demands, and the nodes and links too if this is the network's file.
+func (r *reader) addSNDlib(s *sndlib, withNetwork bool) error {
+	if !withNetwork && len(s.demands) == 0 {
+		return s.at.errorf("holds no demands (the graph comes first, then the demands)")
+	}
+	unit, err := ParseUnit(s.unit)
+	if err != nil && r.Unit == 0 {
+		return s.at.errorf("the unit %.60q %w; --unit says what to read it as", s.unit, err)
+	}
+	unit = cmp.Or(unit, r.Unit)
+	amounts := func(title string) *column {
+		return &column{title: title, unit: cmp.Or(unit, 1e6), mark: '.', firm: true}
+	}
+	// The format has no thousands separator, so a comma is a slip that could mean either.
+	plain := func(c *column, at position, text string) error {
+		if !isNumber(text) {
+			return c.refuse(at, text, errNotANumber)
+		}
+		return nil
+	}
+	counted := len(s.demands) > 0
+	if withNetwork {
+		for _, n := range s.nodes {
+			made := node{at: n.at, id: n.id, label: n.id}
+			if s.pixels {
+				n.x = ""
+			}
+			if err := cmp.Or(made.place(n.at, n.x, n.y), r.addNode(made)); err != nil {
+				return err
+			}
+		}
+		for _, l := range s.links {
+			e, c, text := edge{at: l.at, label: l.id, delay: unknown}, amounts("the installed capacity"), cmp.Or(l.installed, "0")
+			if e.capacity, err = r.capacity(c, l.at, text); e.capacity == 0 {
+				e.capacity = unknown
+			}
+			if counted = counted || e.capacity > 0; l.modules {
+				e.whyUnknown = " installed (only modules that could be bought)"
+			}
+			if err := cmp.Or(plain(c, l.at, text), err, r.addEdgeBetween(l.from, l.to, e)); err != nil {
+				return err
+			}
+		}
+	}
+	if unit == 0 && counted {
+		r.warn(s.at, "read capacities and demands as Mbit/s, as the file names no unit; --unit gives another")
+	}
+	for _, d := range s.demands {
+		made, c := demand{at: d.at}, amounts("the demand")
+		if d.maxHops != "" && !strings.EqualFold(d.maxHops, "UNLIMITED") {
+			hops, err := amounts("the path length").whole(d.at, d.maxHops, maxHops)
+			if err != nil {
+				return err
+			}
+			made.maxHops = int32(hops)
+		}
+		made.bandwidth, err = r.bandwidth(c, d.at, d.value)
+		if err := cmp.Or(plain(c, d.at, d.value), err, r.addDemandBetween(d.from, d.to, made)); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -159,6 +159,9 @@ func TestKdl(t *testing.T) {
 			if p.wantLabelsApart(); !slices.ContainsFunc(p.texts("#labels .lit"), func(s string) bool { return strings.HasPrefix(s, "Indianapolis") }) {
 				t.Error("the link that was searched for is not on the screen")
 			}
+			if p.MustEval(`() => rows.scrollWidth > rows.clientWidth`).Bool() {
+				t.Error("long names push columns out of sight")
+			}
 			p.picture(name + "-link")
 		})
 	}

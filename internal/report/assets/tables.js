@@ -94,11 +94,8 @@ function table(listing, rows, choose) {
   const body = element("tbody", ""), more = button("more", () => grow());
   /** @param {number} row @returns {HTMLElement} */
   const line = (row) => {
-    const choice = listing.choice(row), tr = element("tr", "", ...listing.columns.map((column) => {
-      const td = element("td", column.number ? "number" : "", (column.show ?? ((r) => String(column.value(r))))(row));
-      td.title = td.textContent ?? "";
-      return td;
-    }));
+    const choice = listing.choice(row), tr = element("tr", "", ...listing.columns.map((column) =>
+      element("td", column.number ? "number" : "", column.show?.(row) ?? String(column.value(row)))));
     tr.tabIndex = 0;
     tr.dataset.choice = choice.kind + choice.index;
     tr.addEventListener("click", () => choose(choice));

@@ -141,6 +141,7 @@ func (b *builder) addLinks() error {
 		switch e.capacity {
 		case unknown:
 			e.capacity = b.Capacity
+			b.warn(e.at, "gave --capacity to a link that has none")
 		case 0:
 			b.warn(e.at, "a link has a capacity of 0, so it carries nothing")
 		}

@@ -35,6 +35,7 @@ func (l *list) get(r row, f field) string {
 
 func (r *reader) newList(t *table, titles map[string]field) (*list, error) {
 	l := &list{t, map[field]int{}, map[field]*column{}}
+	t.joinUnits()
 	var ignored []string
 	for i, title := range t.header.cells {
 		f, unit, err := classify(titles, title)
@@ -164,9 +165,10 @@ func (r *reader) mirrored() bool {
 func (r *reader) csvDemands(file textfile.File) error {
 	// Nodes called A and B make a matrix's header look like a list's, but for the column of demands.
 	isList := func(cells []string) bool {
-		return isListHeader(cells) && (!r.isMatrixHeader(cells) || slices.ContainsFunc(cells[1:], func(cell string) bool {
+		return isListHeader(cells) && (!r.isMatrixHeader(cells) || slices.ContainsFunc(cells, func(cell string) bool {
 			f, _, _ := classify(demandTitles, cell)
-			return f == demandField
+			_, notUnit := ParseUnit(cell) // a unit alone is a matrix's corner
+			return f == demandField && notUnit != nil
 		}))
 	}
 	t, err := findTable(file, func(cells []string) bool { return isList(cells) || r.isMatrixHeader(cells) })
@@ -216,7 +218,7 @@ func (r *reader) demandList(t *table) error {
 func (r *reader) isMatrixHeader(cells []string) bool {
 	nodes := 0
 	for _, cell := range cells {
-		if _, found := r.names()[cell]; found {
+		if r.isNode(cell) {
 			nodes++
 		}
 	}
@@ -230,13 +232,26 @@ func (r *reader) demandMatrix(t *table) (err error) {
 	if len(t.rows) == 0 {
 		return t.header.at.errorf("the matrix has no rows")
 	}
-	labels := t.rows[0].firstFilled()
-	if _, isNode := r.names()[t.header.cell(labels)]; isNode {
-		// R leaves the corner out.
-		if len(t.rows[0].cells) != len(t.header.cells)+1 {
-			return t.header.at.errorf("a list of demands needs a header such as from,to,bandwidth, and a matrix a first column of node names")
-		}
+	if r.isNode(t.header.cell(0)) && len(t.rows[0].cells) == len(t.header.cells)+1 { // R leaves the corner out
 		t.header.cells = slices.Insert(t.header.cells, 0, "")
+	}
+	// Of the columns that no node heads, one names the rows, and those without numbers are remarks.
+	named, numeric := make([]int, len(t.header.cells)), make([]bool, len(t.header.cells))
+	for _, row := range t.rows {
+		for i, cell := range row.cells[:min(len(row.cells), len(named))] {
+			if r.isNode(t.header.cells[i]) {
+				numeric[i] = true
+			} else if _, ok := spell(cell); ok {
+				numeric[i] = true
+			}
+			if !r.isNode(t.header.cells[i]) && r.isNode(cell) {
+				named[i]++
+			}
+		}
+	}
+	labels := slices.Index(named, slices.Max(named))
+	if named[labels] == 0 {
+		return t.header.at.errorf("a list of demands needs a header such as from,to,bandwidth, and a matrix a column of node names")
 	}
 	c := &column{title: "the demand", mark: r.Decimal, firm: r.Decimal != 0}
 	if found := unitInTitle.FindStringSubmatch(t.header.cell(labels) + "\n" + t.title); found != nil && r.Unit == 0 {
@@ -246,7 +261,7 @@ func (r *reader) demandMatrix(t *table) (err error) {
 	}
 	// end gives the node that heads a row or column, unless that holds totals.
 	end := func(at position, name string) (node int, totals bool, err error) {
-		if _, isNode := r.names()[name]; !isNode && isTotal(name) {
+		if !r.isNode(name) && isTotal(name) {
 			r.warn(at, "skipped a row or column of totals")
 			return 0, true, nil
 		}
@@ -255,7 +270,11 @@ func (r *reader) demandMatrix(t *table) (err error) {
 	}
 	var values []string
 	for _, row := range t.rows {
-		values = append(values, row.cells[min(labels+1, len(row.cells)):]...)
+		for i, cell := range row.cells {
+			if r.isNode(t.header.cell(i)) {
+				values = append(values, cell)
+			}
+		}
 	}
 	c.learn(values)
 	for _, row := range t.rows {
@@ -263,8 +282,12 @@ func (r *reader) demandMatrix(t *table) (err error) {
 		if err := cmp.Or(t.checkWidth(row), err); err != nil {
 			return err
 		}
-		for i := labels + 1; i < len(row.cells) && !totals; i++ {
-			if blank(row.cells[i]) {
+		for i := 0; i < len(row.cells) && !totals; i++ {
+			if i == labels || blank(row.cells[i]) {
+				continue
+			}
+			if !numeric[i] {
+				r.warn(row.at, "ignored a remark in a column that no node heads")
 				continue
 			}
 			to, totals, err := end(t.header.at, t.header.cell(i))

@@ -6,6 +6,7 @@
 package importer
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"math/big"
@@ -76,6 +77,9 @@ var formats = []format{
 
 func formatOf(file textfile.File) (format, error) {
 	found := formats[slices.IndexFunc(formats, func(f format) bool { return f.recognises(file.Text) })]
+	if len(bytes.TrimSpace(file.Text)) == 0 {
+		return found, fmt.Errorf("%s: is empty", file.Name)
+	}
 	if len(file.Text) > found.maxSize {
 		return found, fmt.Errorf("%s: is larger than the limit of %d MiB for its format", file.Name, found.maxSize>>20)
 	}

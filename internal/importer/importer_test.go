@@ -83,6 +83,7 @@ func TestImportKeepsWhatTheFileSays(t *testing.T) {
 		`["my-net-0001"]`: result.Topology.Spec.Profiles,
 		`["my-net-0 110k","my-net-3 9.907919180215T","my-net-4 1"]`: requests,
 		`["dir/My Net.graph:5: renamed a node whose label is repeated or too long","dir/My Net.graph:15: skipped a link from a node to itself",` +
+			`"dir/My Net.graph:16: gave --capacity to a link that has none",` +
 			`"d:4: skipped a demand of zero","d:5: skipped a demand from a node to itself",` +
 			`"d:6: rounded a demand to whole bit/s (and 1 more like it)","d:7: added a repeated demand to the class of its pair"]`: result.Warnings,
 	} {

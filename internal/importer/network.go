@@ -23,9 +23,10 @@ type reader struct {
 	demands  []demand
 	numbered bool // the graph refers to nodes by their place in the file
 
-	byID    map[string]int
-	byName  map[string]int // made when the first demand is looked up
-	notices []*notice
+	byID        map[string]int
+	byName      map[string]int // made when the first demand is looked up
+	byLowerName map[string]int
+	notices     []*notice
 }
 
 // unknown is a capacity or delay that the file does not give. Zero is a value.
@@ -186,20 +187,36 @@ func (r *reader) names() map[string]int {
 	return r.byName
 }
 
-func (r *reader) nodeNamed(at position, name string) (int, error) {
-	name = tidy(name)
-	i, found := r.names()[name]
-	switch {
-	case found && i != repeated:
-		return i, nil
-	case found:
-		first := r.nodes[slices.Index(r.labels(), name)]
-		return 0, at.errorf("several nodes are labelled %.60q: give the node's id instead, such as %.60q for the one at %s", name, first.id, first.at)
+// lookUp ignores case where that leaves no doubt, as a header's case is often changed.
+func (r *reader) lookUp(name string) (node int, found bool) {
+	if node, found = r.names()[name]; found {
+		return node, true
 	}
-	for _, n := range r.nodes {
-		if strings.EqualFold(n.label, name) {
-			return 0, at.errorf("%.60q is not a node of the network; did you mean %.60q?", name, n.label)
+	if r.byLowerName == nil {
+		r.byLowerName = map[string]int{}
+		for name, node := range r.names() {
+			if other, taken := r.byLowerName[strings.ToLower(name)]; taken && other != node {
+				node = repeated
+			}
+			r.byLowerName[strings.ToLower(name)] = node
 		}
 	}
-	return 0, at.errorf("%.60q is not a node of the network", name)
+	node, found = r.byLowerName[strings.ToLower(name)]
+	return node, found
+}
+
+func (r *reader) isNode(name string) bool {
+	_, found := r.lookUp(name)
+	return found
+}
+
+func (r *reader) nodeNamed(at position, name string) (int, error) {
+	switch i, found := r.lookUp(tidy(name)); {
+	case !found:
+		return 0, at.errorf("%.60q is not a node of the network", name)
+	case i == repeated:
+		return 0, at.errorf("several nodes are labelled %.60q: give the node's id in the graph file instead", name)
+	default:
+		return i, nil
+	}
 }

@@ -96,11 +96,34 @@ func (t *table) read(start position, text []byte, separator rune) error {
 		case t.header.cells == nil:
 			t.header = next
 		case next.firstFilled() < 0, slices.Equal(next.cells, t.header.cells):
-		case strings.HasPrefix(next.cells[0], "#") && (row{cells: cells[1:]}).firstFilled() < 0: // a comment
+		case (strings.HasPrefix(cells[0], "#") || cells[0] == "```") && (row{cells: cells[1:]}).firstFilled() < 0: // a comment or a fence
 		default:
 			t.rows = append(t.rows, next)
 		}
 	}
+}
+
+// joinUnits adds a first row that holds nothing but units to the titles above it.
+func (t *table) joinUnits() {
+	if len(t.rows) == 0 {
+		return
+	}
+	titles := slices.Clone(t.header.cells)
+	for i, cell := range t.rows[0].cells {
+		if cell = strings.Trim(cell, "()[]"); blank(cell) {
+			continue
+		}
+		_, notBandwidth := ParseUnit(cell)
+		_, notDelay := ParseDelayUnit(cell)
+		if i >= len(titles) || notDelay != nil && notBandwidth != nil && !errors.Is(notBandwidth, errBytes) ||
+			slices.Contains([]field{fromField, toField}, demandTitles[squash(titles[i])]) {
+			return
+		}
+		if !strings.HasSuffix(squash(titles[i]), squash(cell)) {
+			titles[i] += " (" + cell + ")"
+		}
+	}
+	t.header.cells, t.rows = titles, t.rows[1:]
 }
 
 // checkWidth catches a value that was split at its own comma.

@@ -15,6 +15,10 @@ import (
 // nodeInFile counts a file's nodes without the importer.
 var nodeInFile = regexp.MustCompile(`(?m)<node |^  node \[|^  \S+ \( -?[0-9.]+ -?[0-9.]+ \)\s*$|^[^\s]+ -?[0-9.]+ -?[0-9.]+\s*$`)
 
+// linkInFile finds the ends of each link: in GraphML, GML, SNDlib's two forms and REPETITA.
+var linkInFile = regexp.MustCompile(`(?m)<edge source="(\d+)" target="(\d+)"|edge \[\s+source (\d+)\s+target (\d+)|` +
+	`^  \S+ \( (\S+) (\S+) \)(?: [0-9.]+){4} \(|<link .*\s+<source>(.*)</source>\s+<target>(.*)</target>|^\S+ (\d+) (\d+)(?: \d+){3}\s*$`)
+
 func TestEveryPublicNetworkImportsAndIsAccepted(t *testing.T) {
 	data := os.Getenv("TRUNKLINE_DATA")
 	if data == "" {
@@ -43,6 +47,21 @@ func TestEveryPublicNetworkImportsAndIsAccepted(t *testing.T) {
 				nodes, _, err := unstructured.NestedSlice(list.Items[0].Object, "spec", "nodes")
 				if want := len(nodeInFile.FindAll(text, -1)); err != nil || len(nodes) != want {
 					t.Errorf("got %d nodes of %d: %v", len(nodes), want, err)
+				}
+				// Only self-loops are dropped, and only opposite one-way edges are joined.
+				links, _, err := unstructured.NestedSlice(list.Items[0].Object, "spec", "links")
+				must(t, err)
+				kept := len(links)
+				if strings.HasSuffix(path, ".graph") {
+					kept = 2*kept - strings.Count(out, `"Forward"`)
+				}
+				for _, ends := range linkInFile.FindAllStringSubmatch(string(text), -1) {
+					if pair := strings.Fields(strings.Join(ends[1:], " ")); pair[0] != pair[1] {
+						kept--
+					}
+				}
+				if kept != 0 {
+					t.Errorf("%d links are %+d on the file's", len(links), kept)
 				}
 				for i := range list.Items {
 					// The profiles of one network differ only in their values, and take the server a while.

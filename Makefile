@@ -58,10 +58,11 @@ generate: ## Regenerate Go code: the algorithm enum and deep copies
 	gen=$$(hack/tool.sh controller-gen); "$$gen" object paths=./api/...
 
 .PHONY: manifests
-manifests: ## Regenerate the CRDs and the ClusterRole from their markers
+manifests: ## Regenerate the CRDs and the ClusterRole, and from them the install manifest and the chart's copies
 	gen=$$(hack/tool.sh controller-gen); \
 	"$$gen" crd:allowDangerousTypes=true paths=./api/... output:crd:dir=config/crd/bases; \
 	"$$gen" rbac:roleName=trunkline-controller paths=./controllers/... output:rbac:dir=config/rbac
+	hack/deploy.sh
 
 .PHONY: check-generated
 check-generated: ## Fail if generate or manifests changes a file
@@ -74,6 +75,24 @@ check-tidy: ## Fail if go.mod or go.sum is untidy
 .PHONY: assets
 assets: ## Build etcd, kube-apiserver and kubectl if needed, and print their folder
 	@hack/assets.sh
+
+PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
+DISTFLAGS ?= -trimpath
+IMAGE ?= trunkline:dev
+
+.PHONY: dist
+dist: ## Build release archives and their checksums in dist/; PLATFORMS and VERSION choose
+	go run ./hack/dist -version "$(VERSION)" -flags "$(DISTFLAGS)" $(PLATFORMS)
+
+.PHONY: check-dist
+check-dist: ## Import and plan outside the checkout, with a release binary and one from go install
+	$(MAKE) dist PLATFORMS="$$(go env GOOS)/$$(go env GOARCH)" VERSION="$(VERSION)"
+	hack/dist-check.sh "$(VERSION)"
+
+.PHONY: image
+image: ## Build the container image; IMAGE names it
+	docker build --build-arg VERSION="$(VERSION)" -t "$(IMAGE)" .
 
 .PHONY: demo
 demo: build ## Bind the samples on a local cluster, fail a link, and clean up

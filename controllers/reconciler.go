@@ -55,6 +55,7 @@ type Reconciler struct {
 	events   recorder.EventRecorder
 	eventCap flowcontrol.PassiveRateLimiter
 	identity string
+	metrics  *metrics
 
 	mu      sync.Mutex
 	workers map[string]*worker
@@ -78,6 +79,9 @@ func (r *Reconciler) SetupWithManager(ctx context.Context, mgr ctrl.Manager) err
 		return []string{profile.Spec.Topology}
 	})
 	if err != nil {
+		return err
+	}
+	if r.metrics, err = newMetrics(ctx, mgr); err != nil {
 		return err
 	}
 	b := builder.TypedControllerManagedBy[string](mgr).Named("trunkline").

@@ -107,6 +107,7 @@ func (w *worker) finishWrite(ctx context.Context, res result) {
 	switch {
 	case err == nil:
 		w.announce(before, res.latest)
+		w.countChange(before, res.latest)
 	case isGone(err, id.Name):
 		w.forget(id)
 	case !apierrors.IsConflict(err) && ctx.Err() == nil:

@@ -3,3 +3,5 @@ kind: Kustomization
 resources:
   - namespace.yaml
   - manager.yaml
+  - disruption_budget.yaml
+  - metrics_service.yaml

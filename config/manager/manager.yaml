@@ -4,7 +4,7 @@ metadata:
   name: trunkline-controller
   namespace: trunkline-system
 spec:
-  replicas: 1
+  replicas: 2
   selector:
     matchLabels:
       app.kubernetes.io/name: trunkline
@@ -21,6 +21,14 @@ spec:
         runAsUser: 65532
         runAsGroup: 65532
         seccompProfile: {type: RuntimeDefault}
+      topologySpreadConstraints:
+        - topologyKey: kubernetes.io/hostname
+          maxSkew: 1
+          whenUnsatisfiable: ScheduleAnyway
+          labelSelector:
+            matchLabels:
+              app.kubernetes.io/name: trunkline
+              app.kubernetes.io/component: controller
       containers:
         - name: controller
           image: trunkline # its entry point is the trunkline binary; config/default sets the name

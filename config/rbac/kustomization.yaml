@@ -6,3 +6,7 @@ resources:
   - role_binding.yaml
   - leader_election_role.yaml
   - leader_election_role_binding.yaml
+  # For people. Nothing is bound to these.
+  - viewer_role.yaml
+  - tenant_role.yaml
+  - admin_role.yaml

@@ -1,0 +1,552 @@
+---
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  annotations:
+    controller-gen.kubebuilder.io/version: v0.23.0
+  name: lsprequests.te.trunkline.dev
+spec:
+  group: te.trunkline.dev
+  names:
+    categories:
+    - te
+    kind: LSPRequest
+    listKind: LSPRequestList
+    plural: lsprequests
+    shortNames:
+    - lsp
+    singular: lsprequest
+  scope: Namespaced
+  versions:
+  - additionalPrinterColumns:
+    - jsonPath: .spec.topology
+      name: Topology
+      priority: 1
+      type: string
+    - jsonPath: .spec.ingress
+      name: Ingress
+      type: string
+    - jsonPath: .spec.egress
+      name: Egress
+      type: string
+    - jsonPath: .spec.bandwidth
+      name: Bandwidth
+      type: string
+    - jsonPath: .status.conditions[?(@.type=="Ready")].status
+      name: Ready
+      type: string
+    - jsonPath: .status.conditions[?(@.type=="Ready")].reason
+      name: Reason
+      type: string
+    - jsonPath: .status.route
+      name: Route
+      type: string
+    - jsonPath: .status.path.delay
+      name: Delay
+      type: string
+    - jsonPath: .status.class
+      name: Class
+      priority: 1
+      type: string
+    - jsonPath: .status.algorithm
+      name: Algorithm
+      priority: 1
+      type: string
+    - jsonPath: .status.conditions[?(@.type=="Ready")].message
+      name: Message
+      priority: 1
+      type: string
+    - jsonPath: .metadata.creationTimestamp
+      name: Age
+      type: date
+    name: v1alpha1
+    schema:
+      openAPIV3Schema:
+        description: |-
+          LSPRequest asks for a one-way tunnel with guaranteed bandwidth. Trunkline binds
+          it to a path, or leaves it Pending with a reason and binds it when it fits.
+        properties:
+          apiVersion:
+            description: |-
+              APIVersion defines the versioned schema of this representation of an object.
+              Servers should convert recognized schemas to the latest internal value, and
+              may reject unrecognized values.
+              More info: https://git.k8s.io/community/contributors/devel/sig-architecture/api-conventions.md#resources
+            type: string
+          kind:
+            description: |-
+              Kind is a string value representing the REST resource this object represents.
+              Servers may infer this from the endpoint the client submits requests to.
+              Cannot be updated.
+              In CamelCase.
+              More info: https://git.k8s.io/community/contributors/devel/sig-architecture/api-conventions.md#types-kinds
+            type: string
+          metadata:
+            type: object
+          spec:
+            description: |-
+              spec is the tunnel that is wanted. An edit is applied make-before-break; if
+              it does not fit, the old reservation stands and Ready says why.
+            properties:
+              affinity:
+                description: affinity limits the path to links of certain colors.
+                properties:
+                  excludeAny:
+                    description: excludeAny rules out links that have any of these
+                      colors.
+                    items:
+                      description: Color is an administrative group of links, such
+                        as "gold" or "satellite".
+                      maxLength: 63
+                      minLength: 1
+                      type: string
+                    maxItems: 32
+                    type: array
+                    x-kubernetes-list-type: set
+                  includeAll:
+                    description: includeAll rules out links that lack any of these
+                      colors.
+                    items:
+                      description: Color is an administrative group of links, such
+                        as "gold" or "satellite".
+                      maxLength: 63
+                      minLength: 1
+                      type: string
+                    maxItems: 32
+                    type: array
+                    x-kubernetes-list-type: set
+                  includeAny:
+                    description: includeAny rules out links that have none of these
+                      colors.
+                    items:
+                      description: Color is an administrative group of links, such
+                        as "gold" or "satellite".
+                      maxLength: 63
+                      minLength: 1
+                      type: string
+                    maxItems: 32
+                    type: array
+                    x-kubernetes-list-type: set
+                type: object
+              bandwidth:
+                description: |-
+                  bandwidth is reserved on every link of the path, in bit/s: 2G, 500Mbps,
+                  1000000. More than 0, and at most 1P.
+                maxLength: 32
+                x-kubernetes-int-or-string: true
+                x-kubernetes-validations:
+                - message: must be more than 0
+                  rule: 'type(self) == int ? self != 0 : self.matches(''[1-9]'')'
+                - message: must be from 0 to 1P (1000000000000000 bit/s)
+                  rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
+                - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
+                    ? ''is in bytes, but bandwidth is in bits a second: multiply by
+                    8 and write it as 10G or 10Gbps'' : ''must be bit/s, not negative,
+                    written as 10G, 2.5G, 100M or 10Gbps'''
+                  rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+              class:
+                description: |-
+                  class names the traffic class of this ingress and egress to draw on. If
+                  absent, it is the pair's "default" class; without one, the request is
+                  classless and may use shared room only.
+                maxLength: 63
+                minLength: 1
+                type: string
+              color:
+                description: |-
+                  color is the color of the SR policy on the ingress router, which steers
+                  traffic into it; it has nothing to do with link colors. It must be unique for
+                  the ingress and egress. If absent, one is assigned and shown in the status.
+                format: int64
+                maximum: 4294967295
+                minimum: 1
+                type: integer
+              egress:
+                description: egress is the node where it ends.
+                maxLength: 128
+                minLength: 1
+                type: string
+              holdPriority:
+                description: |-
+                  holdPriority decides what may displace this LSP, from 0 (the highest) to 7.
+                  It is setupPriority if absent, and never weaker than that.
+                format: int32
+                maximum: 7
+                minimum: 0
+                type: integer
+              holdingTime:
+                description: |-
+                  holdingTime is how long the tunnel is expected to live, such as 2h. It is a
+                  hint for choosing the path; nothing expires.
+                maxLength: 32
+                type: string
+                x-kubernetes-validations:
+                - message: must be a time with a unit, not negative, such as 250us,
+                    4ms, 30s, 2h or 7d
+                  rule: self.matches('^([0-9]+([.][0-9]+)? ?(ns|us|µs|μs|ms|s|m|h|d))+$')
+              ingress:
+                description: ingress is the node where the tunnel starts.
+                maxLength: 128
+                minLength: 1
+                type: string
+              maxDelay:
+                description: maxDelay limits the sum of the link delays on the path,
+                  such as 10ms. More than 0.
+                maxLength: 32
+                type: string
+                x-kubernetes-validations:
+                - message: must be more than 0
+                  rule: self.matches('[1-9]')
+                - message: must be a time with a unit, not negative, such as 250us,
+                    4ms, 30s, 2h or 7d
+                  rule: self.matches('^([0-9]+([.][0-9]+)? ?(ns|us|µs|μs|ms|s|m|h|d))+$')
+              maxHops:
+                description: maxHops limits the number of links on the path. No path
+                  has more than 255.
+                format: int32
+                maximum: 255
+                minimum: 1
+                type: integer
+              protection:
+                description: |-
+                  protection asks for a backup path, reserved in full and within the same
+                  limits, that shares with the path no link (Link), no link or transit node
+                  (Node), or no link or shared-risk group (SRLG). None if absent.
+                enum:
+                - None
+                - Link
+                - Node
+                - SRLG
+                type: string
+              setupPriority:
+                description: |-
+                  setupPriority orders waiting requests and decides what this one may preempt,
+                  from 0 (the highest) to 7, as in RFC 3209; 7 if absent.
+                format: int32
+                maximum: 7
+                minimum: 0
+                type: integer
+              topology:
+                description: topology names the Topology to cross. It cannot be changed.
+                maxLength: 253
+                minLength: 1
+                type: string
+                x-kubernetes-validations:
+                - message: 'is immutable: create a new request on the other topology'
+                  rule: self == oldSelf
+            required:
+            - bandwidth
+            - egress
+            - ingress
+            - topology
+            type: object
+            x-kubernetes-validations:
+            - fieldPath: .egress
+              message: must differ from ingress
+              rule: self.ingress != self.egress
+            - fieldPath: .holdPriority
+              message: must not be weaker (a larger number) than setupPriority, or
+                two LSPs could preempt each other for ever
+              rule: '!has(self.holdPriority) || self.holdPriority <= (has(self.setupPriority)
+                ? self.setupPriority : 7)'
+          status:
+            default: {}
+            description: 'status is the reservation itself: Trunkline keeps no other
+              record of it.'
+            properties:
+              admitted:
+                description: |-
+                  admitted holds the terms that the LSP was bound on. They outlive an edit
+                  that does not fit.
+                properties:
+                  affinity:
+                    description: affinity is the colors that the path is kept to.
+                    properties:
+                      excludeAny:
+                        description: excludeAny rules out links that have any of these
+                          colors.
+                        items:
+                          description: Color is an administrative group of links,
+                            such as "gold" or "satellite".
+                          maxLength: 63
+                          minLength: 1
+                          type: string
+                        maxItems: 32
+                        type: array
+                        x-kubernetes-list-type: set
+                      includeAll:
+                        description: includeAll rules out links that lack any of these
+                          colors.
+                        items:
+                          description: Color is an administrative group of links,
+                            such as "gold" or "satellite".
+                          maxLength: 63
+                          minLength: 1
+                          type: string
+                        maxItems: 32
+                        type: array
+                        x-kubernetes-list-type: set
+                      includeAny:
+                        description: includeAny rules out links that have none of
+                          these colors.
+                        items:
+                          description: Color is an administrative group of links,
+                            such as "gold" or "satellite".
+                          maxLength: 63
+                          minLength: 1
+                          type: string
+                        maxItems: 32
+                        type: array
+                        x-kubernetes-list-type: set
+                    type: object
+                  class:
+                    description: class is the class that the request named, if any.
+                    maxLength: 63
+                    type: string
+                  holdPriority:
+                    description: holdPriority decides what may displace the LSP.
+                    format: int32
+                    maximum: 7
+                    minimum: 0
+                    type: integer
+                  maxDelay:
+                    description: maxDelay is the delay that the path is kept within.
+                    maxLength: 32
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be a time with a unit, not negative, such as 250us,
+                        4ms, 30s, 2h or 7d
+                      rule: self.matches('^([0-9]+([.][0-9]+)? ?(ns|us|µs|μs|ms|s|m|h|d))+$')
+                  maxHops:
+                    description: maxHops is the length that the path is kept within.
+                    format: int32
+                    maximum: 255
+                    minimum: 1
+                    type: integer
+                  protection:
+                    description: protection is the kind of backup that the LSP is
+                      owed.
+                    enum:
+                    - None
+                    - Link
+                    - Node
+                    - SRLG
+                    type: string
+                  setupPriority:
+                    description: setupPriority orders the LSP's restoration.
+                    format: int32
+                    maximum: 7
+                    minimum: 0
+                    type: integer
+                type: object
+              algorithm:
+                description: algorithm is the scheme that chose the path.
+                maxLength: 63
+                type: string
+              backupPath:
+                description: backupPath takes over when path fails.
+                properties:
+                  delay:
+                    description: delay sums the delays of the links.
+                    maxLength: 32
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be a time with a unit, not negative, such as 250us,
+                        4ms, 30s, 2h or 7d
+                      rule: self.matches('^([0-9]+([.][0-9]+)? ?(ns|us|µs|μs|ms|s|m|h|d))+$')
+                  links:
+                    description: links are the links between them, one fewer than
+                      the nodes.
+                    items:
+                      maxLength: 253
+                      type: string
+                    maxItems: 255
+                    type: array
+                    x-kubernetes-list-type: atomic
+                  nodes:
+                    description: nodes are the nodes in order, from the ingress to
+                      the egress.
+                    items:
+                      description: 'NodeName names a node. Any text will do: "ams",
+                        "São Paulo", "pe1/ge-0/0/1".'
+                      maxLength: 128
+                      minLength: 1
+                      type: string
+                    maxItems: 256
+                    type: array
+                    x-kubernetes-list-type: atomic
+                required:
+                - links
+                - nodes
+                type: object
+              bandwidth:
+                description: bandwidth is exactly what is reserved now, on the path
+                  and on the backup.
+                maxLength: 32
+                x-kubernetes-int-or-string: true
+                x-kubernetes-validations:
+                - message: must be from 0 to 1P (1000000000000000 bit/s)
+                  rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
+                - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
+                    ? ''is in bytes, but bandwidth is in bits a second: multiply by
+                    8 and write it as 10G or 10Gbps'' : ''must be bit/s, not negative,
+                    written as 10G, 2.5G, 100M or 10Gbps'''
+                  rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+              class:
+                description: class is the traffic class that the LSP counts against;
+                  absent if it is classless.
+                maxLength: 63
+                type: string
+              conditions:
+                description: |-
+                  conditions are Ready, true when the reservation is all that the spec asks
+                  for; Stalled when only an edit can help; and Draining while the LSP cannot
+                  leave a draining link.
+                items:
+                  description: Condition contains details for one aspect of the current
+                    state of this API Resource.
+                  properties:
+                    lastTransitionTime:
+                      description: |-
+                        lastTransitionTime is the last time the condition transitioned from one status to another.
+                        This should be when the underlying condition changed.  If that is not known, then using the time when the API field changed is acceptable.
+                      format: date-time
+                      type: string
+                    message:
+                      description: |-
+                        message is a human readable message indicating details about the transition.
+                        This may be an empty string.
+                      maxLength: 32768
+                      type: string
+                    observedGeneration:
+                      description: |-
+                        observedGeneration represents the .metadata.generation that the condition was set based upon.
+                        For instance, if .metadata.generation is currently 12, but the .status.conditions[x].observedGeneration is 9, the condition is out of date
+                        with respect to the current state of the instance.
+                      format: int64
+                      minimum: 0
+                      type: integer
+                    reason:
+                      description: |-
+                        reason contains a programmatic identifier indicating the reason for the condition's last transition.
+                        Producers of specific condition types may define expected values and meanings for this field,
+                        and whether the values are considered a guaranteed API.
+                        The value should be a CamelCase string.
+                        This field may not be empty.
+                      maxLength: 1024
+                      minLength: 1
+                      pattern: ^[A-Za-z]([A-Za-z0-9_,:]*[A-Za-z0-9_])?$
+                      type: string
+                    status:
+                      description: status of the condition, one of True, False, Unknown.
+                      enum:
+                      - "True"
+                      - "False"
+                      - Unknown
+                      type: string
+                    type:
+                      description: type of condition in CamelCase or in foo.example.com/CamelCase.
+                      maxLength: 316
+                      pattern: ^([a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*/)?(([A-Za-z0-9][-A-Za-z0-9_.]*)?[A-Za-z0-9])$
+                      type: string
+                  required:
+                  - lastTransitionTime
+                  - message
+                  - reason
+                  - status
+                  - type
+                  type: object
+                maxItems: 16
+                type: array
+                x-kubernetes-list-map-keys:
+                - type
+                x-kubernetes-list-type: map
+              lastMove:
+                description: lastMove says why the LSP last left a path; absent if
+                  it never did.
+                properties:
+                  cause:
+                    description: |-
+                      cause is PathBroken, Failover, Displaced (a link shrank), Preempted,
+                      Drained, Edited, Reoptimized, TooDeep (for the ingress's labels) or InvalidStatus.
+                    maxLength: 63
+                    type: string
+                  token:
+                    description: token is the Topology's spec.reoptimize, if that
+                      was the cause.
+                    maxLength: 128
+                    type: string
+                required:
+                - cause
+                type: object
+              observedGeneration:
+                default: -1
+                description: observedGeneration is the generation that this status
+                  answers; -1 until there is one.
+                format: int64
+                type: integer
+              path:
+                description: path carries the traffic.
+                properties:
+                  delay:
+                    description: delay sums the delays of the links.
+                    maxLength: 32
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be a time with a unit, not negative, such as 250us,
+                        4ms, 30s, 2h or 7d
+                      rule: self.matches('^([0-9]+([.][0-9]+)? ?(ns|us|µs|μs|ms|s|m|h|d))+$')
+                  links:
+                    description: links are the links between them, one fewer than
+                      the nodes.
+                    items:
+                      maxLength: 253
+                      type: string
+                    maxItems: 255
+                    type: array
+                    x-kubernetes-list-type: atomic
+                  nodes:
+                    description: nodes are the nodes in order, from the ingress to
+                      the egress.
+                    items:
+                      description: 'NodeName names a node. Any text will do: "ams",
+                        "São Paulo", "pe1/ge-0/0/1".'
+                      maxLength: 128
+                      minLength: 1
+                      type: string
+                    maxItems: 256
+                    type: array
+                    x-kubernetes-list-type: atomic
+                required:
+                - links
+                - nodes
+                type: object
+              phase:
+                description: phase is Bound while the request holds a reservation,
+                  else Pending.
+                enum:
+                - Pending
+                - Bound
+                type: string
+              route:
+                description: route is path on one line, shortened if long, for people
+                  to read.
+                maxLength: 512
+                type: string
+              stamp:
+                description: |-
+                  stamp is changed by a controller to void writes that may still be under
+                  way, its predecessor's or its own. It has no other meaning.
+                maxLength: 64
+                type: string
+            type: object
+        required:
+        - spec
+        type: object
+    selectableFields:
+    - jsonPath: .spec.topology
+    - jsonPath: .status.phase
+    served: true
+    storage: true
+    subresources:
+      status: {}

@@ -1,0 +1,41 @@
+image:
+  repository: trunkline # the image that you built and pushed
+  tag: "" # the chart's appVersion if empty
+  pullPolicy: IfNotPresent
+imagePullSecrets: []
+
+replicas: 2 # one leads, and the others stand by
+topologySelector: "" # serve only the Topologies whose labels match, such as region=eu
+logFormat: text # or json
+extraArgs: [] # further flags for `trunkline controller`
+
+resources:
+  requests: {cpu: 100m, memory: 128Mi}
+  limits: {memory: 2Gi}
+podAnnotations: {}
+priorityClassName: ""
+nodeSelector: {}
+tolerations: []
+affinity: {}
+
+# A cluster has one set of each. Turn both off in a second release.
+crds:
+  enabled: true
+userRoles:
+  enabled: true # trunkline-viewer, trunkline-tenant and trunkline-admin
+
+podDisruptionBudget:
+  enabled: true
+
+# These two need the Prometheus Operator. Its selectors may ask for labels.
+serviceMonitor:
+  enabled: false
+  interval: 30s
+  labels: {}
+prometheusRule:
+  enabled: false
+  labels: {}
+
+dashboard:
+  enabled: false # a ConfigMap for Grafana's sidecar
+  labels: {grafana_dashboard: "1"}

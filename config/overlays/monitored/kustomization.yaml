@@ -1,0 +1,6 @@
+# The installation, with its scrape, alerts and dashboard. Needs the Prometheus Operator.
+apiVersion: kustomize.config.k8s.io/v1beta1
+kind: Kustomization
+resources:
+  - ../../default
+  - ../../monitoring

@@ -1,0 +1,2257 @@
+# Generated from config/default by `make manifests`. Do not edit.
+apiVersion: v1
+kind: Namespace
+metadata:
+  labels:
+    app.kubernetes.io/name: trunkline
+    pod-security.kubernetes.io/enforce: restricted
+    pod-security.kubernetes.io/warn: restricted
+  name: trunkline-system
+---
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  annotations:
+    controller-gen.kubebuilder.io/version: v0.23.0
+  labels:
+    app.kubernetes.io/name: trunkline
+  name: lsprequests.te.trunkline.dev
+spec:
+  group: te.trunkline.dev
+  names:
+    categories:
+    - te
+    kind: LSPRequest
+    listKind: LSPRequestList
+    plural: lsprequests
+    shortNames:
+    - lsp
+    singular: lsprequest
+  scope: Namespaced
+  versions:
+  - additionalPrinterColumns:
+    - jsonPath: .spec.topology
+      name: Topology
+      priority: 1
+      type: string
+    - jsonPath: .spec.ingress
+      name: Ingress
+      type: string
+    - jsonPath: .spec.egress
+      name: Egress
+      type: string
+    - jsonPath: .spec.bandwidth
+      name: Bandwidth
+      type: string
+    - jsonPath: .status.conditions[?(@.type=="Ready")].status
+      name: Ready
+      type: string
+    - jsonPath: .status.conditions[?(@.type=="Ready")].reason
+      name: Reason
+      type: string
+    - jsonPath: .status.route
+      name: Route
+      type: string
+    - jsonPath: .status.path.delay
+      name: Delay
+      type: string
+    - jsonPath: .status.class
+      name: Class
+      priority: 1
+      type: string
+    - jsonPath: .status.algorithm
+      name: Algorithm
+      priority: 1
+      type: string
+    - jsonPath: .status.conditions[?(@.type=="Ready")].message
+      name: Message
+      priority: 1
+      type: string
+    - jsonPath: .metadata.creationTimestamp
+      name: Age
+      type: date
+    name: v1alpha1
+    schema:
+      openAPIV3Schema:
+        description: |-
+          LSPRequest asks for a one-way tunnel with guaranteed bandwidth. Trunkline binds
+          it to a path, or leaves it Pending with a reason and binds it when it fits.
+        properties:
+          apiVersion:
+            description: |-
+              APIVersion defines the versioned schema of this representation of an object.
+              Servers should convert recognized schemas to the latest internal value, and
+              may reject unrecognized values.
+              More info: https://git.k8s.io/community/contributors/devel/sig-architecture/api-conventions.md#resources
+            type: string
+          kind:
+            description: |-
+              Kind is a string value representing the REST resource this object represents.
+              Servers may infer this from the endpoint the client submits requests to.
+              Cannot be updated.
+              In CamelCase.
+              More info: https://git.k8s.io/community/contributors/devel/sig-architecture/api-conventions.md#types-kinds
+            type: string
+          metadata:
+            type: object
+          spec:
+            description: |-
+              spec is the tunnel that is wanted. An edit is applied make-before-break; if
+              it does not fit, the old reservation stands and Ready says why.
+            properties:
+              affinity:
+                description: affinity limits the path to links of certain colors.
+                properties:
+                  excludeAny:
+                    description: excludeAny rules out links that have any of these
+                      colors.
+                    items:
+                      description: Color is an administrative group of links, such
+                        as "gold" or "satellite".
+                      maxLength: 63
+                      minLength: 1
+                      type: string
+                    maxItems: 32
+                    type: array
+                    x-kubernetes-list-type: set
+                  includeAll:
+                    description: includeAll rules out links that lack any of these
+                      colors.
+                    items:
+                      description: Color is an administrative group of links, such
+                        as "gold" or "satellite".
+                      maxLength: 63
+                      minLength: 1
+                      type: string
+                    maxItems: 32
+                    type: array
+                    x-kubernetes-list-type: set
+                  includeAny:
+                    description: includeAny rules out links that have none of these
+                      colors.
+                    items:
+                      description: Color is an administrative group of links, such
+                        as "gold" or "satellite".
+                      maxLength: 63
+                      minLength: 1
+                      type: string
+                    maxItems: 32
+                    type: array
+                    x-kubernetes-list-type: set
+                type: object
+              bandwidth:
+                description: |-
+                  bandwidth is reserved on every link of the path, in bit/s: 2G, 500Mbps,
+                  1000000. More than 0, and at most 1P.
+                maxLength: 32
+                x-kubernetes-int-or-string: true
+                x-kubernetes-validations:
+                - message: must be more than 0
+                  rule: 'type(self) == int ? self != 0 : self.matches(''[1-9]'')'
+                - message: must be from 0 to 1P (1000000000000000 bit/s)
+                  rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
+                - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
+                    ? ''is in bytes, but bandwidth is in bits a second: multiply by
+                    8 and write it as 10G or 10Gbps'' : ''must be bit/s, not negative,
+                    written as 10G, 2.5G, 100M or 10Gbps'''
+                  rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+              class:
+                description: |-
+                  class names the traffic class of this ingress and egress to draw on. If
+                  absent, it is the pair's "default" class; without one, the request is
+                  classless and may use shared room only.
+                maxLength: 63
+                minLength: 1
+                type: string
+              color:
+                description: |-
+                  color is the color of the SR policy on the ingress router, which steers
+                  traffic into it; it has nothing to do with link colors. It must be unique for
+                  the ingress and egress. If absent, one is assigned and shown in the status.
+                format: int64
+                maximum: 4294967295
+                minimum: 1
+                type: integer
+              egress:
+                description: egress is the node where it ends.
+                maxLength: 128
+                minLength: 1
+                type: string
+              holdPriority:
+                description: |-
+                  holdPriority decides what may displace this LSP, from 0 (the highest) to 7.
+                  It is setupPriority if absent, and never weaker than that.
+                format: int32
+                maximum: 7
+                minimum: 0
+                type: integer
+              holdingTime:
+                description: |-
+                  holdingTime is how long the tunnel is expected to live, such as 2h. It is a
+                  hint for choosing the path; nothing expires.
+                maxLength: 32
+                type: string
+                x-kubernetes-validations:
+                - message: must be a time with a unit, not negative, such as 250us,
+                    4ms, 30s, 2h or 7d
+                  rule: self.matches('^([0-9]+([.][0-9]+)? ?(ns|us|µs|μs|ms|s|m|h|d))+$')
+              ingress:
+                description: ingress is the node where the tunnel starts.
+                maxLength: 128
+                minLength: 1
+                type: string
+              maxDelay:
+                description: maxDelay limits the sum of the link delays on the path,
+                  such as 10ms. More than 0.
+                maxLength: 32
+                type: string
+                x-kubernetes-validations:
+                - message: must be more than 0
+                  rule: self.matches('[1-9]')
+                - message: must be a time with a unit, not negative, such as 250us,
+                    4ms, 30s, 2h or 7d
+                  rule: self.matches('^([0-9]+([.][0-9]+)? ?(ns|us|µs|μs|ms|s|m|h|d))+$')
+              maxHops:
+                description: maxHops limits the number of links on the path. No path
+                  has more than 255.
+                format: int32
+                maximum: 255
+                minimum: 1
+                type: integer
+              protection:
+                description: |-
+                  protection asks for a backup path, reserved in full and within the same
+                  limits, that shares with the path no link (Link), no link or transit node
+                  (Node), or no link or shared-risk group (SRLG). None if absent.
+                enum:
+                - None
+                - Link
+                - Node
+                - SRLG
+                type: string
+              setupPriority:
+                description: |-
+                  setupPriority orders waiting requests and decides what this one may preempt,
+                  from 0 (the highest) to 7, as in RFC 3209; 7 if absent.
+                format: int32
+                maximum: 7
+                minimum: 0
+                type: integer
+              topology:
+                description: topology names the Topology to cross. It cannot be changed.
+                maxLength: 253
+                minLength: 1
+                type: string
+                x-kubernetes-validations:
+                - message: 'is immutable: create a new request on the other topology'
+                  rule: self == oldSelf
+            required:
+            - bandwidth
+            - egress
+            - ingress
+            - topology
+            type: object
+            x-kubernetes-validations:
+            - fieldPath: .egress
+              message: must differ from ingress
+              rule: self.ingress != self.egress
+            - fieldPath: .holdPriority
+              message: must not be weaker (a larger number) than setupPriority, or
+                two LSPs could preempt each other for ever
+              rule: '!has(self.holdPriority) || self.holdPriority <= (has(self.setupPriority)
+                ? self.setupPriority : 7)'
+          status:
+            default: {}
+            description: 'status is the reservation itself: Trunkline keeps no other
+              record of it.'
+            properties:
+              admitted:
+                description: |-
+                  admitted holds the terms that the LSP was bound on. They outlive an edit
+                  that does not fit.
+                properties:
+                  affinity:
+                    description: affinity is the colors that the path is kept to.
+                    properties:
+                      excludeAny:
+                        description: excludeAny rules out links that have any of these
+                          colors.
+                        items:
+                          description: Color is an administrative group of links,
+                            such as "gold" or "satellite".
+                          maxLength: 63
+                          minLength: 1
+                          type: string
+                        maxItems: 32
+                        type: array
+                        x-kubernetes-list-type: set
+                      includeAll:
+                        description: includeAll rules out links that lack any of these
+                          colors.
+                        items:
+                          description: Color is an administrative group of links,
+                            such as "gold" or "satellite".
+                          maxLength: 63
+                          minLength: 1
+                          type: string
+                        maxItems: 32
+                        type: array
+                        x-kubernetes-list-type: set
+                      includeAny:
+                        description: includeAny rules out links that have none of
+                          these colors.
+                        items:
+                          description: Color is an administrative group of links,
+                            such as "gold" or "satellite".
+                          maxLength: 63
+                          minLength: 1
+                          type: string
+                        maxItems: 32
+                        type: array
+                        x-kubernetes-list-type: set
+                    type: object
+                  class:
+                    description: class is the class that the request named, if any.
+                    maxLength: 63
+                    type: string
+                  holdPriority:
+                    description: holdPriority decides what may displace the LSP.
+                    format: int32
+                    maximum: 7
+                    minimum: 0
+                    type: integer
+                  maxDelay:
+                    description: maxDelay is the delay that the path is kept within.
+                    maxLength: 32
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be a time with a unit, not negative, such as 250us,
+                        4ms, 30s, 2h or 7d
+                      rule: self.matches('^([0-9]+([.][0-9]+)? ?(ns|us|µs|μs|ms|s|m|h|d))+$')
+                  maxHops:
+                    description: maxHops is the length that the path is kept within.
+                    format: int32
+                    maximum: 255
+                    minimum: 1
+                    type: integer
+                  protection:
+                    description: protection is the kind of backup that the LSP is
+                      owed.
+                    enum:
+                    - None
+                    - Link
+                    - Node
+                    - SRLG
+                    type: string
+                  setupPriority:
+                    description: setupPriority orders the LSP's restoration.
+                    format: int32
+                    maximum: 7
+                    minimum: 0
+                    type: integer
+                type: object
+              algorithm:
+                description: algorithm is the scheme that chose the path.
+                maxLength: 63
+                type: string
+              backupPath:
+                description: backupPath takes over when path fails.
+                properties:
+                  delay:
+                    description: delay sums the delays of the links.
+                    maxLength: 32
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be a time with a unit, not negative, such as 250us,
+                        4ms, 30s, 2h or 7d
+                      rule: self.matches('^([0-9]+([.][0-9]+)? ?(ns|us|µs|μs|ms|s|m|h|d))+$')
+                  links:
+                    description: links are the links between them, one fewer than
+                      the nodes.
+                    items:
+                      maxLength: 253
+                      type: string
+                    maxItems: 255
+                    type: array
+                    x-kubernetes-list-type: atomic
+                  nodes:
+                    description: nodes are the nodes in order, from the ingress to
+                      the egress.
+                    items:
+                      description: 'NodeName names a node. Any text will do: "ams",
+                        "São Paulo", "pe1/ge-0/0/1".'
+                      maxLength: 128
+                      minLength: 1
+                      type: string
+                    maxItems: 256
+                    type: array
+                    x-kubernetes-list-type: atomic
+                required:
+                - links
+                - nodes
+                type: object
+              bandwidth:
+                description: bandwidth is exactly what is reserved now, on the path
+                  and on the backup.
+                maxLength: 32
+                x-kubernetes-int-or-string: true
+                x-kubernetes-validations:
+                - message: must be from 0 to 1P (1000000000000000 bit/s)
+                  rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
+                - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
+                    ? ''is in bytes, but bandwidth is in bits a second: multiply by
+                    8 and write it as 10G or 10Gbps'' : ''must be bit/s, not negative,
+                    written as 10G, 2.5G, 100M or 10Gbps'''
+                  rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+              class:
+                description: class is the traffic class that the LSP counts against;
+                  absent if it is classless.
+                maxLength: 63
+                type: string
+              conditions:
+                description: |-
+                  conditions are Ready, true when the reservation is all that the spec asks
+                  for; Stalled when only an edit can help; and Draining while the LSP cannot
+                  leave a draining link.
+                items:
+                  description: Condition contains details for one aspect of the current
+                    state of this API Resource.
+                  properties:
+                    lastTransitionTime:
+                      description: |-
+                        lastTransitionTime is the last time the condition transitioned from one status to another.
+                        This should be when the underlying condition changed.  If that is not known, then using the time when the API field changed is acceptable.
+                      format: date-time
+                      type: string
+                    message:
+                      description: |-
+                        message is a human readable message indicating details about the transition.
+                        This may be an empty string.
+                      maxLength: 32768
+                      type: string
+                    observedGeneration:
+                      description: |-
+                        observedGeneration represents the .metadata.generation that the condition was set based upon.
+                        For instance, if .metadata.generation is currently 12, but the .status.conditions[x].observedGeneration is 9, the condition is out of date
+                        with respect to the current state of the instance.
+                      format: int64
+                      minimum: 0
+                      type: integer
+                    reason:
+                      description: |-
+                        reason contains a programmatic identifier indicating the reason for the condition's last transition.
+                        Producers of specific condition types may define expected values and meanings for this field,
+                        and whether the values are considered a guaranteed API.
+                        The value should be a CamelCase string.
+                        This field may not be empty.
+                      maxLength: 1024
+                      minLength: 1
+                      pattern: ^[A-Za-z]([A-Za-z0-9_,:]*[A-Za-z0-9_])?$
+                      type: string
+                    status:
+                      description: status of the condition, one of True, False, Unknown.
+                      enum:
+                      - "True"
+                      - "False"
+                      - Unknown
+                      type: string
+                    type:
+                      description: type of condition in CamelCase or in foo.example.com/CamelCase.
+                      maxLength: 316
+                      pattern: ^([a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*/)?(([A-Za-z0-9][-A-Za-z0-9_.]*)?[A-Za-z0-9])$
+                      type: string
+                  required:
+                  - lastTransitionTime
+                  - message
+                  - reason
+                  - status
+                  - type
+                  type: object
+                maxItems: 16
+                type: array
+                x-kubernetes-list-map-keys:
+                - type
+                x-kubernetes-list-type: map
+              lastMove:
+                description: lastMove says why the LSP last left a path; absent if
+                  it never did.
+                properties:
+                  cause:
+                    description: |-
+                      cause is PathBroken, Failover, Displaced (a link shrank), Preempted,
+                      Drained, Edited, Reoptimized, TooDeep (for the ingress's labels) or InvalidStatus.
+                    maxLength: 63
+                    type: string
+                  token:
+                    description: token is the Topology's spec.reoptimize, if that
+                      was the cause.
+                    maxLength: 128
+                    type: string
+                required:
+                - cause
+                type: object
+              observedGeneration:
+                default: -1
+                description: observedGeneration is the generation that this status
+                  answers; -1 until there is one.
+                format: int64
+                type: integer
+              path:
+                description: path carries the traffic.
+                properties:
+                  delay:
+                    description: delay sums the delays of the links.
+                    maxLength: 32
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be a time with a unit, not negative, such as 250us,
+                        4ms, 30s, 2h or 7d
+                      rule: self.matches('^([0-9]+([.][0-9]+)? ?(ns|us|µs|μs|ms|s|m|h|d))+$')
+                  links:
+                    description: links are the links between them, one fewer than
+                      the nodes.
+                    items:
+                      maxLength: 253
+                      type: string
+                    maxItems: 255
+                    type: array
+                    x-kubernetes-list-type: atomic
+                  nodes:
+                    description: nodes are the nodes in order, from the ingress to
+                      the egress.
+                    items:
+                      description: 'NodeName names a node. Any text will do: "ams",
+                        "São Paulo", "pe1/ge-0/0/1".'
+                      maxLength: 128
+                      minLength: 1
+                      type: string
+                    maxItems: 256
+                    type: array
+                    x-kubernetes-list-type: atomic
+                required:
+                - links
+                - nodes
+                type: object
+              phase:
+                description: phase is Bound while the request holds a reservation,
+                  else Pending.
+                enum:
+                - Pending
+                - Bound
+                type: string
+              route:
+                description: route is path on one line, shortened if long, for people
+                  to read.
+                maxLength: 512
+                type: string
+              stamp:
+                description: |-
+                  stamp is changed by a controller to void writes that may still be under
+                  way, its predecessor's or its own. It has no other meaning.
+                maxLength: 64
+                type: string
+            type: object
+        required:
+        - spec
+        type: object
+    selectableFields:
+    - jsonPath: .spec.topology
+    - jsonPath: .status.phase
+    served: true
+    storage: true
+    subresources:
+      status: {}
+---
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  annotations:
+    controller-gen.kubebuilder.io/version: v0.23.0
+  labels:
+    app.kubernetes.io/name: trunkline
+  name: topologies.te.trunkline.dev
+spec:
+  group: te.trunkline.dev
+  names:
+    categories:
+    - te
+    kind: Topology
+    listKind: TopologyList
+    plural: topologies
+    shortNames:
+    - topo
+    singular: topology
+  scope: Cluster
+  versions:
+  - additionalPrinterColumns:
+    - jsonPath: .status.conditions[?(@.type=="Ready")].status
+      name: Ready
+      type: string
+    - jsonPath: .status.nodes
+      name: Nodes
+      type: integer
+    - jsonPath: .status.links
+      name: Links
+      type: integer
+    - jsonPath: .spec.routing.admission
+      name: Admission
+      type: string
+    - jsonPath: .spec.routing.algorithm
+      name: Algorithm
+      type: string
+    - jsonPath: .status.bound
+      name: Bound
+      type: integer
+    - jsonPath: .status.pending
+      name: Pending
+      type: integer
+    - jsonPath: .status.reserved
+      name: Reserved
+      type: string
+    - jsonPath: .status.conditions[?(@.type=="Ready")].message
+      name: Message
+      priority: 1
+      type: string
+    - jsonPath: .metadata.creationTimestamp
+      name: Age
+      type: date
+    name: v1alpha1
+    schema:
+      openAPIV3Schema:
+        description: |-
+          Topology is a network: its nodes, its links, and how LSPs are routed on it.
+          While a Topology is invalid or missing, the LSPs bound on it stay as they are.
+        properties:
+          apiVersion:
+            description: |-
+              APIVersion defines the versioned schema of this representation of an object.
+              Servers should convert recognized schemas to the latest internal value, and
+              may reject unrecognized values.
+              More info: https://git.k8s.io/community/contributors/devel/sig-architecture/api-conventions.md#resources
+            type: string
+          kind:
+            description: |-
+              Kind is a string value representing the REST resource this object represents.
+              Servers may infer this from the endpoint the client submits requests to.
+              Cannot be updated.
+              In CamelCase.
+              More info: https://git.k8s.io/community/contributors/devel/sig-architecture/api-conventions.md#types-kinds
+            type: string
+          metadata:
+            type: object
+          spec:
+            description: spec is the network as its operators declare it. Trunkline
+              never writes it.
+            properties:
+              links:
+                description: |-
+                  links join the nodes. Several may join the same two. Among paths that are
+                  equal in every other way, the one whose links come first here is chosen.
+                items:
+                  description: Link joins two nodes.
+                  properties:
+                    capacity:
+                      description: |-
+                        capacity is the bandwidth that may be reserved in each direction, in bit/s:
+                        100G, 2.5Gbps, 1000000. At most 1P.
+                      maxLength: 32
+                      x-kubernetes-int-or-string: true
+                      x-kubernetes-validations:
+                      - message: must be from 0 to 1P (1000000000000000 bit/s)
+                        rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
+                      - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
+                          ? ''is in bytes, but bandwidth is in bits a second: multiply
+                          by 8 and write it as 10G or 10Gbps'' : ''must be bit/s,
+                          not negative, written as 10G, 2.5G, 100M or 10Gbps'''
+                        rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)?
+                          ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                    colors:
+                      description: colors are the link's administrative groups, which
+                        a request's affinity matches.
+                      items:
+                        description: Color is an administrative group of links, such
+                          as "gold" or "satellite".
+                        maxLength: 63
+                        minLength: 1
+                        type: string
+                      maxItems: 32
+                      type: array
+                      x-kubernetes-list-type: set
+                    delay:
+                      description: 'delay is the one-way delay, such as 4ms or 250us:
+                        0 if absent, at most 1h.'
+                      maxLength: 32
+                      type: string
+                      x-kubernetes-validations:
+                      - message: must be a time with a unit, not negative, such as
+                          250us, 4ms, 30s, 2h or 7d
+                        rule: self.matches('^([0-9]+([.][0-9]+)? ?(ns|us|µs|μs|ms|s|m|h|d))+$')
+                    direction:
+                      description: |-
+                        direction is Both (if absent), or Forward for a link that only carries
+                        traffic from "from" to "to".
+                      enum:
+                      - Both
+                      - Forward
+                      type: string
+                    forwardSID:
+                      description: forwardSID is the label of the adjacency segment
+                        from "from" to "to".
+                      format: int32
+                      maximum: 1048575
+                      minimum: 16
+                      type: integer
+                    from:
+                      description: from is the node at one end.
+                      maxLength: 128
+                      minLength: 1
+                      type: string
+                    fromAddress:
+                      description: fromAddress is the address of the link's interface
+                        on the node "from".
+                      format: ipv4
+                      maxLength: 15
+                      type: string
+                    metric:
+                      description: metric is the link's IGP cost; 1 if absent.
+                      format: int64
+                      maximum: 4294967295
+                      minimum: 1
+                      type: integer
+                    name:
+                      description: |-
+                        name identifies the link within the topology. LSPs refer to links by name,
+                        so renaming one reroutes them.
+                      maxLength: 253
+                      minLength: 1
+                      type: string
+                    reverseSID:
+                      description: reverseSID is the label of the adjacency segment
+                        from "to" to "from".
+                      format: int32
+                      maximum: 1048575
+                      minimum: 16
+                      type: integer
+                    srlgs:
+                      description: |-
+                        srlgs are the shared-risk link groups of the link. Links with a group in
+                        common, such as a duct, may fail together.
+                      items:
+                        format: int64
+                        maximum: 4294967295
+                        minimum: 0
+                        type: integer
+                      maxItems: 64
+                      type: array
+                      x-kubernetes-list-type: set
+                    state:
+                      description: |-
+                        state is Up (if absent), Draining or Down. A draining link takes no new LSP,
+                        and its LSPs leave make-before-break if they can. The LSPs of a link that
+                        is down are restored elsewhere, or become Pending.
+                      enum:
+                      - Up
+                      - Draining
+                      - Down
+                      type: string
+                    to:
+                      description: to is the node at the other end.
+                      maxLength: 128
+                      minLength: 1
+                      type: string
+                    toAddress:
+                      description: |-
+                        toAddress is the address of its interface on the node "to". RSVP-TE routes
+                        are made of these addresses.
+                      format: ipv4
+                      maxLength: 15
+                      type: string
+                  required:
+                  - capacity
+                  - from
+                  - name
+                  - to
+                  type: object
+                  x-kubernetes-validations:
+                  - fieldPath: .to
+                    message: 'must differ from ''from'': a link joins two different
+                      nodes'
+                    rule: self.from != self.to
+                maxItems: 8000
+                type: array
+                x-kubernetes-list-map-keys:
+                - name
+                x-kubernetes-list-type: map
+              namespaceSelector:
+                description: |-
+                  namespaceSelector picks the namespaces that may reserve bandwidth here; all
+                  if absent. LSPs already bound in a namespace that stops matching keep their
+                  path, but are neither changed nor restored.
+                properties:
+                  matchExpressions:
+                    description: matchExpressions is a list of label selector requirements.
+                      The requirements are ANDed.
+                    items:
+                      description: |-
+                        A label selector requirement is a selector that contains values, a key, and an operator that
+                        relates the key and values.
+                      properties:
+                        key:
+                          description: key is the label key that the selector applies
+                            to.
+                          type: string
+                        operator:
+                          description: |-
+                            operator represents a key's relationship to a set of values.
+                            Valid operators are In, NotIn, Exists and DoesNotExist.
+                          type: string
+                        values:
+                          description: |-
+                            values is an array of string values. If the operator is In or NotIn,
+                            the values array must be non-empty. If the operator is Exists or DoesNotExist,
+                            the values array must be empty. This array is replaced during a strategic
+                            merge patch.
+                          items:
+                            type: string
+                          type: array
+                          x-kubernetes-list-type: atomic
+                      required:
+                      - key
+                      - operator
+                      type: object
+                    type: array
+                    x-kubernetes-list-type: atomic
+                  matchLabels:
+                    additionalProperties:
+                      type: string
+                    description: |-
+                      matchLabels is a map of {key,value} pairs. A single {key,value} in the matchLabels
+                      map is equivalent to an element of matchExpressions, whose key field is "key", the
+                      operator is "In", and the values array contains only "value". The requirements are ANDed.
+                    type: object
+                type: object
+                x-kubernetes-map-type: atomic
+              nodes:
+                description: nodes are the routers.
+                items:
+                  description: Node is a router.
+                  properties:
+                    latitude:
+                      description: latitude places the node on a map, in degrees north.
+                      maximum: 90
+                      minimum: -90
+                      type: number
+                    longitude:
+                      description: longitude places the node on a map, in degrees
+                        east.
+                      maximum: 180
+                      minimum: -180
+                      type: number
+                    maxSIDDepth:
+                      description: |-
+                        maxSIDDepth is the most labels that the router can push. Paths from this
+                        node are chosen within it, and within what the router announces.
+                      format: int32
+                      maximum: 255
+                      minimum: 1
+                      type: integer
+                    name:
+                      description: name identifies the node within the topology. Any
+                        text will do.
+                      maxLength: 128
+                      minLength: 1
+                      type: string
+                    nodeSID:
+                      description: |-
+                        nodeSID is the MPLS label of the node's prefix segment: the label itself,
+                        such as 16001, not an index.
+                      format: int32
+                      maximum: 1048575
+                      minimum: 16
+                      type: integer
+                    pathSetup:
+                      description: |-
+                        pathSetup is how LSPs from this node are signalled: SR or RSVP. If absent, it
+                        is SR where the router offers that and the topology has SIDs, else RSVP.
+                      enum:
+                      - SR
+                      - RSVP
+                      type: string
+                    routerID:
+                      description: |-
+                        routerID is the router's IPv4 address in the traffic-engineering database.
+                        An LSP is put on routers only if its ingress and egress both have one.
+                      format: ipv4
+                      maxLength: 15
+                      type: string
+                    sessionAddress:
+                      description: |-
+                        sessionAddress is the IPv4 or IPv6 address that the router's PCEP session
+                        comes from; routerID if absent.
+                      maxLength: 45
+                      minLength: 2
+                      type: string
+                    state:
+                      description: state is Up (if absent), Draining or Down, and
+                        extends to every link of the node.
+                      enum:
+                      - Up
+                      - Draining
+                      - Down
+                      type: string
+                  required:
+                  - name
+                  type: object
+                  x-kubernetes-validations:
+                  - message: latitude and longitude must be given together
+                    rule: has(self.latitude) == has(self.longitude)
+                maxItems: 5000
+                minItems: 1
+                type: array
+                x-kubernetes-list-map-keys:
+                - name
+                x-kubernetes-list-type: map
+              pairs:
+                description: |-
+                  pairs are the ingress-egress pairs whose future traffic MIRA and MDWCRA
+                  protect. If absent, they are the heaviest pairs of the profiles or, with
+                  no profile, of the bound LSPs.
+                items:
+                  description: Pair is an ingress and an egress whose future traffic
+                    is worth protecting.
+                  properties:
+                    egress:
+                      description: egress is the node where it leaves.
+                      maxLength: 128
+                      minLength: 1
+                      type: string
+                    ingress:
+                      description: ingress is the node where the pair's traffic enters.
+                      maxLength: 128
+                      minLength: 1
+                      type: string
+                    weight:
+                      description: weight is the pair's importance beside the others;
+                        1 if absent.
+                      exclusiveMinimum: true
+                      maximum: 1000000
+                      minimum: 0
+                      type: number
+                  required:
+                  - egress
+                  - ingress
+                  type: object
+                  x-kubernetes-validations:
+                  - fieldPath: .egress
+                    message: must differ from ingress
+                    rule: self.ingress != self.egress
+                maxItems: 1024
+                type: array
+                x-kubernetes-list-type: atomic
+              priorityLimits:
+                description: |-
+                  priorityLimits caps the priorities that namespaces may ask for. A namespace
+                  gets the best of the entries that match it, and only 7 if none does. If the
+                  list is absent, every namespace may ask for any priority.
+                items:
+                  description: PriorityLimit grants a priority to some namespaces.
+                  properties:
+                    highest:
+                      description: |-
+                        highest is the best setup or hold priority that they may ask for, from 0
+                        (the best) to 7.
+                      format: int32
+                      maximum: 7
+                      minimum: 0
+                      type: integer
+                    namespaceSelector:
+                      description: namespaceSelector picks the namespaces; all if
+                        absent or empty.
+                      properties:
+                        matchExpressions:
+                          description: matchExpressions is a list of label selector
+                            requirements. The requirements are ANDed.
+                          items:
+                            description: |-
+                              A label selector requirement is a selector that contains values, a key, and an operator that
+                              relates the key and values.
+                            properties:
+                              key:
+                                description: key is the label key that the selector
+                                  applies to.
+                                type: string
+                              operator:
+                                description: |-
+                                  operator represents a key's relationship to a set of values.
+                                  Valid operators are In, NotIn, Exists and DoesNotExist.
+                                type: string
+                              values:
+                                description: |-
+                                  values is an array of string values. If the operator is In or NotIn,
+                                  the values array must be non-empty. If the operator is Exists or DoesNotExist,
+                                  the values array must be empty. This array is replaced during a strategic
+                                  merge patch.
+                                items:
+                                  type: string
+                                type: array
+                                x-kubernetes-list-type: atomic
+                            required:
+                            - key
+                            - operator
+                            type: object
+                          type: array
+                          x-kubernetes-list-type: atomic
+                        matchLabels:
+                          additionalProperties:
+                            type: string
+                          description: |-
+                            matchLabels is a map of {key,value} pairs. A single {key,value} in the matchLabels
+                            map is equivalent to an element of matchExpressions, whose key field is "key", the
+                            operator is "In", and the values array contains only "value". The requirements are ANDed.
+                          type: object
+                      type: object
+                      x-kubernetes-map-type: atomic
+                  required:
+                  - highest
+                  type: object
+                maxItems: 32
+                type: array
+                x-kubernetes-list-type: atomic
+              profiles:
+                description: |-
+                  profiles names TrafficProfiles that must all exist before a new request is
+                  bound, so that the order in which files are applied does not decide who
+                  gets the capacity. Profiles that are not named here count all the same.
+                items:
+                  maxLength: 253
+                  minLength: 1
+                  type: string
+                maxItems: 2048
+                type: array
+                x-kubernetes-list-type: set
+              reoptimize:
+                description: |-
+                  reoptimize is any token, such as a date or a ticket. Each time it changes
+                  to a new value that is not empty, up to routing.maxMoves bound LSPs are
+                  moved to better paths, make-before-break.
+                maxLength: 128
+                type: string
+              routing:
+                default: {}
+                description: |-
+                  routing says which requests are admitted and how their paths are chosen.
+                  A change applies to later bindings and moves no bound LSP.
+                properties:
+                  admission:
+                    default: Profile
+                    description: |-
+                      admission decides which links a request may use. Profile: those where its
+                      class's allocation and the shared room together cover it. SelfProfile: the
+                      same, with a profile extrapolated from the requests so far. Capacity: any
+                      with enough free bandwidth. Priced: the same, apart from class minimums, but a
+                      request waits while its path is expected to turn away more traffic than it carries.
+                    enum:
+                    - Profile
+                    - SelfProfile
+                    - Capacity
+                    - Priced
+                    type: string
+                  algorithm:
+                    default: Auto
+                    description: |-
+                      algorithm chooses among the admitted paths. Auto is FTAR for a request with
+                      a holdingTime, else M-MDWCRA for one with a maxDelay, else MIRA; under the Priced
+                      admission it is the cheapest path. Every algorithm keeps a request's delay, hop and affinity limits.
+                    enum:
+                    - Auto
+                    - MinHop
+                    - ShortestPath
+                    - MinDelay
+                    - WSP
+                    - SWP
+                    - WAPF
+                    - MIRA
+                    - MDWCRA
+                    - M-MDWCRA
+                    - FTAR
+                    - DSP
+                    - MSP
+                    - PSR
+                    - VCR
+                    - SRR
+                    - LREP
+                    - LRP-Automaton
+                    - LRP
+                    - RRP
+                    - URP
+                    - SMP
+                    type: string
+                  fairness:
+                    description: |-
+                      fairness makes the preallocation share a full network among the classes,
+                      after their minimums, at some cost in traffic carried. It is how many times
+                      more the first eighth of a class's bandwidth counts than the last. If it is
+                      absent or 1, all traffic counts alike and the most is carried.
+                    format: int32
+                    maximum: 10000
+                    minimum: 1
+                    type: integer
+                  ftar:
+                    description: ftar tunes flow-time-aware routing.
+                    properties:
+                      meanHoldingTime:
+                        description: meanHoldingTime stands in for the holdingTime
+                          of a request that gives none; 1h if absent.
+                        maxLength: 32
+                        type: string
+                        x-kubernetes-validations:
+                        - message: must be a time with a unit, not negative, such
+                            as 250us, 4ms, 30s, 2h or 7d
+                          rule: self.matches('^([0-9]+([.][0-9]+)? ?(ns|us|µs|μs|ms|s|m|h|d))+$')
+                      pathMetric:
+                        description: |-
+                          pathMetric is Additive (if absent) to sum the inverse of each link's expected
+                          free bandwidth, or Concave to take the path where the least of it is largest.
+                        enum:
+                        - Additive
+                        - Concave
+                        type: string
+                      samplePeriod:
+                        description: |-
+                          samplePeriod is the time between samples of link load: a tenth of
+                          meanHoldingTime if absent, and at least 10ms.
+                        maxLength: 32
+                        type: string
+                        x-kubernetes-validations:
+                        - message: must be a time with a unit, not negative, such
+                            as 250us, 4ms, 30s, 2h or 7d
+                          rule: self.matches('^([0-9]+([.][0-9]+)? ?(ns|us|µs|μs|ms|s|m|h|d))+$')
+                      window:
+                        description: 'window is how long samples are kept: 15 sample
+                          periods if absent, and from 3 to 1000 of them.'
+                        maxLength: 32
+                        type: string
+                        x-kubernetes-validations:
+                        - message: must be a time with a unit, not negative, such
+                            as 250us, 4ms, 30s, 2h or 7d
+                          rule: self.matches('^([0-9]+([.][0-9]+)? ?(ns|us|µs|μs|ms|s|m|h|d))+$')
+                    type: object
+                  localized:
+                    description: |-
+                      localized tunes the algorithms that learn from their own setups: PSR, VCR,
+                      SRR, LREP, LRP-Automaton, LRP, RRP, URP and SMP.
+                    properties:
+                      alternateProbability:
+                        description: |-
+                          alternateProbability is the chance that RRP considers longer paths when it
+                          has passed the shorter ones over (α); 0.5 if absent.
+                        maximum: 1
+                        minimum: 0
+                        type: number
+                      cycles:
+                        description: cycles is how many cycles PSR observes before
+                          it sets new proportions (η); 3 if absent.
+                        format: int32
+                        maximum: 1000
+                        minimum: 1
+                        type: integer
+                      extraHops:
+                        description: extraHops is how many links longer than the shortest
+                          path a candidate may be; 1 if absent.
+                        format: int32
+                        maximum: 16
+                        minimum: 0
+                        type: integer
+                      maxCandidates:
+                        description: maxCandidates is the most candidates that a pair
+                          has, shortest first; 16 if absent.
+                        format: int32
+                        maximum: 256
+                        minimum: 1
+                        type: integer
+                      maxFailures:
+                        description: maxFailures is how many blocked setups end a
+                          path's turn in a cycle of PSR (γ); 5 if absent.
+                        format: int32
+                        maximum: 1000
+                        minimum: 1
+                        type: integer
+                      observation:
+                        description: observation is how many setups of a pair VCR
+                          observes between updates; 500 if absent.
+                        format: int32
+                        maximum: 1000000
+                        minimum: 10
+                        type: integer
+                      penalty:
+                        description: penalty is how far a blocked setup moves a learning
+                          automaton (ε); 0.01 if absent.
+                        maximum: 0.999
+                        minimum: 1e-06
+                        type: number
+                      proportions:
+                        description: |-
+                          proportions is what VCR makes equal on the shortest paths: the rate of
+                          blocking (ebr, if absent), its probability (ebp), or its marginal cost (opr).
+                        enum:
+                        - ebr
+                        - ebp
+                        - opr
+                        type: string
+                      psi:
+                        description: |-
+                          psi is the blocking that PSR and VCR allow on a longer path, as a share of
+                          that on the best shortest path (ψ); 0.8 if absent.
+                        maximum: 1
+                        minimum: 0.01
+                        type: number
+                      reward:
+                        description: |-
+                          reward is how far a success moves a learning automaton (a). If absent, it is
+                          0.02 for LREP and equal to penalty for LRP-Automaton.
+                        maximum: 0.999
+                        minimum: 1e-06
+                        type: number
+                    type: object
+                  maxMoves:
+                    description: maxMoves is the most LSPs that one change of spec.reoptimize
+                      moves; 100 if absent.
+                    format: int32
+                    maximum: 1000000
+                    minimum: 0
+                    type: integer
+                  maxPairs:
+                    description: |-
+                      maxPairs is the most pairs that MIRA and MDWCRA protect, heaviest first; 64
+                      if absent. The time for each binding grows with it.
+                    format: int32
+                    maximum: 1024
+                    minimum: 1
+                    type: integer
+                  mdwcra:
+                    description: mdwcra tunes MDWCRA and M-MDWCRA.
+                    properties:
+                      weight:
+                        description: |-
+                          weight is what a path adds to each of its bottlenecks: 1 (Count), the inverse
+                          of its delay (Delay), or the inverse of its bandwidth times its delay
+                          (BandwidthDelay, if absent).
+                        enum:
+                        - Count
+                        - Delay
+                        - BandwidthDelay
+                        type: string
+                    type: object
+                  preemption:
+                    default: Never
+                    description: |-
+                      preemption is Never, or LowerPriority to let a request that does not fit
+                      displace LSPs whose holdPriority is weaker than its setupPriority.
+                    enum:
+                    - Never
+                    - LowerPriority
+                    type: string
+                  residuePercent:
+                    description: |-
+                      residuePercent is the share of every link that is hidden from the
+                      preallocation and left to whichever request comes first; 0 if absent.
+                    format: int32
+                    maximum: 100
+                    minimum: 0
+                    type: integer
+                  seed:
+                    description: seed starts the random numbers of the algorithms
+                      that draw lots; 1 if absent.
+                    format: int64
+                    type: integer
+                  selfProfile:
+                    description: selfProfile tunes the SelfProfile admission.
+                    properties:
+                      warmUp:
+                        description: |-
+                          warmUp is how many requests are routed before the first profile is made; 100
+                          if absent. Another is made each time that their number doubles.
+                        format: int32
+                        maximum: 1000000
+                        minimum: 1
+                        type: integer
+                    type: object
+                  solveTimeout:
+                    description: |-
+                      solveTimeout ends a preallocation that takes longer, such as 5s. The best
+                      feasible answer so far is then used, and its gap reported. It is at least
+                      1ms; there is no limit if it is absent.
+                    maxLength: 32
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be a time with a unit, not negative, such as 250us,
+                        4ms, 30s, 2h or 7d
+                      rule: self.matches('^([0-9]+([.][0-9]+)? ?(ns|us|µs|μs|ms|s|m|h|d))+$')
+                  unallocated:
+                    default: Shared
+                    description: |-
+                      unallocated says what becomes of capacity that the preallocation gave to no
+                      class. Shared: any request may use it. Idle: only the residue is shared. It
+                      applies to the Profile admission.
+                    enum:
+                    - Shared
+                    - Idle
+                    type: string
+                type: object
+            required:
+            - nodes
+            type: object
+          status:
+            default: {}
+            description: status is what Trunkline has made of the network.
+            properties:
+              bound:
+                description: bound counts the requests that have a path.
+                format: int32
+                type: integer
+              capacity:
+                description: capacity sums both directions of the links that are not
+                  down.
+                maxLength: 32
+                x-kubernetes-int-or-string: true
+                x-kubernetes-validations:
+                - message: must be from 0 to 1P (1000000000000000 bit/s)
+                  rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
+                - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
+                    ? ''is in bytes, but bandwidth is in bits a second: multiply by
+                    8 and write it as 10G or 10Gbps'' : ''must be bit/s, not negative,
+                    written as 10G, 2.5G, 100M or 10Gbps'''
+                  rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+              conditions:
+                description: |-
+                  conditions are Ready; Stalled while the spec is invalid; and Drained while
+                  any link or node is draining.
+                items:
+                  description: Condition contains details for one aspect of the current
+                    state of this API Resource.
+                  properties:
+                    lastTransitionTime:
+                      description: |-
+                        lastTransitionTime is the last time the condition transitioned from one status to another.
+                        This should be when the underlying condition changed.  If that is not known, then using the time when the API field changed is acceptable.
+                      format: date-time
+                      type: string
+                    message:
+                      description: |-
+                        message is a human readable message indicating details about the transition.
+                        This may be an empty string.
+                      maxLength: 32768
+                      type: string
+                    observedGeneration:
+                      description: |-
+                        observedGeneration represents the .metadata.generation that the condition was set based upon.
+                        For instance, if .metadata.generation is currently 12, but the .status.conditions[x].observedGeneration is 9, the condition is out of date
+                        with respect to the current state of the instance.
+                      format: int64
+                      minimum: 0
+                      type: integer
+                    reason:
+                      description: |-
+                        reason contains a programmatic identifier indicating the reason for the condition's last transition.
+                        Producers of specific condition types may define expected values and meanings for this field,
+                        and whether the values are considered a guaranteed API.
+                        The value should be a CamelCase string.
+                        This field may not be empty.
+                      maxLength: 1024
+                      minLength: 1
+                      pattern: ^[A-Za-z]([A-Za-z0-9_,:]*[A-Za-z0-9_])?$
+                      type: string
+                    status:
+                      description: status of the condition, one of True, False, Unknown.
+                      enum:
+                      - "True"
+                      - "False"
+                      - Unknown
+                      type: string
+                    type:
+                      description: type of condition in CamelCase or in foo.example.com/CamelCase.
+                      maxLength: 316
+                      pattern: ^([a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*/)?(([A-Za-z0-9][-A-Za-z0-9_.]*)?[A-Za-z0-9])$
+                      type: string
+                  required:
+                  - lastTransitionTime
+                  - message
+                  - reason
+                  - status
+                  - type
+                  type: object
+                maxItems: 16
+                type: array
+                x-kubernetes-list-map-keys:
+                - type
+                x-kubernetes-list-type: map
+              drainingLinks:
+                description: drainingLinks are up to 100 draining links, those still
+                  in use first.
+                items:
+                  description: DrainingLink is the progress of a drain.
+                  properties:
+                    empty:
+                      description: empty is true once the link can be taken down with
+                        no effect on any LSP.
+                      type: boolean
+                    lsps:
+                      description: lsps counts the paths and backups still on the
+                        link.
+                      format: int32
+                      type: integer
+                    name:
+                      description: name is the link's name.
+                      maxLength: 253
+                      type: string
+                  required:
+                  - empty
+                  - lsps
+                  - name
+                  type: object
+                maxItems: 100
+                type: array
+                x-kubernetes-list-type: atomic
+              fullestLinks:
+                description: fullestLinks are the ten link directions with the largest
+                  share reserved.
+                items:
+                  description: LinkUse is the load on one direction of a link.
+                  properties:
+                    capacity:
+                      description: capacity is the link's capacity.
+                      maxLength: 32
+                      x-kubernetes-int-or-string: true
+                      x-kubernetes-validations:
+                      - message: must be from 0 to 1P (1000000000000000 bit/s)
+                        rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
+                      - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
+                          ? ''is in bytes, but bandwidth is in bits a second: multiply
+                          by 8 and write it as 10G or 10Gbps'' : ''must be bit/s,
+                          not negative, written as 10G, 2.5G, 100M or 10Gbps'''
+                        rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)?
+                          ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                    from:
+                      description: from is the node that this direction leaves.
+                      maxLength: 128
+                      minLength: 1
+                      type: string
+                    name:
+                      description: name is the link's name.
+                      maxLength: 253
+                      type: string
+                    percent:
+                      description: percent is reserved as a share of capacity, rounded
+                        down.
+                      format: int32
+                      type: integer
+                    reserved:
+                      description: reserved is what LSPs and their backups hold.
+                      maxLength: 32
+                      x-kubernetes-int-or-string: true
+                      x-kubernetes-validations:
+                      - message: must be from 0 to 1P (1000000000000000 bit/s)
+                        rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
+                      - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
+                          ? ''is in bytes, but bandwidth is in bits a second: multiply
+                          by 8 and write it as 10G or 10Gbps'' : ''must be bit/s,
+                          not negative, written as 10G, 2.5G, 100M or 10Gbps'''
+                        rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)?
+                          ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                    to:
+                      description: to is the node that it reaches.
+                      maxLength: 128
+                      minLength: 1
+                      type: string
+                  required:
+                  - capacity
+                  - from
+                  - name
+                  - percent
+                  - reserved
+                  - to
+                  type: object
+                maxItems: 10
+                type: array
+                x-kubernetes-list-type: atomic
+              lastSolve:
+                description: lastSolve is the latest preallocation, for an admission
+                  that uses one.
+                properties:
+                  carried:
+                    description: carried is how much of it is in use or set aside.
+                    maxLength: 32
+                    x-kubernetes-int-or-string: true
+                    x-kubernetes-validations:
+                    - message: must be from 0 to 1P (1000000000000000 bit/s)
+                      rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
+                    - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
+                        ? ''is in bytes, but bandwidth is in bits a second: multiply
+                        by 8 and write it as 10G or 10Gbps'' : ''must be bit/s, not
+                        negative, written as 10G, 2.5G, 100M or 10Gbps'''
+                      rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)?
+                        ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                  demand:
+                    description: demand sums the bandwidth of all classes.
+                    maxLength: 32
+                    x-kubernetes-int-or-string: true
+                    x-kubernetes-validations:
+                    - message: must be from 0 to 1P (1000000000000000 bit/s)
+                      rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
+                    - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
+                        ? ''is in bytes, but bandwidth is in bits a second: multiply
+                        by 8 and write it as 10G or 10Gbps'' : ''must be bit/s, not
+                        negative, written as 10G, 2.5G, 100M or 10Gbps'''
+                      rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)?
+                        ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                  gap:
+                    description: gap bounds the relative distance from the best possible
+                      answer; 0 is optimal.
+                    type: number
+                required:
+                - carried
+                - demand
+                - gap
+                type: object
+              links:
+                description: links counts the links.
+                format: int32
+                type: integer
+              linksUp:
+                description: linksUp counts the links that can take new LSPs.
+                format: int32
+                type: integer
+              nodes:
+                description: nodes counts the nodes.
+                format: int32
+                type: integer
+              observedGeneration:
+                default: -1
+                description: |-
+                  observedGeneration is the generation whose effects have all been written to
+                  the requests; -1 until there is one.
+                format: int64
+                type: integer
+              pending:
+                description: pending counts the requests that have none.
+                format: int32
+                type: integer
+              reoptimization:
+                description: reoptimization is the outcome of the latest change of
+                  spec.reoptimize.
+                properties:
+                  moved:
+                    description: moved counts the LSPs that it moved.
+                    format: int32
+                    type: integer
+                  token:
+                    description: token is the value of spec.reoptimize that asked
+                      for it.
+                    maxLength: 128
+                    type: string
+                required:
+                - moved
+                - token
+                type: object
+              reserved:
+                description: reserved sums the bandwidth of the bound LSPs, each counted
+                  once.
+                maxLength: 32
+                x-kubernetes-int-or-string: true
+                x-kubernetes-validations:
+                - message: must be from 0 to 1P (1000000000000000 bit/s)
+                  rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
+                - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
+                    ? ''is in bytes, but bandwidth is in bits a second: multiply by
+                    8 and write it as 10G or 10Gbps'' : ''must be bit/s, not negative,
+                    written as 10G, 2.5G, 100M or 10Gbps'''
+                  rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+              stamp:
+                description: stamp identifies the controller process that last took
+                  this topology over.
+                maxLength: 64
+                type: string
+            type: object
+        required:
+        - spec
+        type: object
+    served: true
+    storage: true
+    subresources:
+      status: {}
+---
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  annotations:
+    controller-gen.kubebuilder.io/version: v0.23.0
+  labels:
+    app.kubernetes.io/name: trunkline
+  name: trafficprofiles.te.trunkline.dev
+spec:
+  group: te.trunkline.dev
+  names:
+    categories:
+    - te
+    kind: TrafficProfile
+    listKind: TrafficProfileList
+    plural: trafficprofiles
+    shortNames:
+    - tp
+    singular: trafficprofile
+  scope: Cluster
+  versions:
+  - additionalPrinterColumns:
+    - jsonPath: .spec.topology
+      name: Topology
+      type: string
+    - jsonPath: .status.conditions[?(@.type=="Ready")].status
+      name: Ready
+      type: string
+    - jsonPath: .status.classCount
+      name: Classes
+      type: integer
+    - jsonPath: .status.demand
+      name: Demand
+      type: string
+    - jsonPath: .status.allocated
+      name: Allocated
+      type: string
+    - jsonPath: .status.used
+      name: Used
+      type: string
+    - jsonPath: .status.conditions[?(@.type=="Ready")].message
+      name: Message
+      priority: 1
+      type: string
+    - jsonPath: .metadata.creationTimestamp
+      name: Age
+      type: date
+    name: v1alpha1
+    schema:
+      openAPIV3Schema:
+        description: |-
+          TrafficProfile is the traffic that a network expects. Trunkline sets link
+          capacity aside for each class. All profiles of a topology are solved together.
+        properties:
+          apiVersion:
+            description: |-
+              APIVersion defines the versioned schema of this representation of an object.
+              Servers should convert recognized schemas to the latest internal value, and
+              may reject unrecognized values.
+              More info: https://git.k8s.io/community/contributors/devel/sig-architecture/api-conventions.md#resources
+            type: string
+          kind:
+            description: |-
+              Kind is a string value representing the REST resource this object represents.
+              Servers may infer this from the endpoint the client submits requests to.
+              Cannot be updated.
+              In CamelCase.
+              More info: https://git.k8s.io/community/contributors/devel/sig-architecture/api-conventions.md#types-kinds
+            type: string
+          metadata:
+            type: object
+          spec:
+            description: spec is the expected traffic. Trunkline never writes it.
+            properties:
+              classes:
+                description: |-
+                  classes are the expected flows. Ingress, egress and name identify a class
+                  among all profiles of the topology. A class with a fault is left out and
+                  reported in the Ready condition; the others stay in force.
+                items:
+                  description: TrafficClass is the traffic of one kind that is expected
+                    between two nodes.
+                  properties:
+                    bandwidth:
+                      description: 'bandwidth is the expected sum of the class''s
+                        LSPs, in bit/s: 20G, 500Mbps.'
+                      maxLength: 32
+                      x-kubernetes-int-or-string: true
+                      x-kubernetes-validations:
+                      - message: must be from 0 to 1P (1000000000000000 bit/s)
+                        rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
+                      - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
+                          ? ''is in bytes, but bandwidth is in bits a second: multiply
+                          by 8 and write it as 10G or 10Gbps'' : ''must be bit/s,
+                          not negative, written as 10G, 2.5G, 100M or 10Gbps'''
+                        rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)?
+                          ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                    egress:
+                      description: egress is the node where it leaves.
+                      maxLength: 128
+                      minLength: 1
+                      type: string
+                    ingress:
+                      description: ingress is the node where the traffic enters.
+                      maxLength: 128
+                      minLength: 1
+                      type: string
+                    maxDelay:
+                      description: |-
+                        maxDelay keeps the class's allocation on paths within this delay. It does
+                        not limit requests, which have a maxDelay of their own.
+                      maxLength: 32
+                      type: string
+                      x-kubernetes-validations:
+                      - message: must be a time with a unit, not negative, such as
+                          250us, 4ms, 30s, 2h or 7d
+                        rule: self.matches('^([0-9]+([.][0-9]+)? ?(ns|us|µs|μs|ms|s|m|h|d))+$')
+                    minimum:
+                      description: |-
+                        minimum is the part of bandwidth that is set aside before any class gets
+                        more than its own minimum; 0 if absent.
+                      maxLength: 32
+                      x-kubernetes-int-or-string: true
+                      x-kubernetes-validations:
+                      - message: must be from 0 to 1P (1000000000000000 bit/s)
+                        rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
+                      - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
+                          ? ''is in bytes, but bandwidth is in bits a second: multiply
+                          by 8 and write it as 10G or 10Gbps'' : ''must be bit/s,
+                          not negative, written as 10G, 2.5G, 100M or 10Gbps'''
+                        rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)?
+                          ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                    name:
+                      description: |-
+                        name tells apart the classes of one pair; "default" if absent. Requests
+                        that name no class draw on "default".
+                      maxLength: 63
+                      minLength: 1
+                      type: string
+                  required:
+                  - bandwidth
+                  - egress
+                  - ingress
+                  type: object
+                  x-kubernetes-validations:
+                  - fieldPath: .egress
+                    message: must differ from ingress
+                    rule: self.ingress != self.egress
+                maxItems: 10000
+                type: array
+                x-kubernetes-list-type: atomic
+              namespaceSelector:
+                description: |-
+                  namespaceSelector picks the namespaces whose requests may draw on these
+                  classes; all if absent.
+                properties:
+                  matchExpressions:
+                    description: matchExpressions is a list of label selector requirements.
+                      The requirements are ANDed.
+                    items:
+                      description: |-
+                        A label selector requirement is a selector that contains values, a key, and an operator that
+                        relates the key and values.
+                      properties:
+                        key:
+                          description: key is the label key that the selector applies
+                            to.
+                          type: string
+                        operator:
+                          description: |-
+                            operator represents a key's relationship to a set of values.
+                            Valid operators are In, NotIn, Exists and DoesNotExist.
+                          type: string
+                        values:
+                          description: |-
+                            values is an array of string values. If the operator is In or NotIn,
+                            the values array must be non-empty. If the operator is Exists or DoesNotExist,
+                            the values array must be empty. This array is replaced during a strategic
+                            merge patch.
+                          items:
+                            type: string
+                          type: array
+                          x-kubernetes-list-type: atomic
+                      required:
+                      - key
+                      - operator
+                      type: object
+                    type: array
+                    x-kubernetes-list-type: atomic
+                  matchLabels:
+                    additionalProperties:
+                      type: string
+                    description: |-
+                      matchLabels is a map of {key,value} pairs. A single {key,value} in the matchLabels
+                      map is equivalent to an element of matchExpressions, whose key field is "key", the
+                      operator is "In", and the values array contains only "value". The requirements are ANDed.
+                    type: object
+                type: object
+                x-kubernetes-map-type: atomic
+              topology:
+                description: topology names the Topology that the traffic crosses.
+                maxLength: 253
+                minLength: 1
+                type: string
+            required:
+            - topology
+            type: object
+          status:
+            default: {}
+            description: status is what each class was given.
+            properties:
+              allocated:
+                description: allocated sums what they were given.
+                maxLength: 32
+                x-kubernetes-int-or-string: true
+                x-kubernetes-validations:
+                - message: must be from 0 to 1P (1000000000000000 bit/s)
+                  rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
+                - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
+                    ? ''is in bytes, but bandwidth is in bits a second: multiply by
+                    8 and write it as 10G or 10Gbps'' : ''must be bit/s, not negative,
+                    written as 10G, 2.5G, 100M or 10Gbps'''
+                  rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+              classCount:
+                description: classCount counts the classes that are in force.
+                format: int32
+                type: integer
+              classes:
+                description: |-
+                  classes gives each class's share, in the order of the spec. It stops short
+                  of classCount at 2000 entries, or where the object would grow too large to store.
+                items:
+                  description: ClassStatus is one class's share of the preallocation.
+                  properties:
+                    allocated:
+                      description: allocated is what the latest solve gave the class,
+                        its use at that time included.
+                      maxLength: 32
+                      x-kubernetes-int-or-string: true
+                      x-kubernetes-validations:
+                      - message: must be from 0 to 1P (1000000000000000 bit/s)
+                        rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
+                      - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
+                          ? ''is in bytes, but bandwidth is in bits a second: multiply
+                          by 8 and write it as 10G or 10Gbps'' : ''must be bit/s,
+                          not negative, written as 10G, 2.5G, 100M or 10Gbps'''
+                        rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)?
+                          ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                    egress:
+                      description: egress is the class's egress.
+                      maxLength: 128
+                      minLength: 1
+                      type: string
+                    ingress:
+                      description: ingress is the class's ingress.
+                      maxLength: 128
+                      minLength: 1
+                      type: string
+                    name:
+                      description: name is the class's name.
+                      maxLength: 63
+                      type: string
+                    used:
+                      description: used sums the class's bound LSPs. Shared room can
+                        take it above allocated.
+                      maxLength: 32
+                      x-kubernetes-int-or-string: true
+                      x-kubernetes-validations:
+                      - message: must be from 0 to 1P (1000000000000000 bit/s)
+                        rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
+                      - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
+                          ? ''is in bytes, but bandwidth is in bits a second: multiply
+                          by 8 and write it as 10G or 10Gbps'' : ''must be bit/s,
+                          not negative, written as 10G, 2.5G, 100M or 10Gbps'''
+                        rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)?
+                          ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                  required:
+                  - allocated
+                  - egress
+                  - ingress
+                  - name
+                  - used
+                  type: object
+                maxItems: 2000
+                type: array
+                x-kubernetes-list-type: atomic
+              conditions:
+                description: |-
+                  conditions are Ready; Stalled while the spec has a fault; and MinimumsMet
+                  if any class has a minimum.
+                items:
+                  description: Condition contains details for one aspect of the current
+                    state of this API Resource.
+                  properties:
+                    lastTransitionTime:
+                      description: |-
+                        lastTransitionTime is the last time the condition transitioned from one status to another.
+                        This should be when the underlying condition changed.  If that is not known, then using the time when the API field changed is acceptable.
+                      format: date-time
+                      type: string
+                    message:
+                      description: |-
+                        message is a human readable message indicating details about the transition.
+                        This may be an empty string.
+                      maxLength: 32768
+                      type: string
+                    observedGeneration:
+                      description: |-
+                        observedGeneration represents the .metadata.generation that the condition was set based upon.
+                        For instance, if .metadata.generation is currently 12, but the .status.conditions[x].observedGeneration is 9, the condition is out of date
+                        with respect to the current state of the instance.
+                      format: int64
+                      minimum: 0
+                      type: integer
+                    reason:
+                      description: |-
+                        reason contains a programmatic identifier indicating the reason for the condition's last transition.
+                        Producers of specific condition types may define expected values and meanings for this field,
+                        and whether the values are considered a guaranteed API.
+                        The value should be a CamelCase string.
+                        This field may not be empty.
+                      maxLength: 1024
+                      minLength: 1
+                      pattern: ^[A-Za-z]([A-Za-z0-9_,:]*[A-Za-z0-9_])?$
+                      type: string
+                    status:
+                      description: status of the condition, one of True, False, Unknown.
+                      enum:
+                      - "True"
+                      - "False"
+                      - Unknown
+                      type: string
+                    type:
+                      description: type of condition in CamelCase or in foo.example.com/CamelCase.
+                      maxLength: 316
+                      pattern: ^([a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*/)?(([A-Za-z0-9][-A-Za-z0-9_.]*)?[A-Za-z0-9])$
+                      type: string
+                  required:
+                  - lastTransitionTime
+                  - message
+                  - reason
+                  - status
+                  - type
+                  type: object
+                maxItems: 16
+                type: array
+                x-kubernetes-list-map-keys:
+                - type
+                x-kubernetes-list-type: map
+              demand:
+                description: demand sums their bandwidth.
+                maxLength: 32
+                x-kubernetes-int-or-string: true
+                x-kubernetes-validations:
+                - message: must be from 0 to 1P (1000000000000000 bit/s)
+                  rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
+                - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
+                    ? ''is in bytes, but bandwidth is in bits a second: multiply by
+                    8 and write it as 10G or 10Gbps'' : ''must be bit/s, not negative,
+                    written as 10G, 2.5G, 100M or 10Gbps'''
+                  rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+              observedGeneration:
+                default: -1
+                description: observedGeneration is the generation that this status
+                  describes; -1 until there is one.
+                format: int64
+                type: integer
+              used:
+                description: used sums the bandwidth of their bound LSPs.
+                maxLength: 32
+                x-kubernetes-int-or-string: true
+                x-kubernetes-validations:
+                - message: must be from 0 to 1P (1000000000000000 bit/s)
+                  rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
+                - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
+                    ? ''is in bytes, but bandwidth is in bits a second: multiply by
+                    8 and write it as 10G or 10Gbps'' : ''must be bit/s, not negative,
+                    written as 10G, 2.5G, 100M or 10Gbps'''
+                  rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+            type: object
+        required:
+        - spec
+        type: object
+    selectableFields:
+    - jsonPath: .spec.topology
+    served: true
+    storage: true
+    subresources:
+      status: {}
+---
+apiVersion: v1
+kind: ServiceAccount
+metadata:
+  labels:
+    app.kubernetes.io/name: trunkline
+  name: trunkline-controller
+  namespace: trunkline-system
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: Role
+metadata:
+  labels:
+    app.kubernetes.io/name: trunkline
+  name: trunkline-leader-election
+  namespace: trunkline-system
+rules:
+- apiGroups:
+  - coordination.k8s.io
+  resources:
+  - leases
+  verbs:
+  - get
+  - create
+  - update
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
+  labels:
+    app.kubernetes.io/name: trunkline
+  name: trunkline-admin
+rules:
+- apiGroups:
+  - te.trunkline.dev
+  resources:
+  - topologies
+  - trafficprofiles
+  - lsprequests
+  verbs:
+  - get
+  - list
+  - watch
+  - create
+  - update
+  - patch
+  - delete
+  - deletecollection
+- apiGroups:
+  - te.trunkline.dev
+  resources:
+  - topologies/status
+  - trafficprofiles/status
+  - lsprequests/status
+  verbs:
+  - get
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
+  labels:
+    app.kubernetes.io/name: trunkline
+  name: trunkline-controller
+rules:
+- apiGroups:
+  - ""
+  resources:
+  - namespaces
+  verbs:
+  - get
+  - list
+  - watch
+- apiGroups:
+  - events.k8s.io
+  resources:
+  - events
+  verbs:
+  - create
+  - patch
+- apiGroups:
+  - te.trunkline.dev
+  resources:
+  - lsprequests
+  - topologies
+  - trafficprofiles
+  verbs:
+  - get
+  - list
+  - watch
+- apiGroups:
+  - te.trunkline.dev
+  resources:
+  - lsprequests/status
+  - topologies/status
+  - trafficprofiles/status
+  verbs:
+  - update
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
+  labels:
+    app.kubernetes.io/name: trunkline
+  name: trunkline-tenant
+rules:
+- apiGroups:
+  - te.trunkline.dev
+  resources:
+  - lsprequests
+  verbs:
+  - get
+  - list
+  - watch
+  - create
+  - update
+  - patch
+  - delete
+  - deletecollection
+- apiGroups:
+  - te.trunkline.dev
+  resources:
+  - lsprequests/status
+  verbs:
+  - get
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
+  labels:
+    app.kubernetes.io/name: trunkline
+  name: trunkline-viewer
+rules:
+- apiGroups:
+  - te.trunkline.dev
+  resources:
+  - topologies
+  - trafficprofiles
+  - lsprequests
+  verbs:
+  - get
+  - list
+  - watch
+- apiGroups:
+  - te.trunkline.dev
+  resources:
+  - topologies/status
+  - trafficprofiles/status
+  - lsprequests/status
+  verbs:
+  - get
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: RoleBinding
+metadata:
+  labels:
+    app.kubernetes.io/name: trunkline
+  name: trunkline-leader-election
+  namespace: trunkline-system
+roleRef:
+  apiGroup: rbac.authorization.k8s.io
+  kind: Role
+  name: trunkline-leader-election
+subjects:
+- kind: ServiceAccount
+  name: trunkline-controller
+  namespace: trunkline-system
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRoleBinding
+metadata:
+  labels:
+    app.kubernetes.io/name: trunkline
+  name: trunkline-controller
+roleRef:
+  apiGroup: rbac.authorization.k8s.io
+  kind: ClusterRole
+  name: trunkline-controller
+subjects:
+- kind: ServiceAccount
+  name: trunkline-controller
+  namespace: trunkline-system
+---
+apiVersion: v1
+kind: Service
+metadata:
+  labels:
+    app.kubernetes.io/component: metrics
+    app.kubernetes.io/name: trunkline
+  name: trunkline-metrics
+  namespace: trunkline-system
+spec:
+  ports:
+  - name: metrics
+    port: 8080
+    targetPort: metrics
+  selector:
+    app.kubernetes.io/component: controller
+    app.kubernetes.io/name: trunkline
+---
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  labels:
+    app.kubernetes.io/name: trunkline
+  name: trunkline-controller
+  namespace: trunkline-system
+spec:
+  replicas: 2
+  selector:
+    matchLabels:
+      app.kubernetes.io/component: controller
+      app.kubernetes.io/name: trunkline
+  template:
+    metadata:
+      labels:
+        app.kubernetes.io/component: controller
+        app.kubernetes.io/name: trunkline
+    spec:
+      containers:
+      - args:
+        - controller
+        - --leader-elect
+        - --health-probe-bind-address=:8081
+        - --metrics-bind-address=:8080
+        image: trunkline:dev
+        livenessProbe:
+          httpGet:
+            path: /healthz
+            port: health
+          initialDelaySeconds: 10
+          periodSeconds: 20
+          timeoutSeconds: 5
+        name: controller
+        ports:
+        - containerPort: 8080
+          name: metrics
+        - containerPort: 8081
+          name: health
+        readinessProbe:
+          httpGet:
+            path: /readyz
+            port: health
+          periodSeconds: 10
+          timeoutSeconds: 5
+        resources:
+          limits:
+            memory: 2Gi
+          requests:
+            cpu: 100m
+            memory: 128Mi
+        securityContext:
+          allowPrivilegeEscalation: false
+          capabilities:
+            drop:
+            - ALL
+          readOnlyRootFilesystem: true
+      securityContext:
+        runAsGroup: 65532
+        runAsNonRoot: true
+        runAsUser: 65532
+        seccompProfile:
+          type: RuntimeDefault
+      serviceAccountName: trunkline-controller
+      topologySpreadConstraints:
+      - labelSelector:
+          matchLabels:
+            app.kubernetes.io/component: controller
+            app.kubernetes.io/name: trunkline
+        maxSkew: 1
+        topologyKey: kubernetes.io/hostname
+        whenUnsatisfiable: ScheduleAnyway
+---
+apiVersion: policy/v1
+kind: PodDisruptionBudget
+metadata:
+  labels:
+    app.kubernetes.io/name: trunkline
+  name: trunkline-controller
+  namespace: trunkline-system
+spec:
+  maxUnavailable: 1
+  selector:
+    matchLabels:
+      app.kubernetes.io/component: controller
+      app.kubernetes.io/name: trunkline
+  unhealthyPodEvictionPolicy: AlwaysAllow

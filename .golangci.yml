@@ -43,6 +43,7 @@ linters:
             - "**/internal/prealloc/**"
             - "**/internal/ledger/**"
             - "**/internal/erlang/**"
+            - "**/internal/pricing/**"
             - "**/internal/routing/**"
             - "**/internal/engine/**"
             - "!$test"
@@ -121,6 +122,7 @@ linters:
             - github.com/trunkline-te/trunkline/internal/ledger
             - github.com/trunkline-te/trunkline/internal/erlang
             - github.com/trunkline-te/trunkline/internal/routing
+            - github.com/trunkline-te/trunkline/internal/pricing
             - github.com/trunkline-te/trunkline/internal/engine
         manifest:
           files: ["**/internal/manifest/**", "!$test"]
@@ -134,6 +136,7 @@ linters:
             - github.com/trunkline-te/trunkline/internal/ledger
             - github.com/trunkline-te/trunkline/internal/erlang
             - github.com/trunkline-te/trunkline/internal/routing
+            - github.com/trunkline-te/trunkline/internal/pricing
             - github.com/trunkline-te/trunkline/internal/engine
             - github.com/trunkline-te/trunkline/internal/textfile
             - github.com/trunkline-te/trunkline/internal/textfile
@@ -150,6 +153,7 @@ linters:
             - github.com/trunkline-te/trunkline/internal/ledger
             - github.com/trunkline-te/trunkline/internal/erlang
             - github.com/trunkline-te/trunkline/internal/routing
+            - github.com/trunkline-te/trunkline/internal/pricing
             - github.com/trunkline-te/trunkline/internal/engine
             - github.com/trunkline-te/trunkline/internal/textfile
             - github.com/trunkline-te/trunkline/internal/textfile
@@ -167,6 +171,7 @@ linters:
             - github.com/trunkline-te/trunkline/internal/ledger
             - github.com/trunkline-te/trunkline/internal/erlang
             - github.com/trunkline-te/trunkline/internal/routing
+            - github.com/trunkline-te/trunkline/internal/pricing
             - github.com/trunkline-te/trunkline/internal/engine
             - github.com/trunkline-te/trunkline/internal/textfile
             - github.com/trunkline-te/trunkline/internal/textfile

@@ -209,6 +209,30 @@ func TestNoWriteAtRest(t *testing.T) {
 	}
 }
 
+// No event comes here: the controller must wake by itself to see that prices have fallen.
+func TestARequestRefusedOnPriceIsTriedAgain(t *testing.T) {
+	r := newRig(t)
+	meta := metav1.ObjectMeta{Name: r.name, Labels: map[string]string{"rig": r.name}}
+	r.must(cluster.Client.Create(t.Context(), &v1alpha1.Topology{ObjectMeta: meta, Spec: v1alpha1.TopologySpec{
+		Nodes:    []v1alpha1.Node{{Name: "a"}, {Name: "m"}, {Name: "b"}},
+		Links:    []v1alpha1.Link{{Name: "am", From: "a", To: "m", Capacity: "10G"}, {Name: "mb", From: "m", To: "b", Capacity: "10G"}},
+		Profiles: []string{r.name}, Routing: v1alpha1.Routing{Admission: v1alpha1.AdmissionPriced},
+	}}))
+	r.must(cluster.Client.Create(t.Context(), &v1alpha1.TrafficProfile{ObjectMeta: meta, Spec: v1alpha1.TrafficProfileSpec{
+		Topology: r.name, Classes: []v1alpha1.TrafficClass{{Ingress: "a", Egress: "m", Bandwidth: "10G"}, {Ingress: "m", Egress: "b", Bandwidth: "10G"}},
+	}}))
+	long := r.request(r.name, "long", "5G")
+	r.await("a refusal on price", func() bool {
+		r.refresh(long)
+		return len(long.Status.Conditions) > 0 && long.Status.Conditions[0].Reason == v1alpha1.ReasonPriceTooHigh
+	})
+	r.await("the request to be bound", func() bool {
+		r.Step(10 * time.Minute)
+		r.refresh(long)
+		return long.Status.Path != nil
+	})
+}
+
 func TestLoadSamplesChangeFTARsPath(t *testing.T) {
 	r := newRig(t)
 	r.topology(r.name, v1alpha1.Routing{Admission: v1alpha1.AdmissionCapacity, FTAR: &v1alpha1.FTARSettings{SamplePeriod: "1h"}})

@@ -88,12 +88,19 @@ func (w *worker) wake(at time.Time) {
 func (w *worker) turn(ctx context.Context) (time.Duration, error) {
 	w.wakeAt = time.Time{}
 	if err := w.observe(ctx); err != nil || w.domain == nil {
+		w.measure()
 		return 0, err
 	}
 	err := w.decide(ctx)
 	if w.publish(ctx) && err == nil && w.atRest() {
 		err = w.summarize(ctx)
 	}
+	if w.domain.Live() && !w.domain.Engine().SolveDue() {
+		if in, due := w.domain.Engine().RepriceIn(); due {
+			w.wake(w.Clock.Now().Add(in + time.Millisecond))
+		}
+	}
+	w.measure()
 	if w.wakeAt.IsZero() {
 		return 0, err
 	}
@@ -149,10 +156,12 @@ func (w *worker) solve(ctx context.Context) error {
 		return nil
 	}
 	if err != nil {
+		w.metrics.solveFailures.WithLabelValues(w.name).Inc()
 		w.events.Eventf(w.topology, nil, warning, v1alpha1.ReasonSolveFailed, "Solve", "%v", err)
 		return fmt.Errorf("solving the preallocation: %w", err)
 	}
 	if w.firstEdit = (time.Time{}); preallocates {
+		w.metrics.solveSeconds.WithLabelValues(w.name).Observe(w.Clock.Since(began).Seconds())
 		log.FromContext(ctx).Info("Solved the preallocation", "classes", len(e.Router().Classes()),
 			"gap", e.Router().Preallocation().Gap, "took", w.Clock.Since(began).String())
 	}

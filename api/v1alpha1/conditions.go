@@ -26,6 +26,7 @@ const (
 	ReasonBound                = "Bound"
 	ReasonInsufficientCapacity = "InsufficientCapacity"
 	ReasonProfileExhausted     = "ProfileExhausted"
+	ReasonPriceTooHigh         = "PriceTooHigh"
 	ReasonDelayUnreachable     = "DelayUnreachable"
 	ReasonNoRoute              = "NoRoute"
 	ReasonUnknownNode          = "UnknownNode"

@@ -2,7 +2,7 @@ package v1alpha1
 
 // Admission decides which links a request may use.
 //
-// +kubebuilder:validation:Enum=Profile;SelfProfile;Capacity
+// +kubebuilder:validation:Enum=Profile;SelfProfile;Capacity;Priced
 type Admission string
 
 // The admissions.
@@ -10,6 +10,7 @@ const (
 	AdmissionProfile     Admission = "Profile"
 	AdmissionSelfProfile Admission = "SelfProfile"
 	AdmissionCapacity    Admission = "Capacity"
+	AdmissionPriced      Admission = "Priced"
 )
 
 // Unallocated says what becomes of capacity that no class was given.
@@ -39,14 +40,15 @@ type Routing struct {
 	// admission decides which links a request may use. Profile: those where its
 	// class's allocation and the shared room together cover it. SelfProfile: the
 	// same, with a profile extrapolated from the requests so far. Capacity: any
-	// with enough free bandwidth.
+	// with enough free bandwidth. Priced: the same, apart from class minimums, but a
+	// request waits while its path is expected to turn away more traffic than it carries.
 	// +optional
 	// +kubebuilder:default=Profile
 	Admission Admission `json:"admission,omitempty"`
 
 	// algorithm chooses among the admitted paths. Auto is FTAR for a request with
-	// a holdingTime, else M-MDWCRA for one with a maxDelay, else MIRA. Every
-	// algorithm keeps a request's delay, hop and affinity limits.
+	// a holdingTime, else M-MDWCRA for one with a maxDelay, else MIRA; under the Priced
+	// admission it is the cheapest path. Every algorithm keeps a request's delay, hop and affinity limits.
 	// +optional
 	// +kubebuilder:default=Auto
 	Algorithm Algorithm `json:"algorithm,omitempty"`

@@ -12,13 +12,14 @@ import (
 	"os"
 	"os/signal"
 
+	"github.com/trunkline-te/trunkline/internal/engine"
 	"github.com/trunkline-te/trunkline/internal/sim"
 )
 
 type outcome struct {
 	trial
 	field
-	priced sim.Result
+	priced, minHop sim.Result
 }
 
 func main() {
@@ -65,11 +66,15 @@ func compare(ctx context.Context, rivals string, tuning, onlyRivals bool) error 
 		if onlyRivals {
 			continue
 		}
-		priced, err := race(ctx, s, finalCalls, scheme("Priced", "Auto"))
+		priced, err := race(ctx, s, finalCalls, scheme(engine.ByPrice, "Auto"))
 		if err != nil {
 			return err
 		}
-		outcomes = append(outcomes, outcome{t, fields[t.String()], priced[0]})
+		minHop, err := race(ctx, s, finalCalls, scheme(engine.ByCapacity, "MinHop"))
+		if err != nil {
+			return err
+		}
+		outcomes = append(outcomes, outcome{t, fields[t.String()], priced[0], minHop[0]})
 	}
 	printTables(outcomes)
 	return nil

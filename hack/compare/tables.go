@@ -20,6 +20,12 @@ func printTables(outcomes []outcome) {
 	for _, heldOut := range []bool{true, false} {
 		printHalf(slices.DeleteFunc(slices.Clone(outcomes), func(o outcome) bool { return o.heldOut != heldOut }))
 	}
+	var costs []float64
+	for _, o := range outcomes {
+		costs = append(costs, o.priced.DecisionSeconds/o.minHop.DecisionSeconds)
+	}
+	fmt.Printf("\nA decision takes %.1f times as long as under Capacity/MinHop, as a geometric mean, and %.1f times at most.\n",
+		geometricMean(costs), slices.Max(costs))
 	printField(outcomes)
 }
 

@@ -80,6 +80,7 @@ var (
 	limitTexts = map[engine.Limit]string{
 		engine.LimitLinks:      "the links",
 		engine.LimitProfile:    "the profile",
+		engine.LimitPrice:      "the price",
 		engine.LimitRequest:    "the request's own delay, hops, affinity or protection, or its ingress's SID depth",
 		engine.LimitCandidates: "the algorithm's candidate paths",
 	}
@@ -107,6 +108,7 @@ func explanationOf(x *review.Explanation) *document {
 	}
 	if x.Findings != nil {
 		explainPath(d, x)
+		explainPrice(d, x)
 		explainCut(d, x)
 		explainBounds(d, x, c.Reason == v1alpha1.ReasonBound)
 	}
@@ -134,6 +136,18 @@ func explainPath(d *document, x *review.Explanation) {
 	}
 	d.show("Shorter paths", rivals)
 	d.show("Its links, with its own reservation counted as free", roomTable(x.Path))
+}
+
+func explainPrice(d *document, x *review.Explanation) {
+	if x.Price == nil {
+		return
+	}
+	d.say("Its path costs %.3f now, in traffic turned away for each bit/s taken, and it is worth %g.", *x.Price, x.Worth)
+	t := newTable("LINK", "FROM", "TO", "FREE", "PRICE")
+	for _, r := range x.Path {
+		t.add(r.Name, r.From, r.To, bandwidthText(r.Free), fmt.Sprintf("%.3f", r.Price))
+	}
+	d.show("The links that make the price", t)
 }
 
 func explainCut(d *document, x *review.Explanation) {
@@ -167,7 +181,7 @@ func explainBounds(d *document, x *review.Explanation, bound bool) {
 	if bound {
 		what = "The limit on more bandwidth"
 	}
-	if x.Limit == engine.LimitProfile {
+	if x.Limit == engine.LimitProfile || x.Limit == engine.LimitPrice {
 		limit += "; the links alone would take " + bandwidthText(x.MostOnLinks)
 	}
 	d.say("%s: %s", what, limit)

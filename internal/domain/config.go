@@ -85,7 +85,7 @@ func (c *config) missingProfiles() string {
 	case len(absent) > 1:
 		// Naming them would rewrite every waiting request as each one arrives.
 		return "several TrafficProfiles that the topology's spec.profiles names are missing or invalid"
-	case len(present) == 0:
+	case len(present) == 0 && c.net.Policy.NeedsProfile():
 		return "the topology has no valid TrafficProfile; create one, or set its routing.admission to Capacity"
 	}
 	return ""

@@ -33,7 +33,7 @@ func (d *Domain) ProfileStatus(obj *v1alpha1.TrafficProfile, now time.Time) (v1a
 	if len(p.Faults) > 0 {
 		verdict = engine.Verdict{Reason: v1alpha1.ReasonInvalidSpec, Message: manifest.Describe(p.Faults), Stalled: true}
 	}
-	if d.Frozen() || d.config.net.Policy.NeedsProfile() {
+	if d.Frozen() || d.config.net.Policy.ReadsProfile() {
 		c.SetReady(verdict, v1alpha1.ReasonAllocated, "capacity is set aside for the classes")
 	} else {
 		c.SetReady(verdict, v1alpha1.ReasonActive, "the topology's admission sets no capacity aside for profiles")

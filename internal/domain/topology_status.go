@@ -59,7 +59,7 @@ func (d *Domain) TopologyStatus(old *v1alpha1.TopologyStatus, now time.Time) v1a
 		s.Reoptimization = nil
 	}
 	message := "requests are being bound"
-	if d.config.net.Policy.NeedsProfile() && d.config.missing != "" {
+	if d.config.net.Policy.ReadsProfile() && d.config.missing != "" {
 		message = "new requests wait: " + d.config.missing
 	}
 	c.SetReady(engine.Verdict{}, v1alpha1.ReasonActive, message)

@@ -39,8 +39,14 @@ func (e *Engine) grant(l *lsp) Verdict {
 	if refusal.Reason != "" {
 		return refusal
 	}
+	e.arrive(l, &call)
 	old := e.lift(l)
 	res := e.find(l.Terms, call, old, true)
+	if l.lost == nil && e.overpriced(res, old) {
+		e.replace(l, old, nil, Move{})
+		l.block = blockage{anyRelease: true, call: &call, witness: res.path}
+		return tooDear
+	}
 	if res == nil {
 		res = e.preempt(l.Terms, call, old)
 	}

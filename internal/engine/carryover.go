@@ -61,6 +61,7 @@ func (e *Engine) carryOver(l *lsp, b *Binding) {
 		e.enqueue(l)
 	}
 	e.hold(l, res)
+	e.arrive(l, &call)
 	e.observe(l, &call, true)
 }
 

@@ -29,7 +29,6 @@ type Engine struct {
 	lsps    map[ID]*lsp
 	holders []map[*lsp]struct{}     // by arc
 	holding [LowestPriority + 1]int // bound LSPs by hold priority
-	total   network.Total
 
 	queue   queue
 	waiting map[*lsp]struct{}
@@ -87,9 +86,9 @@ func (e *Engine) Configure(net *Network, classes []Class, missing string) error 
 		e.classes[classKey{ends{c.Ingress, c.Egress}, c.Name}] = j
 	}
 	e.holders = make([]map[*lsp]struct{}, r.g.NumArcs())
-	e.holding, e.total, e.freed = [LowestPriority + 1]int{}, network.Total{}, nil
+	e.holding, e.freed = [LowestPriority + 1]int{}, nil
 	for _, l := range e.inOrder() {
-		if r.self == nil {
+		if r.self == nil && r.prices == nil {
 			l.arrival = unseen
 		}
 		if old := l.held; old != nil {
@@ -133,6 +132,9 @@ func (e *Engine) reclassify(l *lsp) {
 // Delete removes a request and frees what it held.
 func (e *Engine) Delete(id ID) {
 	if l := e.lsps[id]; l != nil {
+		if l.held != nil {
+			e.r.depart(&l.held.call)
+		}
 		e.release(l)
 		e.unqueue(l)
 		delete(e.lsps, id)
@@ -140,7 +142,12 @@ func (e *Engine) Delete(id ID) {
 }
 
 // Advance tells the Engine the time. Call it before each batch of events.
-func (e *Engine) Advance(now time.Time) { e.r.Advance(now) }
+func (e *Engine) Advance(now time.Time) {
+	if e.r.Advance(now); e.r.prices != nil && e.r.prices.Fading() <= 0 {
+		_, waiting := e.RepriceIn()
+		e.solveDue = e.solveDue || waiting
+	}
+}
 
 // SolveDue reports whether Step is waiting for Solve.
 func (e *Engine) SolveDue() bool { return e.solveDue }
@@ -222,7 +229,7 @@ func (e *Engine) Totals() (bound, pending int, reserved network.Total) {
 	for _, n := range e.holding {
 		bound += n
 	}
-	return bound, len(e.lsps) - bound, e.total
+	return bound, len(e.lsps) - bound, e.r.inUse
 }
 
 // Holders counts the paths and backups on an arc.
@@ -258,7 +265,6 @@ func (e *Engine) hold(l *lsp, res *reservation) {
 		e.holders[a][l] = struct{}{}
 	}
 	e.holding[res.Terms.Hold]++
-	e.total.Add(res.call.Bandwidth)
 }
 
 // lift takes an LSP's reservation, if any, off the books and wakes no one. The
@@ -269,13 +275,12 @@ func (e *Engine) lift(l *lsp) *reservation {
 		return nil
 	}
 	l.held = nil
-	e.r.Release(&res.call, res.path)
+	e.r.unreserve(&res.call, res.path)
 	e.r.use(&res.call, res.backup, -res.call.Bandwidth)
 	for _, a := range res.arcs() {
 		delete(e.holders[a], l)
 	}
 	e.holding[res.Terms.Hold]--
-	e.total.Add(-res.call.Bandwidth)
 	return res
 }
 

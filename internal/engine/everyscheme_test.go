@@ -148,7 +148,7 @@ func (tr *trial) offer(k engine.Knowledge) (paths []network.Path) {
 			refused++
 		}
 		admitted := slices.ContainsFunc(free, func(q network.Path) bool { return slices.Equal(p, q) })
-		if p != nil && !admitted || p == nil && len(free) > 0 && !tr.localized && k == (engine.Knowledge{}) {
+		if p != nil && !admitted || p == nil && len(free) > 0 && !anyTooDear(r, &c, free) && !tr.localized && k == (engine.Knowledge{}) {
 			tr.Fatalf("%+v got %v of %v", c, p, free)
 		}
 		if !slices.Equal(r.Used(), load) {
@@ -219,6 +219,7 @@ func (tr *trial) live() (changes []engine.Change) {
 
 func (tr *trial) checkMustWait(r *engine.Router, c *engine.Call, kind search.Disjointness) {
 	free, choosable := tr.free(r, c)
+	choosable = choosable && !anyTooDear(r, c, free)
 	for _, p := range free {
 		if choosable && (kind == search.Unprotected || slices.ContainsFunc(free, func(q network.Path) bool { return search.AreDisjoint(tr.g, p, q, kind) })) {
 			tr.Fatalf("%+v waits, though %q is free", c, networktest.Names(tr.g, p))
@@ -235,7 +236,7 @@ func TestEverySchemeUnderEveryAdmission(t *testing.T) {
 		"full links": func(tr *trial) any { return tr.offer(engine.Knowledge{Stale: true, KeepFull: true}) },
 	}
 	for _, algorithm := range routing.Names() {
-		for _, admission := range []engine.Admission{engine.ByCapacity, engine.ByProfile, engine.BySelfProfile} {
+		for _, admission := range []engine.Admission{engine.ByCapacity, engine.ByProfile, engine.BySelfProfile, engine.ByPrice} {
 			for way, run := range ways {
 				t.Run(fmt.Sprint(algorithm, "/", admission, "/", way), func(t *testing.T) {
 					policy := engine.Policy{Algorithm: algorithm, Admission: admission, Settings: routing.Settings{Seed: 7}}
@@ -299,4 +300,9 @@ func TestStaleStateLastsUntilTheNextAdvertisement(t *testing.T) {
 	if got, want := append(got, offer(2), offer(2)), []string{"s>d#1", "", "s>d#2", "s>d#1", "s>d#2"}; !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
+}
+
+// anyTooDear reports whether the scheme could have chosen a path that the Priced admission refuses.
+func anyTooDear(r *engine.Router, c *engine.Call, paths []network.Path) bool {
+	return slices.ContainsFunc(paths, func(p network.Path) bool { return !r.Affords(c, engine.LowestPriority, p) })
 }

@@ -20,6 +20,7 @@ type Limit string
 const (
 	LimitLinks      Limit = "Links"      // they are full, not up, or not there
 	LimitProfile    Limit = "Profile"    // the links have room that the admission withholds
+	LimitPrice      Limit = "Price"      // a path has room, but costs more than the request is worth
 	LimitRequest    Limit = "Request"    // its own delay, hops, affinity or protection, or its ingress's SID depth
 	LimitCandidates Limit = "Candidates" // a path has room, but the scheme does not try it
 )
@@ -45,6 +46,7 @@ type ArcRoom struct {
 	Capacity, Free int64
 	Room           int64    // the part of Free that the admission leaves to the request
 	Obstacle       Obstacle // empty if the request may use the arc
+	Price          float64  // its part of the path's price, under the Priced admission
 }
 
 // Rival is a path that one might have expected instead.
@@ -67,9 +69,11 @@ type Explanation struct {
 	// LeastDelay is the least maxDelay that would be accepted now, or zero if none would.
 	LeastDelay time.Duration
 
-	// Path describes the arcs of a bound request's path. An admission that charges
-	// for arcs gives their prices here, in ArcRoom, and its verdict as a Limit.
-	Path   []ArcRoom
+	// Path describes the arcs of a bound request's path, or of the one that is too dear.
+	Path []ArcRoom
+	// Worth is what the prices on Path may add up to. It is zero unless the admission is Priced.
+	Worth float64
+
 	Rivals []Rival
 
 	// Cut holds arcs that a refused request may not use. Every path within its delay
@@ -98,13 +102,19 @@ func (e *Engine) Explain(id ID) *Explanation {
 		MostOnLinks: p.most(probe.onLinks), LeastDelay: p.leastDelay(),
 	}
 	if p.old != nil {
-		x.Path, x.Rivals = p.rooms(p.old.path), p.rivals()
+		x.Path, x.Rivals = p.priced(p.old.path), p.rivals()
+	}
+	if e.r.prices != nil {
+		x.Worth = Worth(l.Setup)
 	}
 	if l.verdict.Reason == "" {
 		x.Limit = p.asking(x.MostUnopposed + 1).limit()
 		return x
 	}
-	x.Limit = p.limit()
+	if x.Limit = p.limit(); x.Limit == LimitPrice {
+		x.Path = p.priced(p.dear())
+		return x
+	}
 	x.Cut, x.Beside = p.cut(x.Limit)
 	return x
 }
@@ -152,6 +162,9 @@ func leastOf(top int64, holds func(int64) bool) int64 {
 
 // accepted reports whether grant would succeed.
 func (p probe) accepted() bool {
+	if p.dear() != nil {
+		return false
+	}
 	if p.unopposed() {
 		return true
 	}
@@ -162,6 +175,9 @@ func (p probe) accepted() bool {
 // unopposed reports whether find would succeed. Unlike find, it teaches a localized scheme nothing.
 func (p probe) unopposed() bool {
 	e := p.e
+	if p.dear() != nil {
+		return false
+	}
 	if p.old != nil && e.inPlace(p.terms, p.call, p.old) != nil {
 		return true
 	}
@@ -174,6 +190,31 @@ func (p probe) unopposed() bool {
 	}
 	fits, gaveUp := e.fits(q, p.terms.Protection)
 	return fits || gaveUp && !localized && e.find(p.terms, p.call, p.old, false) != nil
+}
+
+// dear returns the path that grant would find and then refuse on price, if any.
+// For a localized scheme, whose next choice is not known, every open candidate must be too dear.
+func (p probe) dear() network.Path {
+	e := p.e
+	if e.r.prices == nil {
+		return nil
+	}
+	q := e.admitBeside(&p.call, p.old)
+	var res *reservation
+	if candidates, localized := e.r.candidates(&p.call); !localized {
+		res = e.find(p.terms, p.call, p.old, true)
+	} else {
+		for _, path := range candidates {
+			open := !slices.ContainsFunc(path, func(a network.Arc) bool { return !q.Usable[a] })
+			if open && (res == nil || e.overpriced(res, p.old)) {
+				res = e.newReservation(p.terms, p.call, "", path, nil)
+			}
+		}
+	}
+	if !e.overpriced(res, p.old) {
+		return nil
+	}
+	return res.path
 }
 
 func (p probe) fitsOn(passes func(network.Arc) bool) bool {
@@ -191,6 +232,8 @@ func (p probe) limit() Limit {
 	bare := p
 	bare.call.Limits, bare.call.MaxDepth, bare.terms.Protection = Limits{}, 0, search.Unprotected
 	switch admitted, _ := p.e.fits(p.e.r.admit(&p.call), p.terms.Protection); {
+	case p.dear() != nil:
+		return LimitPrice
 	case admitted:
 		return LimitCandidates
 	case p.onLinks():
@@ -225,6 +268,14 @@ func (p probe) room(a network.Arc) ArcRoom {
 func (p probe) rooms(arcs []network.Arc) (rooms []ArcRoom) {
 	for _, a := range arcs {
 		rooms = append(rooms, p.room(a))
+	}
+	return rooms
+}
+
+func (p probe) priced(path network.Path) []ArcRoom {
+	rooms := p.rooms(path)
+	for i, price := range p.e.r.arcPrices(&p.call, path) {
+		rooms[i].Price = price
 	}
 	return rooms
 }
@@ -304,12 +355,13 @@ type Memory struct {
 	LoadSamples   bool // for the requests that FTAR or MSP routes
 	Learning      bool // of a localized scheme
 	SelfProfile   bool
+	Prices        bool
 	Preallocation bool // it dates from the last solve, and the use at that time
 }
 
 // Memory says what another Engine with the same requests might remember differently.
 func (e *Engine) Memory() Memory {
-	m := Memory{SelfProfile: e.r.self != nil, Preallocation: e.r.self == nil && e.r.net.Policy.Preallocates()}
+	m := Memory{SelfProfile: e.r.self != nil, Prices: e.r.prices != nil, Preallocation: e.r.self == nil && e.r.net.Policy.Preallocates()}
 	for _, l := range e.lsps {
 		scheme := e.r.algorithm.For(&routing.Request{Query: search.Query{MaxDelay: l.MaxDelay}, Holding: l.Holding})
 		_, learns := scheme.Scheme.(routing.Learner)

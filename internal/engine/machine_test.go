@@ -30,7 +30,7 @@ type machine struct {
 
 func drawPolicy(t *rapid.T) engine.Policy {
 	return engine.Policy{
-		Admission:      pick(t, "admission", engine.ByCapacity, engine.ByProfile, engine.ByCapacity, engine.BySelfProfile),
+		Admission:      pick(t, "admission", engine.ByCapacity, engine.ByProfile, engine.ByCapacity, engine.BySelfProfile, engine.ByPrice),
 		WarmUp:         3,
 		Algorithm:      pick(t, "algorithm", "MinHop", "Auto", "MIRA", "MDWCRA", "M-MDWCRA", "FTAR"),
 		ResiduePercent: pick(t, "residue", 0, 30),
@@ -151,8 +151,8 @@ func (m *machine) checkStill(event func()) {
 }
 
 func (m *machine) restartAtRest(t *rapid.T) {
-	if m.policy.Admission == engine.BySelfProfile {
-		t.Skip("a restart forgets the profile, which may admit those who wait")
+	if m.policy.Admission == engine.BySelfProfile || m.policy.Admission == engine.ByPrice {
+		t.Skip("a restart forgets past arrivals, which may admit those who wait")
 	}
 	if m.policy.Preallocates() {
 		// A restart solves again, which may admit those who wait. Begin from such a solve.

@@ -35,6 +35,7 @@ type Admission string
 const (
 	ByProfile     Admission = "Profile"
 	BySelfProfile Admission = "SelfProfile"
+	ByPrice       Admission = "Priced"
 	ByCapacity    Admission = "Capacity"
 )
 
@@ -56,7 +57,10 @@ type Policy struct {
 // Preallocates reports whether the admission sets capacity aside for classes.
 func (p Policy) Preallocates() bool { return p.Admission != ByCapacity }
 
-// NeedsProfile reports whether requests wait for a profile, and must name a class that it has.
+// ReadsProfile reports whether the profiles bear on admission, so that requests wait for those that are due.
+func (p Policy) ReadsProfile() bool { return p.Admission == ByProfile || p.Admission == ByPrice }
+
+// NeedsProfile reports whether there must be a profile, and it must have the class that a request names.
 func (p Policy) NeedsProfile() bool { return p.Admission == ByProfile }
 
 // DefaultClass is the class of a request that names none.

@@ -5,6 +5,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/trunkline-te/trunkline/internal/ledger"
 	"github.com/trunkline-te/trunkline/internal/network"
 	"github.com/trunkline-te/trunkline/internal/prealloc"
 )
@@ -27,9 +28,16 @@ func (r *Router) Solve(ctx context.Context) error { return r.solve(ctx, true) }
 // solve with residual false disregards the bound LSPs, and so shows where they
 // would be if they could move.
 func (r *Router) solve(ctx context.Context, residual bool) error {
-	if !r.net.Policy.Preallocates() {
-		return nil
+	switch {
+	case r.prices != nil:
+		return r.solvePrices(ctx, residual)
+	case r.net.Policy.Preallocates():
+		return r.preallocate(ctx, residual)
 	}
+	return nil
+}
+
+func (r *Router) preallocate(ctx context.Context, residual bool) error {
 	classes, use := r.demand()
 	residual = residual && (r.self == nil || !r.self.fleeting)
 	problem := prealloc.Problem{Graph: r.g, Capacity: make([]int64, r.g.NumArcs()), Classes: slices.Clone(classes)}
@@ -63,12 +71,8 @@ func (r *Router) solve(ctx context.Context, residual bool) error {
 	if residual {
 		r.eachKeptShare(classes, use, r.ledger.Allocate)
 	}
-	for j, flows := range solution.Flows {
-		for _, f := range flows {
-			for _, a := range f.Path {
-				r.ledger.Allocate(j, a, f.Bandwidth)
-			}
-		}
+	allocate(r.ledger, solution)
+	for j := range classes {
 		summary.Allocated[j] += solution.Allocated[j]
 		summary.Demand.Add(classes[j].Bandwidth)
 		summary.Carried.Add(summary.Allocated[j])
@@ -79,6 +83,16 @@ func (r *Router) solve(ctx context.Context, residual bool) error {
 	return nil
 }
 
+func allocate(l *ledger.Ledger, solution *prealloc.Solution) {
+	for j, flows := range solution.Flows {
+		for _, f := range flows {
+			for _, a := range f.Path {
+				l.Allocate(j, a, f.Bandwidth)
+			}
+		}
+	}
+}
+
 // demand returns the classes to solve for, in the ledger's order, and their use.
 func (r *Router) demand() (classes []prealloc.Class, use []int64) {
 	if r.self != nil {
@@ -87,15 +101,23 @@ func (r *Router) demand() (classes []prealloc.Class, use []int64) {
 		}
 		return r.self.classes, r.self.use
 	}
-	classes = make([]prealloc.Class, len(r.classes))
-	for j, c := range r.classes {
-		classes[j] = c.Class
+	classes = r.profile()
+	for j := 0; r.prices != nil && j < len(classes); j++ {
+		classes[j].Bandwidth = classes[j].Minimum // the rest competes on price
 	}
 	use = slices.Clone(r.classUse)
 	for j, bandwidth := range r.leaving {
 		use[j] -= bandwidth
 	}
 	return classes, use
+}
+
+func (r *Router) profile() []prealloc.Class {
+	classes := make([]prealloc.Class, len(r.classes))
+	for j, c := range r.classes {
+		classes[j] = c.Class
+	}
+	return classes
 }
 
 // eachKeptShare yields the use that stays allocated through a solve: all of it,

@@ -85,7 +85,7 @@ type blockage struct {
 	call      *Call
 	reach     search.NodeSet
 	byProfile bool // the room in question is the class's, not the arc's
-	// witness is the path whose free room the verdict speaks of.
+	// witness is the path whose free room or price the verdict speaks of.
 	witness network.Path
 
 	draining bool
@@ -106,12 +106,17 @@ func (e *Engine) wake() {
 	e.freed = e.freed[:0]
 }
 
-// review queues the pending LSPs that were told that the links have room, where
-// later bindings have taken it.
+// review queues the pending LSPs whose verdict no longer holds for its witness:
+// later bindings have taken the room, or the price has fallen.
 func (e *Engine) review() {
 	free := e.r.ledger.Free()
 	for l := range e.waiting {
-		if l.held == nil && slices.ContainsFunc(l.block.witness, func(a network.Arc) bool { return free[a] < l.block.call.Bandwidth }) {
+		b := &l.block
+		if l.held != nil || b.witness == nil {
+			continue
+		}
+		if slices.ContainsFunc(b.witness, func(a network.Arc) bool { return free[a] < b.call.Bandwidth }) ||
+			l.verdict.Reason == PriceTooHigh && e.r.Affords(b.call, l.Setup, b.witness) {
 			e.enqueue(l)
 		}
 	}

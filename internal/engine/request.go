@@ -53,6 +53,7 @@ type Reason string
 const (
 	InsufficientCapacity Reason = "InsufficientCapacity"
 	ProfileExhausted     Reason = "ProfileExhausted"
+	PriceTooHigh         Reason = "PriceTooHigh"
 	DelayUnreachable     Reason = "DelayUnreachable"
 	NoRoute              Reason = "NoRoute"
 	UnknownNode          Reason = "UnknownNode"

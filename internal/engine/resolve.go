@@ -29,10 +29,9 @@ func (e *Engine) resolve(l *lsp, t Terms) (c Call, v Verdict, ok bool) {
 	case barred && t.Class != "":
 		v = Verdict{Forbidden, fmt.Sprintf("spec.class: this namespace may not draw on class %q; "+
 			"name another, or ask for the profile's namespaceSelector to be widened", t.Class), true}
-	case !e.r.net.Policy.NeedsProfile():
-	case e.missing != "":
+	case e.missing != "" && e.r.net.Policy.ReadsProfile():
 		v = Verdict{Reason: WaitingForProfile, Message: e.missing}
-	case !found && t.Class != "":
+	case !found && t.Class != "" && e.r.net.Policy.NeedsProfile():
 		v = Verdict{Reason: ClassNotFound, Message: fmt.Sprintf("spec.class: no profile has a class %q from %q to %q; "+
 			"add it to a TrafficProfile, or name another", t.Class, t.Ingress, t.Egress)}
 	}

@@ -7,6 +7,7 @@ import (
 	"github.com/trunkline-te/trunkline/internal/ledger"
 	"github.com/trunkline-te/trunkline/internal/network"
 	"github.com/trunkline-te/trunkline/internal/prealloc"
+	"github.com/trunkline-te/trunkline/internal/pricing"
 	"github.com/trunkline-te/trunkline/internal/routing"
 	"github.com/trunkline-te/trunkline/internal/search"
 )
@@ -30,7 +31,17 @@ type Router struct {
 	known      *ledger.Ledger // what decisions go by: the ledger itself, unless that is to be stale
 	advertised time.Time
 
-	self   *selfProfile // nil under any other admission
+	self   *selfProfile   // nil under any other admission
+	prices *pricing.Model // likewise
+	// planned holds the solve of the whole profile, for as long as prices go by it.
+	planned *ledger.Ledger
+	quotes  []float64
+	asking  int // the class of the decision in progress
+	inUse   network.Total
+	// seeded says that prices has the solver's answer, and reservedAfresh that the
+	// minimums were last set aside with no regard to the bound LSPs.
+	seeded, reservedAfresh bool
+
 	solver *prealloc.Solver
 	solved *Preallocation
 }
@@ -70,18 +81,24 @@ func newRouter(net *Network, classes []Class, old *Router) (*Router, error) {
 	if old != nil {
 		r.view.Now = old.view.Now
 	}
+	var err error
 	if old != nil && old.net == net {
 		r.algorithm = old.algorithm
-		return r, nil
+	} else {
+		r.algorithm, err = routing.New(policy.Algorithm, g, policy.Settings)
 	}
-	var err error
-	r.algorithm, err = routing.New(policy.Algorithm, g, policy.Settings)
+	if policy.Admission == ByPrice {
+		r.startPricing(old)
+	}
 	return r, err
 }
 
 // Advance tells the Router the time. Call it before each batch of changes.
 func (r *Router) Advance(now time.Time) {
 	r.view.Load.Advance(now, r.ledger.Used())
+	if r.prices != nil {
+		r.prices.Advance(now)
+	}
 	if r.view.Now = now; r.knowledge.Stale && r.knowledge.TimeStamps {
 		r.view.Age = now.Sub(r.advertised)
 	}
@@ -99,8 +116,13 @@ func (r *Router) Reserve(c *Call, p network.Path) {
 	r.count(c, c.Bandwidth)
 }
 
-// Release gives back what Reserve took.
+// Release gives back what Reserve took, at the end of a call.
 func (r *Router) Release(c *Call, p network.Path) {
+	r.depart(c)
+	r.unreserve(c, p)
+}
+
+func (r *Router) unreserve(c *Call, p network.Path) {
 	r.use(c, p, -c.Bandwidth)
 	r.count(c, -c.Bandwidth)
 }
@@ -119,6 +141,7 @@ func (r *Router) ClassUse() []int64 { return r.classUse }
 
 // ask starts a decision for c. The caller goes on to fill in the usable arcs.
 func (r *Router) ask(c *Call) *search.Query {
+	r.asking = c.Class
 	r.request = routing.Request{
 		Query: search.Query{
 			From: c.Ingress, To: c.Egress, Usable: r.request.Usable,
@@ -158,7 +181,7 @@ func (r *Router) account(c *Call) int {
 	switch {
 	case r.self != nil:
 		return r.selfClass(c)
-	case !r.net.Policy.Preallocates():
+	case r.prices != nil && c.Class != ledger.Classless && r.classes[c.Class].Minimum == 0, !r.net.Policy.Preallocates():
 		return ledger.Classless
 	}
 	return c.Class
@@ -169,7 +192,9 @@ func (r *Router) room(c *Call, a network.Arc) int64 { return r.ledger.Room(r.acc
 func (r *Router) use(c *Call, p network.Path, bandwidth int64) {
 	account := r.account(c)
 	for _, a := range p {
-		r.ledger.Use(account, a, bandwidth)
+		if r.ledger.Use(account, a, bandwidth); r.planned != nil {
+			r.planned.Use(c.Class, a, bandwidth)
+		}
 	}
 }
 
@@ -180,5 +205,6 @@ func (r *Router) count(c *Call, bandwidth int64) {
 	if r.self != nil {
 		r.self.carry(r.selfClass(c), bandwidth)
 	}
+	r.inUse.Add(bandwidth)
 	r.pairs.carry(c.Ingress, c.Egress, bandwidth)
 }

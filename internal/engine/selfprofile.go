@@ -131,6 +131,9 @@ func (e *Engine) recallRefusal(l *lsp) {
 // ProfileDue reports whether enough requests have come in for a new self-profile,
 // which the next Solve makes.
 func (r *Router) ProfileDue() bool {
+	if r.prices != nil {
+		return r.prices.Due()
+	}
 	s := r.self
 	return s != nil && s.seen >= max(s.warmUp, s.profiledAt+min(s.profiledAt, longestInterval*s.warmUp))
 }

@@ -42,6 +42,7 @@ func (r *Router) Advertise() {
 // if the call is refused, or if the path chosen turns out to have no room.
 // Afterwards, call Solve if ProfileDue.
 func (r *Router) Offer(c *Call) network.Path {
+	r.arrive(c)
 	r.ask(c)
 	learner, learns := r.scheme().Scheme.(routing.Learner)
 	if learns || r.knowledge.KeepFull {
@@ -55,7 +56,7 @@ func (r *Router) Offer(c *Call) network.Path {
 		if learns {
 			learner.Learn(blockedAt)
 		}
-		if blockedAt != routing.Accepted {
+		if blockedAt != routing.Accepted || !r.Affords(c, LowestPriority, path) {
 			path = nil
 		}
 	}

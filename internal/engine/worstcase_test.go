@@ -121,6 +121,9 @@ func TestWorstCasesOfThePBRPaper(t *testing.T) {
 				if got, _ := tc.worstCase.run(t, pbr); got != tc.pbr {
 					t.Errorf("PBR routes %d, want %d", got, tc.pbr)
 				}
+				if got, _ := tc.worstCase.run(t, engine.Policy{Admission: engine.ByPrice}); got != tc.pbr {
+					t.Errorf("Priced routes %d, want %d as PBR does", got, tc.pbr)
+				}
 				pbr.Idle = true
 				if got, refused := tc.worstCase.run(t, pbr); got != tc.strict || refused != tc.strictRefuses {
 					t.Errorf("strict PBR routes %d and refuses %d, want %d and %d", got, refused, tc.strict, tc.strictRefuses)

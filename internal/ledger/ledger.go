@@ -162,6 +162,14 @@ func (l *Ledger) Room(class int, a network.Arc) int64 {
 	return l.shared[a]
 }
 
+// Own is the part of a class's allocation on an arc that it does not use.
+func (l *Ledger) Own(class int, a network.Arc) int64 {
+	if i := l.find(class, a); i >= 0 {
+		return max(0, l.shares[class][i].Allocated-l.shares[class][i].Used)
+	}
+	return 0
+}
+
 func (l *Ledger) room(s Share) int64 {
 	return min(l.free[s.Arc], max(0, s.Allocated-s.Used)+l.shared[s.Arc])
 }

@@ -29,9 +29,12 @@ type Findings struct {
 	MostOnLinks   int64             `json:"mostBandwidthOnLinks"`
 	LeastDelay    v1alpha1.Duration `json:"leastDelay,omitempty"`
 	Path          []LinkRoom        `json:"links,omitempty"`
-	Rivals        []Rival           `json:"rivals,omitempty"`
-	Cut           []LinkRoom        `json:"cut,omitempty"`
-	Beside        *v1alpha1.Path    `json:"cutBeside,omitempty"`
+	// Price sums the prices of Path, and Worth is the most that it may be. Both are for the Priced admission.
+	Price  *float64       `json:"price,omitempty"`
+	Worth  float64        `json:"worth,omitempty"`
+	Rivals []Rival        `json:"rivals,omitempty"`
+	Cut    []LinkRoom     `json:"cut,omitempty"`
+	Beside *v1alpha1.Path `json:"cutBeside,omitempty"`
 }
 
 // LinkRoom is an engine.ArcRoom.
@@ -43,6 +46,7 @@ type LinkRoom struct {
 	Free     int64           `json:"free"`
 	Room     int64           `json:"room"`
 	Obstacle engine.Obstacle `json:"obstacle,omitempty"`
+	Price    float64         `json:"price,omitempty"`
 }
 
 // Rival is an engine.Rival.
@@ -97,6 +101,12 @@ func Explain(d *domain.Domain, r *v1alpha1.LSPRequest) *Explanation {
 		Limit: x.Limit, MostBandwidth: x.MostBandwidth, MostUnopposed: x.MostUnopposed, MostOnLinks: x.MostOnLinks,
 		Path: linkRooms(x.Path), Cut: linkRooms(x.Cut), Beside: pathOf(x.Beside),
 	}
+	if x.Worth > 0 && len(x.Path) > 0 {
+		result.Price, result.Worth = new(0.0), x.Worth
+		for _, a := range x.Path {
+			*result.Price += a.Price
+		}
+	}
 	if x.LeastDelay > 0 {
 		result.LeastDelay = v1alpha1.NewDuration(x.LeastDelay)
 	}
@@ -112,7 +122,7 @@ func Explain(d *domain.Domain, r *v1alpha1.LSPRequest) *Explanation {
 
 func linkRooms(arcs []engine.ArcRoom) (rooms []LinkRoom) {
 	for _, a := range arcs {
-		rooms = append(rooms, LinkRoom{a.Link, a.From, a.To, a.Capacity, a.Free, a.Room, a.Obstacle})
+		rooms = append(rooms, LinkRoom{a.Link, a.From, a.To, a.Capacity, a.Free, a.Room, a.Obstacle, a.Price})
 	}
 	return rooms
 }

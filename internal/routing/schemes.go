@@ -75,7 +75,13 @@ func New(name string, g *network.Graph, s Settings) (*Algorithm, error) {
 	if only.Scheme == nil {
 		return nil, fmt.Errorf("unknown algorithm %q: the known ones are %s", name, strings.Join(Names(), ", "))
 	}
-	return &Algorithm{only, only, only}, nil
+	return Only(name, only.Scheme), nil
+}
+
+// Only is the algorithm that routes every request by one scheme.
+func Only(name string, s Scheme) *Algorithm {
+	only := Named{s, name}
+	return &Algorithm{only, only, only}
 }
 
 // For returns the scheme that routes r.

@@ -59,6 +59,11 @@ type Searcher struct {
 	frontier                     heap[reached]
 	queue                        []network.Node
 	labels                       labels
+	sides                        [2]side
+	trails                       []trail
+	delaysTo                     [][]int64
+	meetings                     uint64
+	weights                      []int64
 	igp                          igp
 }
 
@@ -90,7 +95,10 @@ func (s *Searcher) Lightest(q *Query, weight []int64) network.Path {
 			return p
 		}
 	}
-	var found network.Path
+	return s.firstWithin(q, weight)
+}
+
+func (s *Searcher) firstWithin(q *Query, weight []int64) (found network.Path) {
 	s.explore(q, weight, true, math.MaxInt, func(p network.Path) bool {
 		found = p
 		return false

@@ -12,7 +12,7 @@ import (
 )
 
 // admissions are those that a scheme's name may start with.
-var admissions = []string{string(engine.ByProfile), string(engine.BySelfProfile), string(engine.ByCapacity)}
+var admissions = []string{string(engine.ByProfile), string(engine.BySelfProfile), string(engine.ByCapacity), string(engine.ByPrice)}
 
 // Scheme is one way of routing the calls.
 type Scheme struct {

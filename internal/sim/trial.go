@@ -107,7 +107,7 @@ func (t *trial) offer(ctx context.Context, i int, next func(*arrival)) error {
 	t.advance(f.at)
 	t.counting = i >= t.warmUp
 
-	if i%timedEvery == 0 {
+	if t.counting && (i-t.warmUp)%timedEvery == 0 {
 		started := time.Now()
 		f.path = t.router.Offer(&f.Call)
 		t.tally.deciding += time.Since(started)

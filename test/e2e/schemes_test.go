@@ -13,7 +13,7 @@ func TestEveryAlgorithmAndAdmissionBinds(t *testing.T) {
 	const settings = `seed: 3, selfProfile: {warmUp: 2}, mdwcra: {weight: Delay}, ftar: {pathMetric: Concave},
     localized: {extraHops: 1, maxCandidates: 4, cycles: 2, maxFailures: 2, psi: 0.9, proportions: opr,
       observation: 10, alternateProbability: 1, reward: 0.1, penalty: 0.05}`
-	admissions := []string{"Capacity", "SelfProfile", "Profile"}
+	admissions := []string{"Capacity", "SelfProfile", "Profile", "Priced"}
 	for i, algorithm := range routing.Names() {
 		admission := admissions[i%len(admissions)]
 		t.Run(algorithm+"/"+admission, func(t *testing.T) {

@@ -483,18 +483,20 @@ spec:
                       admission decides which links a request may use. Profile: those where its
                       class's allocation and the shared room together cover it. SelfProfile: the
                       same, with a profile extrapolated from the requests so far. Capacity: any
-                      with enough free bandwidth.
+                      with enough free bandwidth. Priced: the same, apart from class minimums, but a
+                      request waits while its path is expected to turn away more traffic than it carries.
                     enum:
                     - Profile
                     - SelfProfile
                     - Capacity
+                    - Priced
                     type: string
                   algorithm:
                     default: Auto
                     description: |-
                       algorithm chooses among the admitted paths. Auto is FTAR for a request with
-                      a holdingTime, else M-MDWCRA for one with a maxDelay, else MIRA. Every
-                      algorithm keeps a request's delay, hop and affinity limits.
+                      a holdingTime, else M-MDWCRA for one with a maxDelay, else MIRA; under the Priced
+                      admission it is the cheapest path. Every algorithm keeps a request's delay, hop and affinity limits.
                     enum:
                     - Auto
                     - MinHop

@@ -1,0 +1,203 @@
+package pricing
+
+import (
+	"cmp"
+	"math"
+	"math/bits"
+	"slices"
+	"time"
+
+	"github.com/trunkline-te/trunkline/internal/network"
+	"github.com/trunkline-te/trunkline/internal/search"
+)
+
+const (
+	// full is the price of an arc with no room: more than any call is worth.
+	full = 2.0
+
+	maxRoutes = 8
+	// In a round, the bidders between them bid about this often, on at least minStates states.
+	bidsPerRound = 4096
+	minStates    = 16
+	// searchesPerRound pairs look for a new path in each round.
+	searchesPerRound = 128
+
+	// Up to keptStates states of the real network are kept. From fewStates on, they
+	// make up realShare of those that are bid on.
+	keptStates = 128
+	fewStates  = 16
+	realShare  = 0.75
+)
+
+// routes are the paths that a pair bids on.
+type routes struct {
+	paths []route
+	arcs  []network.Arc // of all the paths
+	on    []uint8       // for each of arcs, the set of paths that cross it
+	tried int           // searches so far
+}
+
+type route struct {
+	path  network.Path
+	delay time.Duration
+	wins  float64
+}
+
+// addPath adds a path if it is new, if need be in place of the least used.
+func (r *routes) addPath(g *network.Graph, p network.Path) {
+	if p == nil || slices.ContainsFunc(r.paths, func(known route) bool { return slices.Equal(known.path, p) }) {
+		return
+	}
+	if len(r.paths) == maxRoutes {
+		least := 0
+		for i := range r.paths {
+			if r.paths[i].wins /= 2; r.paths[i].wins <= r.paths[least].wins {
+				least = i
+			}
+		}
+		r.paths = slices.Delete(r.paths, least, least+1)
+	}
+	r.paths, r.arcs, r.on = append(r.paths, route{p, g.PathDelay(p), 1}), r.arcs[:0], r.on[:0]
+	for i, known := range r.paths {
+		for _, a := range known.path {
+			k := slices.Index(r.arcs, a)
+			if k < 0 {
+				k, r.arcs, r.on = len(r.arcs), append(r.arcs, a), append(r.on, 0)
+			}
+			r.on[k] |= 1 << i
+		}
+	}
+}
+
+// market is the working memory of auctions.
+type market struct {
+	price   []float64 // by arc, in the state drawn
+	weight  []int64
+	usable  []bool
+	scratch []float64
+	next    int // the bidder whose turn it is to search
+
+	states     [][]int64 // free bandwidth by arc, oldest first
+	sinceState int       // arrivals
+}
+
+func (k *market) remember(free []int64) {
+	var state []int64
+	if len(k.states) == keptStates {
+		state = k.states[0][:0]
+		k.states = slices.Delete(k.states, 0, 1)
+	}
+	k.states, k.sinceState = append(k.states, append(state, free...)), 0
+}
+
+func newMarket(g *network.Graph) market {
+	return market{price: make([]float64, g.NumArcs()), weight: make([]int64, g.NumArcs()), usable: make([]bool, g.NumArcs())}
+}
+
+// auction is one round: pairs look for paths, bid on random states,
+// and the curves are fitted to the new bids and a share keep of the old.
+func (m *Model) auction(bidders []bidder, keep float64) {
+	m.drawState()
+	for _, b := range bidders {
+		for b.tried < 2 {
+			m.explore(b)
+		}
+	}
+	for range min(searchesPerRound, len(bidders)) {
+		if m.market.next++; m.market.next%16 == 0 {
+			m.drawState()
+		}
+		m.explore(bidders[m.market.next%len(bidders)])
+	}
+	for a := range m.curves {
+		m.curves[a].scale(keep)
+	}
+	// With many bidders, each bids on every stride-th state only.
+	states := max(minStates, min(bidsPerRound/len(bidders), 128))
+	stride := 1 << bits.Len(uint((states*len(bidders)-1)/bidsPerRound))
+	states = (states + stride - 1) / stride * stride
+	for state := range states {
+		m.drawState()
+		for i := state % stride; i < len(bidders); i += stride {
+			b := bidders[i]
+			m.bid(b, b.load*(1-keep)*float64(stride)/float64(states), b.bounds[m.lots.IntN(len(b.bounds))])
+		}
+	}
+	for a := range m.curves {
+		m.curves[a].fit(m.g.Capacity[a], &m.market.scratch)
+	}
+}
+
+// drawState sets the prices of a state to bid on. States drawn from the curves need
+// no history and include rare ones. But they take arcs to be independent, and only
+// real states show that the arcs of a cut fill up together.
+func (m *Model) drawState() {
+	k := &m.market
+	var free []int64
+	if len(k.states) >= fewStates && m.lots.Float64() < realShare {
+		free = k.states[m.lots.IntN(len(k.states))]
+	}
+	usual := quote{Call: Call{Bandwidth: max(1, int64(m.asked/m.calls))}, curves: m.curves, presence: 1}
+	for a := range m.curves {
+		if free != nil {
+			k.price[a] = usual.cost(network.Arc(a), free[a])
+		} else {
+			k.price[a] = m.curves[a].draw(m.lots.Float64())
+		}
+		k.weight[a] = int64((hopCost + k.price[a]) * weightScale)
+	}
+}
+
+// explore finds a pair its cheapest path in the state drawn or, every other time,
+// the cheapest that avoids one arc of its favourite: what an arc is worth to a
+// pair is the cost of doing without it.
+func (m *Model) explore(b bidder) {
+	q := search.Query{From: b.ingress, To: b.egress, Usable: m.market.usable, MaxDelay: b.bounds[b.tried%len(b.bounds)]}
+	for a, capacity := range m.g.Capacity {
+		q.Usable[a] = m.g.State[a] == network.Up && float64(capacity) >= b.size*0.999
+	}
+	if b.tried++; b.tried%2 == 0 && len(b.paths) > 0 {
+		favourite := slices.MaxFunc(b.paths, func(x, y route) int { return cmp.Compare(x.wins, y.wins) }).path
+		dearest := favourite[m.lots.IntN(len(favourite))]
+		if other := favourite[m.lots.IntN(len(favourite))]; m.curves[other].mean > m.curves[dearest].mean {
+			dearest = other
+		}
+		q.Usable[dearest] = false
+	}
+	b.addPath(m.g, m.search.Lightest(&q, m.market.weight))
+}
+
+// bid offers a pair's load to each arc on its paths, at the most that it would pay
+// for the arc: its best choice without it, which may be to go unserved, less the
+// rest of its best path through it.
+func (m *Model) bid(b bidder, load float64, bound time.Duration) {
+	var cost [maxRoutes]float64
+	best := 0
+	for i, r := range b.paths {
+		for _, a := range r.path {
+			cost[i] += m.market.price[a] + hopCost
+		}
+		if bound > 0 && r.delay > bound {
+			cost[i] = math.Inf(1)
+		}
+		if cost[i] < cost[best] {
+			best = i
+		}
+	}
+	if len(b.paths) > 0 && cost[best] < 1 {
+		b.paths[best].wins++
+	}
+	for k, a := range b.arcs {
+		with, without := math.Inf(1), 1.0
+		for i := range b.paths {
+			if b.on[k]&(1<<i) != 0 {
+				with = min(with, cost[i])
+			} else {
+				without = min(without, cost[i])
+			}
+		}
+		if worth := without - (with - m.market.price[a]); worth > 0 {
+			m.curves[a].add(load, worth, b.size)
+		}
+	}
+}

@@ -1,0 +1,191 @@
+package search
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"github.com/trunkline-te/trunkline/internal/network"
+)
+
+// side is one half of a search from both ends.
+type side struct {
+	distance []int64
+	by       []network.Arc
+	seen     []uint64 // the search in which a node's entries were set
+	open     []entry  // a binary heap
+}
+
+type entry struct {
+	distance int64
+	index    int32 // of a node or a trail
+}
+
+// Cheapest finds a path of least weight for weights that are positive and costly
+// to work out. It searches from both ends and so asks for few of them, unless its
+// answer breaks a limit. Ties fall the same way every time, but not in link order.
+func (s *Searcher) Cheapest(q *Query, weigh func(network.Arc) int64) network.Path {
+	p := s.meet(q, weigh)
+	if p != nil && q.MaxDelay > 0 && s.g.PathDelay(p) > q.MaxDelay {
+		p = s.withinDelay(q, weigh)
+	}
+	if p == nil || s.keeps(q, p) {
+		return p
+	}
+	s.weights = s.weights[:0]
+	for a, usable := range q.Usable {
+		if s.weights = append(s.weights, 0); usable {
+			s.weights[a] = weigh(network.Arc(a))
+		}
+	}
+	return s.firstWithin(q, s.weights)
+}
+
+// trail is a partial path of withinDelay.
+type trail struct {
+	delay  time.Duration
+	arc    network.Arc
+	parent int32
+}
+
+// withinDelay is a label search for the delay limit alone. It prunes by the least
+// delays over all arcs, which are worked out once for each egress.
+func (s *Searcher) withinDelay(q *Query, weigh func(network.Arc) int64) network.Path {
+	g, open, rest := s.g, &s.sides[0], s.leastDelays(q.To)
+	// Labels come up by weight, so one is worth going on with only if it is the quickest at its node so far.
+	quickest := s.sides[1].distance
+	for n := range quickest {
+		quickest[n] = int64(q.MaxDelay) - rest[n] + 1
+	}
+	s.trails, open.open = append(s.trails[:0], trail{parent: -1}), append(open.open[:0], entry{})
+	for len(open.open) > 0 {
+		top := open.pop()
+		at, n := s.trails[top.index], q.From
+		if at.parent >= 0 {
+			n = g.Head[at.arc]
+		}
+		if int64(at.delay) >= quickest[n] {
+			continue
+		}
+		if quickest[n] = int64(at.delay); n == q.To {
+			var p network.Path
+			for ; at.parent >= 0; at = s.trails[at.parent] {
+				p = append(p, at.arc)
+			}
+			slices.Reverse(p)
+			return p
+		}
+		for _, a := range g.Out(n) {
+			if delay := at.delay + g.Delay[a]; q.Usable[a] && int64(delay) < quickest[g.Head[a]] {
+				open.push(entry{top.distance + weigh(a), int32(len(s.trails))})
+				s.trails = append(s.trails, trail{delay, a, top.index})
+			}
+		}
+	}
+	return nil
+}
+
+func (s *Searcher) leastDelays(to network.Node) []int64 {
+	if s.delaysTo == nil {
+		s.delaysTo = make([][]int64, s.g.NumNodes())
+	}
+	if s.delaysTo[to] == nil {
+		s.grow(&s.quickest, &Query{To: to, Usable: slices.Repeat([]bool{true}, s.g.NumArcs())}, s.delays, everyNode)
+		for _, c := range s.quickest.cost {
+			s.delaysTo[to] = append(s.delaysTo[to], c.weight)
+		}
+	}
+	return s.delaysTo[to]
+}
+
+func (s *Searcher) meet(q *Query, weigh func(network.Arc) int64) network.Path {
+	g, forward, backward := s.g, &s.sides[0], &s.sides[1]
+	if s.meetings++; s.meetings == 1 {
+		for i := range s.sides {
+			n := g.NumNodes()
+			s.sides[i] = side{distance: make([]int64, n), by: make([]network.Arc, n), seen: make([]uint64, n)}
+		}
+	}
+	stamp := s.meetings
+	forward.start(q.From, stamp)
+	backward.start(q.To, stamp)
+	best, middle := int64(math.MaxInt64), network.Node(-1)
+	for len(forward.open) > 0 && len(backward.open) > 0 && forward.open[0].distance+backward.open[0].distance < best {
+		near, far, end := forward, backward, g.Head
+		if len(backward.open) < len(forward.open) {
+			near, far, end = backward, forward, g.Tail
+		}
+		at := near.pop()
+		if at.distance > near.distance[at.index] {
+			continue
+		}
+		arcs := g.Out(network.Node(at.index))
+		if near == backward {
+			arcs = g.In(network.Node(at.index))
+		}
+		for _, a := range arcs {
+			n := end[a]
+			known := near.seen[n] == stamp
+			if !q.Usable[a] || known && near.distance[n] <= at.distance {
+				continue
+			}
+			d := at.distance + weigh(a)
+			if known && d >= near.distance[n] || d >= best {
+				continue
+			}
+			near.distance[n], near.by[n], near.seen[n] = d, a, stamp
+			near.push(entry{d, int32(n)})
+			if far.seen[n] == stamp && d+far.distance[n] < best {
+				best, middle = d+far.distance[n], n
+			}
+		}
+	}
+	if middle < 0 {
+		return nil
+	}
+	before, after := 0, 0
+	for n := middle; n != q.From; n = g.Tail[forward.by[n]] {
+		before++
+	}
+	for n := middle; n != q.To; n = g.Head[backward.by[n]] {
+		after++
+	}
+	p := make(network.Path, before+after)
+	for i, n := before-1, middle; i >= 0; i, n = i-1, g.Tail[p[i]] {
+		p[i] = forward.by[n]
+	}
+	for i, n := before, middle; i < len(p); i, n = i+1, g.Head[p[i]] {
+		p[i] = backward.by[n]
+	}
+	return p
+}
+
+func (d *side) start(n network.Node, stamp uint64) {
+	d.distance[n], d.seen[n], d.open = 0, stamp, append(d.open[:0], entry{0, int32(n)})
+}
+
+// push and pop are heap without its calls to less.
+func (d *side) push(e entry) {
+	d.open = append(d.open, e)
+	i := len(d.open) - 1
+	for ; i > 0 && e.distance < d.open[(i-1)/2].distance; i = (i - 1) / 2 {
+		d.open[i] = d.open[(i-1)/2]
+	}
+	d.open[i] = e
+}
+
+func (d *side) pop() entry {
+	n := len(d.open) - 1
+	top, last, i := d.open[0], d.open[n], 0
+	for child := 1; child < n; child = 2*i + 1 {
+		if child+1 < n && d.open[child+1].distance < d.open[child].distance {
+			child++
+		}
+		if d.open[child].distance >= last.distance {
+			break
+		}
+		d.open[i], i = d.open[child], child
+	}
+	d.open[i], d.open = last, d.open[:n]
+	return top
+}

@@ -1,0 +1,233 @@
+package provision
+
+import (
+	"fmt"
+	"log/slog"
+	"net/netip"
+	"slices"
+	"time"
+
+	"github.com/trunkline-te/trunkline/internal/pcep/session"
+	"github.com/trunkline-te/trunkline/internal/pcep/wire"
+)
+
+// peer is what one session has shown of a router. None of it outlives the
+// session, so no PLSP-ID is ever sent that this session did not report.
+type peer struct {
+	fleet   *Fleet
+	router  *router
+	address netip.Addr
+	session *session.Session
+	log     *slog.Logger
+	wake    chan struct{}
+
+	synced    bool
+	lsps      map[uint32]*reported
+	named     map[string][]*reported // Trunkline's own; more than one is a duplicate
+	instances int
+
+	due        map[string]bool       // names to compare
+	parked     map[string]bool       // names that wait for a removal
+	operations map[string]*operation // the last for each name, until it has had its effect
+	awaited    map[uint32]*operation // those not answered yet, by SRP-ID
+	removals   int                   // among the awaited
+	lastSRP    uint32
+	probe      bool
+}
+
+// reported is an LSP on the router.
+type reported struct {
+	id   uint32
+	name string
+	// instances ends with the newest. There are two during a make-before-break.
+	instances []wire.LSP
+	// accepted is the last operation that the router acknowledged.
+	accepted *wire.LSP
+}
+
+func (r *reported) current() *wire.LSP { return &r.instances[len(r.instances)-1] }
+
+func newPeer(f *Fleet, r *router, address netip.Addr, s *session.Session) *peer {
+	p := &peer{
+		fleet: f, router: r, address: address, session: s, wake: make(chan struct{}, 1), synced: !s.Peer.Stateful,
+		lsps: map[uint32]*reported{}, named: map[string][]*reported{}, due: map[string]bool{}, parked: map[string]bool{},
+		operations: map[string]*operation{}, awaited: map[uint32]*operation{},
+	}
+	p.reviewAll()
+	return p
+}
+
+func (p *peer) nudge() {
+	select {
+	case p.wake <- struct{}{}:
+	default:
+	}
+}
+
+func (p *peer) review(names ...string) {
+	for _, name := range names {
+		p.due[name] = true
+	}
+	p.nudge()
+}
+
+func (p *peer) reviewAll() {
+	for name := range p.router.wanted {
+		p.due[name] = true
+	}
+	for name := range p.named {
+		p.due[name] = true
+	}
+	p.nudge()
+}
+
+func (p *peer) takeReport(l *wire.LSP) {
+	if l.ID == 0 {
+		if !l.Sync && !p.synced {
+			p.synced = true
+			p.reviewAll()
+		}
+		return
+	}
+	r := p.lsps[l.ID]
+	if r != nil && l.Name != "" && l.Name != r.name && !l.Removed {
+		p.forget(r) // the number now stands for another LSP
+		r = nil
+	}
+	switch {
+	case r != nil && l.Removed:
+		p.dropInstance(r, l.Instance)
+	case r == nil && !l.Removed:
+		r = &reported{id: l.ID, name: l.Name}
+		if p.lsps[l.ID] = r; ownName.MatchString(r.name) {
+			p.named[r.name] = append(p.named[r.name], r)
+		}
+		fallthrough
+	case r != nil:
+		p.putInstance(r, l)
+	}
+	if r != nil && p.named[r.name] != nil {
+		p.review(r.name)
+	}
+	if op := p.awaited[l.SRP]; op != nil && op.kind != remove && !l.Removed {
+		p.acknowledge(op, r)
+	}
+}
+
+func (p *peer) putInstance(r *reported, l *wire.LSP) {
+	// An instance numbered 0 stands for an LSP that is not signalled yet.
+	i := slices.IndexFunc(r.instances, func(old wire.LSP) bool { return old.Instance == l.Instance || old.Instance == 0 || l.Instance == 0 })
+	if i < 0 {
+		r.instances = append(r.instances, *l)
+		p.instances++
+		return
+	}
+	r.instances[i] = *l
+	if l.Instance == 0 {
+		p.instances -= len(r.instances) - 1
+		r.instances = r.instances[:1]
+	}
+}
+
+func (p *peer) dropInstance(r *reported, instance uint16) {
+	before := len(r.instances)
+	r.instances = slices.DeleteFunc(r.instances, func(l wire.LSP) bool { return instance == 0 || l.Instance == 0 || l.Instance == instance })
+	if p.instances -= before - len(r.instances); len(r.instances) == 0 {
+		p.forget(r)
+	}
+}
+
+func (p *peer) forget(r *reported) {
+	delete(p.lsps, r.id)
+	p.instances -= len(r.instances)
+	if p.named[r.name] != nil {
+		if p.named[r.name] = slices.DeleteFunc(p.named[r.name], func(other *reported) bool { return other == r }); len(p.named[r.name]) == 0 {
+			delete(p.named, r.name)
+		}
+		if op := p.operations[r.name]; op != nil && op.lsp.ID == r.id {
+			p.settle(op, State{})
+			delete(p.operations, r.name)
+		}
+		p.review(r.name)
+	}
+	// Its color or its place may be what a refused tunnel needs.
+	for name, op := range p.operations {
+		if op.kind == create && op.outcome.Reason == ColorConflict {
+			op.expired = true
+			p.review(name)
+		}
+	}
+	p.unpark()
+}
+
+func (p *peer) unpark() {
+	for name := range p.parked {
+		p.review(name)
+	}
+	clear(p.parked)
+}
+
+func (p *peer) acknowledge(op *operation, r *reported) {
+	switch now := r.current(); {
+	case r.name != op.name:
+		// FRR answers so when the endpoint and color are taken.
+		p.settle(op, State{ColorConflict, "the router has another LSP with this egress and color; choose another spec.color"})
+	case now.Failure != 0:
+		p.settle(op, refusal(now.Failure))
+	default:
+		r.accepted = &op.lsp
+		p.settle(op, State{RouterError, "the router acknowledged the path, but reports another"})
+	}
+}
+
+func refusal(why fmt.Stringer) State { return State{RouterError, "the router says: " + why.String()} }
+
+func (p *peer) takeError(e wire.Error) {
+	for i, id := range e.SRPs {
+		op := p.awaited[id]
+		if op == nil {
+			continue
+		}
+		code := e.Codes[min(i, len(e.Codes)-1)]
+		p.settle(op, refusal(code))
+		if r := p.lsps[op.lsp.ID]; r != nil && code == wire.UnknownLSP {
+			p.forget(r)
+		}
+	}
+}
+
+// settle ends the wait for an answer. Outcome is what to say for as long as the
+// router's LSP still differs from what was sent.
+func (p *peer) settle(op *operation, outcome State) {
+	if p.awaited[op.lsp.SRP] != op {
+		return
+	}
+	delete(p.awaited, op.lsp.SRP)
+	patience := p.fleet.config.Patience
+	op.outcome, op.deadline = outcome, time.Now().Add(min(patience/10<<min(op.tries, 8), 10*patience))
+	if op.kind == remove {
+		if p.removals--; p.removals == 0 {
+			p.unpark()
+		}
+	}
+	p.review(op.name)
+}
+
+// expire runs between writes, so an operation's time starts once it has been sent.
+func (p *peer) expire(now time.Time) {
+	if p.fleet.config.DryRun {
+		return
+	}
+	for name, op := range p.operations {
+		switch {
+		case op.deadline.IsZero():
+			op.deadline = now.Add(p.fleet.config.Patience)
+		case now.Before(op.deadline) || op.expired:
+		case p.awaited[op.lsp.SRP] == op:
+			p.settle(op, State{RouterError, "the router has not answered"})
+		default:
+			op.expired = true
+			p.review(name)
+		}
+	}
+}

@@ -1,0 +1,109 @@
+// Package provision keeps routers' LSPs equal to the tunnels that are wanted.
+//
+// It is level-triggered. Whenever either side of a name changes (the tunnel that
+// is wanted, or the LSP that is reported), the two are compared, and at most one
+// operation for that name is under way. A new session compares every name.
+//
+// One lock guards all of a Fleet, and is never held across I/O. Each session has
+// a goroutine that reads and one that writes, so a slow router delays only itself.
+package provision
+
+import (
+	"crypto/sha256"
+	"encoding/base32"
+	"fmt"
+	"net/netip"
+	"regexp"
+	"strings"
+
+	"github.com/trunkline-te/trunkline/internal/pcep/wire"
+)
+
+// Tunnel is what one request should be on its ingress router. It must not change once handed to a Fleet.
+type Tunnel struct {
+	// Key names the request within its topology.
+	Key string
+	// Router is the address that the ingress's session comes from.
+	Router              netip.Addr
+	Source, Destination netip.Addr
+	Color               uint32
+	// Hold leaves whatever the router has for the tunnel as it is.
+	Hold bool
+
+	// SR and RSVP say how it may be signalled. SR is preferred.
+	SR, RSVP     bool
+	Bandwidth    int64 // in bit/s
+	Priorities   wire.Priorities
+	Path, Backup Route
+}
+
+// Route is one path in both of its forms. A form is empty if the topology lacks its SIDs or addresses.
+type Route struct{ Labels, Addresses []wire.Hop }
+
+func (r Route) as(setup wire.Setup) []wire.Hop {
+	if setup == wire.SR {
+		return r.Labels
+	}
+	return r.Addresses
+}
+
+// Reason is one word for how a tunnel stands.
+type Reason string
+
+// The reasons. Only Installed and Up mean that the router has the tunnel as wanted.
+const (
+	NoSession     Reason = "NoSession"
+	Sent          Reason = "Sent"
+	Installed     Reason = "Installed"
+	Up            Reason = "Up"
+	RouterError   Reason = "RouterError"
+	Unsupported   Reason = "Unsupported"
+	NotEncodable  Reason = "NotEncodable"
+	NotDelegated  Reason = "NotDelegated"
+	ColorConflict Reason = "ColorConflict"
+	DryRun        Reason = "DryRun"
+)
+
+// State is how a tunnel stands on its router.
+type State struct {
+	Reason  Reason
+	Message string
+}
+
+// Programmed reports whether the router has the tunnel as wanted.
+func (s State) Programmed() bool { return s.Reason == Installed || s.Reason == Up }
+
+// The states that need no detail.
+var (
+	Away     = State{NoSession, "the ingress router has no PCEP session"}
+	Underway = State{Sent, "the path is on its way to the ingress router"}
+)
+
+// maxName is the longest name that FRR keeps whole.
+const maxName = 63
+
+// ownName matches the symbolic names of Trunkline's LSPs, and captures the topology's tag.
+var ownName = regexp.MustCompile(`^tl-([a-z2-7]{8})-[a-z2-7]{12}-`)
+
+func digest(text string, letters int) string {
+	sum := sha256.Sum256([]byte(text))
+	return strings.ToLower(base32.StdEncoding.EncodeToString(sum[:10])[:letters])
+}
+
+func tagOf(topology string) string { return digest(topology, 8) }
+
+// name covers all that an update cannot change, so a change in any of it makes
+// a new LSP and an orphan. The key at the end is for people, and may be cut.
+func (t *Tunnel) name(tag string, backup bool) string {
+	identity := fmt.Sprintf("%s %s %s %d %t", t.Key, t.Source, t.Destination, t.Color, backup)
+	name := "tl-" + tag + "-" + digest(identity, 12) + "-" + t.Key
+	return name[:min(len(name), maxName)]
+}
+
+// policy is what identifies an SR policy on its router.
+type policy struct {
+	endpoint netip.Addr
+	color    uint32
+}
+
+func (t *Tunnel) policy() policy { return policy{t.Destination, t.Color} }

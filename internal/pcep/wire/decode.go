@@ -1,0 +1,195 @@
+package wire
+
+import (
+	"net/netip"
+	"slices"
+)
+
+// Decode reads exactly one message. Its error is a *MalformedError or a *RefusedError.
+func Decode(frame []byte) (Message, error) {
+	size, err := frameSize(frame)
+	if err != nil {
+		return nil, err
+	}
+	if size != len(frame) {
+		return nil, malformed("the length is %d, but there are %d bytes", size, len(frame))
+	}
+	var d decoder
+	kind := Type(frame[1])
+	if kind < TypeOpen || kind > TypeClose && kind < TypeReport || kind > TypeStartTLS {
+		return nil, &RefusedError{Code: Unsupported}
+	}
+	m := d.message(kind, d.objects(frame[headerSize:]))
+	switch {
+	case d.malformed != nil:
+		return nil, d.malformed
+	case d.refusal != nil:
+		if request, ok := m.(Request); ok {
+			d.refusal.Queries = request.Queries
+		}
+		return nil, d.refusal
+	}
+	return m, nil
+}
+
+func (d *decoder) message(kind Type, objects []object) Message {
+	switch kind {
+	case TypeOpen:
+		return d.open(d.first(objects, classOpen))
+	case TypeClose:
+		return Close{uint8(d.word(d.first(objects, classClose), "the CLOSE object"))}
+	case TypeNotification:
+		w := d.word(d.first(objects, classNotification), "the NOTIFICATION object")
+		return Notification{uint8(w >> 8), uint8(w)}
+	case TypeRequest:
+		return d.request(objects)
+	case TypeReply:
+		if !slices.ContainsFunc(objects, func(o object) bool { return o.class == classNoPath }) {
+			d.refuse(UnknownRequest) // no user of this package asks for paths
+		}
+		return NoPath{d.query(d.first(objects, classRP))}
+	case TypeError:
+		return d.error(objects)
+	case TypeReport:
+		return Report{d.lsps(objects)}
+	case TypeUpdate:
+		return Update{d.only(objects)}
+	case TypeInitiate:
+		return Initiate{d.only(objects)}
+	case TypeStartTLS:
+		return StartTLS{}
+	}
+	return Keepalive{}
+}
+
+func (d *decoder) first(objects []object, class uint8) []byte {
+	for _, o := range objects {
+		if o.class == class {
+			return o.body
+		}
+	}
+	d.fail("its object of class %d is missing", class)
+	return nil
+}
+
+func (d *decoder) open(body []byte) Open {
+	head, rest := d.fixed(body, 4, "the OPEN object")
+	if head[0]>>5 != version {
+		d.fail("the OPEN object's version is %d", head[0]>>5)
+	}
+	o, tlvs := Open{Keepalive: head[1], DeadTimer: head[2], SessionID: head[3]}, d.tlvs(rest)
+	if v, ok := tlvs[tlvStateful]; ok {
+		flags := d.word(v, "the stateful capability")
+		o.Stateful, o.Updates, o.Initiates = true, flags&canUpdate != 0, flags&canInitiate != 0
+	}
+	// Routers older than RFC 8664 put the SR capability at the top. It is safest
+	// not to take such a one for an RSVP-TE speaker too.
+	sr, hasSR := tlvs[tlvSR]
+	o.RSVP, o.SR = !hasSR, hasSR
+	if v, ok := tlvs[tlvSetups]; ok {
+		count, rest := d.fixed(v, 4, "the path setup capability")
+		setups, rest := d.fixed(rest, int(count[3]), "the list of path setup types")
+		o.RSVP, o.SR = slices.Contains(setups, byte(RSVP)), slices.Contains(setups, byte(SR))
+		if sub, ok := d.tlvs(rest[min(len(rest), -len(setups)&3):])[tlvSR]; ok {
+			sr, hasSR = sub, true
+		}
+	}
+	if o.SR && !hasSR {
+		d.refuse(MissingSRTLV)
+	} else if o.SR {
+		if w := d.word(sr, "the SR capability"); w>>8&noDepthLimit == 0 {
+			o.MaxDepth = uint8(w)
+		}
+	}
+	for v := tlvs[tlvAssociationTypes]; len(v) >= 2; v = v[2:] {
+		o.Policies = o.Policies || be.Uint16(v) == associationPolicy
+		o.Protection = o.Protection || be.Uint16(v) == associationProtection
+	}
+	return o
+}
+
+// numbered reads an RP or an SRP object, which have the same layout.
+func (d *decoder) numbered(body []byte) (flags, id uint32, setup Setup) {
+	head, rest := d.fixed(body, 8, "an RP or SRP object")
+	if v, ok := d.tlvs(rest)[tlvSetup]; ok {
+		setup = Setup(d.word(v, "the path setup type"))
+	}
+	return be.Uint32(head), be.Uint32(head[4:]), setup
+}
+
+func (d *decoder) query(body []byte) (q Query) {
+	_, q.ID, q.Setup = d.numbered(body)
+	return q
+}
+
+// ends returns no addresses for the kinds that are not point to point.
+func (d *decoder) ends(o object) (source, destination netip.Addr) {
+	if o.kind > 2 {
+		return source, destination
+	}
+	size := 4
+	if o.kind == 2 {
+		size = 16
+	}
+	both, _ := d.fixed(o.body, 2*size, "the END-POINTS object")
+	return address(both[:size]), address(both[size:])
+}
+
+func address(b []byte) netip.Addr {
+	a, _ := netip.AddrFromSlice(b) // callers pass 4 or 16 bytes
+	return a
+}
+
+func (d *decoder) request(objects []object) (r Request) {
+	lacksEnds := false
+	for _, o := range objects {
+		switch {
+		case o.class != classRP && o.class != classEndPoints:
+			continue
+		case o.class == classRP:
+			if lacksEnds {
+				d.refuse(MissingEndPoints)
+			}
+			q := d.query(o.body)
+			if r.Queries, lacksEnds = append(r.Queries, q), true; q.ID == 0 {
+				d.refuse(UnknownRequest)
+			}
+		case len(r.Queries) == 0:
+			d.refuse(MissingRP)
+		default:
+			q := &r.Queries[len(r.Queries)-1]
+			q.Source, q.Destination = d.ends(o)
+			lacksEnds = false
+		}
+		if !o.mandatory {
+			d.refuse(FlagPClear)
+		}
+	}
+	if len(r.Queries) == 0 {
+		d.refuse(MissingRP)
+	} else if lacksEnds {
+		d.refuse(MissingEndPoints)
+	}
+	return r
+}
+
+// error takes the objects in any order, as FRR puts the SRP last.
+func (d *decoder) error(objects []object) (e Error) {
+	d.first(objects, classError)
+	for _, o := range objects {
+		switch o.class {
+		case classError:
+			w := d.word(o.body, "the PCEP-ERROR object")
+			e.Codes = append(e.Codes, Code{uint8(w >> 8), uint8(w)})
+		case classSRP:
+			_, id, _ := d.numbered(o.body)
+			e.SRPs = append(e.SRPs, id)
+		case classRP:
+			e.Queries = append(e.Queries, d.query(o.body))
+		case classOpen:
+			e.Proposal = new(d.open(o.body))
+		}
+	}
+	d.refusal = nil // answering an error with an error could go on for ever
+	return e
+}

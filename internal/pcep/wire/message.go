@@ -1,0 +1,204 @@
+// Package wire encodes and decodes PCEP messages: RFC 5440, with the stateful
+// extensions (8231, 8281), path setup types (8408), SR-MPLS (8664), associations
+// (8697, 8745, 9862) and StartTLS (8253). It knows nothing of sessions.
+//
+// Messages keep what a PCE acts on. Other TLVs and objects are checked for
+// their length and dropped.
+package wire
+
+import "net/netip"
+
+// Type is the kind of a message.
+type Type uint8
+
+// The message types.
+const (
+	TypeOpen         Type = 1
+	TypeKeepalive    Type = 2
+	TypeRequest      Type = 3
+	TypeReply        Type = 4
+	TypeNotification Type = 5
+	TypeError        Type = 6
+	TypeClose        Type = 7
+	TypeReport       Type = 10
+	TypeUpdate       Type = 11
+	TypeInitiate     Type = 12
+	TypeStartTLS     Type = 13
+)
+
+// Message is one of the message types of this package.
+type Message interface{ Type() Type }
+
+// Setup is a path setup type.
+type Setup uint8
+
+// The path setup types.
+const (
+	RSVP Setup = 0
+	SR   Setup = 1
+)
+
+// Open proposes a session.
+type Open struct {
+	Keepalive, DeadTimer uint8 // in seconds
+	SessionID            uint8
+	// Stateful says that LSPs are reported; Updates and Initiates, what a PCE may do to them.
+	Stateful, Updates, Initiates bool
+	RSVP, SR                     bool
+	// MaxDepth is the maximum SID depth; there is no limit if it is zero.
+	MaxDepth uint8
+	// Policies and Protection say which associations the speaker supports.
+	Policies, Protection bool
+}
+
+// Keepalive accepts an Open, and later shows that the speaker is alive.
+type Keepalive struct{}
+
+// StartTLS asks for a TLS handshake, ahead of the Open.
+type StartTLS struct{}
+
+// Close ends a session.
+type Close struct{ Reason uint8 }
+
+// The reasons for a Close.
+const (
+	CloseUnexplained     = 1
+	CloseDeadTimer       = 2
+	CloseMalformed       = 3
+	CloseUnknownMessages = 5
+)
+
+// Notification is a PCNtf.
+type Notification struct{ Kind, Value uint8 }
+
+// ResourceLimit tells a PCC that it has reported more than the PCE will hold.
+var ResourceLimit = Notification{4, 1}
+
+// Query is one request for a path. Its ends are absent outside a Request.
+type Query struct {
+	ID                  uint32
+	Setup               Setup
+	Source, Destination netip.Addr
+}
+
+// Request is a PCReq.
+type Request struct{ Queries []Query }
+
+// NoPath is a PCRep which says that a query has no answer.
+type NoPath struct{ Query Query }
+
+// Error is a PCErr.
+type Error struct {
+	Codes []Code
+	// SRPs and Queries name the operations and requests that it is about.
+	SRPs    []uint32
+	Queries []Query
+	// Proposal holds the session terms that the speaker would accept.
+	Proposal *Open
+}
+
+// Report is a PCRpt. An LSP with the ID 0 marks the end of the synchronization.
+type Report struct{ LSPs []LSP }
+
+// Update is a PCUpd. It holds one LSP, since some routers fail on more.
+type Update struct{ LSP LSP }
+
+// Initiate is a PCInitiate for one LSP: its creation, or with Delete its removal.
+type Initiate struct{ LSP LSP }
+
+// Status is an LSP's operational state.
+type Status uint8
+
+// The operational states.
+const (
+	Down Status = iota
+	Up
+	Active
+	GoingDown
+	GoingUp
+)
+
+// LSP is an SRP object, an LSP object and those that describe them.
+type LSP struct {
+	SRP    uint32 // pairs an operation with its answer
+	Delete bool   // the SRP's R flag
+	Setup  Setup
+
+	ID                                         uint32 // the PLSP-ID
+	Delegated, Sync, Removed, Enabled, Created bool
+	Status                                     Status
+	Name                                       string
+	Failure                                    Failure
+	// Instance is RSVP's LSP ID, which tells the two halves of a make-before-break apart.
+	Instance uint16
+	// Source and Destination are in an Initiate's END-POINTS, or a Report's LSP identifiers.
+	Source, Destination netip.Addr
+
+	Path       []Hop
+	Bandwidth  *float32 // in bytes a second
+	Priorities *Priorities
+	// Color goes in the vendor object that routers without Candidate read it from.
+	Color      uint32
+	Candidate  *Candidate
+	Protection *Protection
+}
+
+// Hop is an MPLS label or an IPv4 address. A hop of any other kind decodes to
+// neither, and cannot be encoded.
+type Hop struct {
+	Label   uint32
+	Address netip.Addr
+	Loose   bool
+}
+
+// Priorities are those of RFC 3209.
+type Priorities struct{ Setup, Hold uint8 }
+
+// Candidate makes an LSP a candidate path of an SR policy.
+type Candidate struct {
+	Headend, Endpoint netip.Addr
+	Color, Preference uint32
+}
+
+// Protection puts an LSP in a path protection group.
+type Protection struct {
+	Source  netip.Addr
+	Group   uint32
+	Standby bool
+}
+
+// BytesPerSecond converts bit/s to the wire's form, which keeps 24 significant bits.
+func BytesPerSecond(bits int64) float32 { return float32(float64(bits) / 8) }
+
+// Type implements Message.
+func (Open) Type() Type { return TypeOpen }
+
+// Type implements Message.
+func (Keepalive) Type() Type { return TypeKeepalive }
+
+// Type implements Message.
+func (StartTLS) Type() Type { return TypeStartTLS }
+
+// Type implements Message.
+func (Close) Type() Type { return TypeClose }
+
+// Type implements Message.
+func (Notification) Type() Type { return TypeNotification }
+
+// Type implements Message.
+func (Request) Type() Type { return TypeRequest }
+
+// Type implements Message.
+func (NoPath) Type() Type { return TypeReply }
+
+// Type implements Message.
+func (Error) Type() Type { return TypeError }
+
+// Type implements Message.
+func (Report) Type() Type { return TypeReport }
+
+// Type implements Message.
+func (Update) Type() Type { return TypeUpdate }
+
+// Type implements Message.
+func (Initiate) Type() Type { return TypeInitiate }

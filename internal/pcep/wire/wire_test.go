@@ -1,0 +1,176 @@
+package wire
+
+import (
+	"bytes"
+	"encoding/hex"
+	"errors"
+	"net/netip"
+	"reflect"
+	"strings"
+	"testing"
+	"testing/iotest"
+
+	"pgregory.net/rapid"
+
+	"github.com/trunkline-te/trunkline/internal/network/networktest"
+)
+
+func init() { networktest.Seed(2000) }
+
+var (
+	ipv4 = rapid.Custom(func(t *rapid.T) netip.Addr { return address(words(rapid.Uint32().Draw(t, "address"))) })
+	id20 = rapid.Uint32Range(1, maxID)
+)
+
+func draw[T any](t *rapid.T) T { return rapid.Make[T]().Draw(t, "value") }
+
+func drawOpen(t *rapid.T) Open {
+	o := draw[Open](t)
+	o.Updates, o.Initiates, o.RSVP = o.Updates && o.Stateful, o.Initiates && o.Stateful, o.RSVP || !o.SR
+	if !o.SR {
+		o.MaxDepth = 0
+	}
+	return o
+}
+
+func drawQuery(t *rapid.T) Query {
+	return Query{ID: rapid.Uint32Min(1).Draw(t, "id"), Setup: draw[Setup](t)}
+}
+
+func drawLSP(t *rapid.T) LSP {
+	l := LSP{
+		SRP: draw[uint32](t), Setup: draw[Setup](t) % 2, ID: id20.Draw(t, "id"), Status: draw[Status](t) % 8,
+		Delegated: draw[bool](t), Sync: draw[bool](t), Removed: draw[bool](t), Enabled: draw[bool](t), Created: draw[bool](t),
+		Name: rapid.StringN(1, 70, -1).Draw(t, "name"), Failure: draw[Failure](t), Color: draw[uint32](t),
+		Bandwidth: draw[*float32](t), Priorities: draw[*Priorities](t),
+	}
+	for range rapid.IntRange(1, 20).Draw(t, "hops") {
+		h := Hop{Label: id20.Draw(t, "label"), Loose: draw[bool](t)}
+		if l.Setup == RSVP {
+			h.Label, h.Address = 0, ipv4.Draw(t, "hop")
+		}
+		l.Path = append(l.Path, h)
+	}
+	if draw[bool](t) {
+		l.Candidate = &Candidate{ipv4.Draw(t, "head"), ipv4.Draw(t, "end"), draw[uint32](t), draw[uint32](t)}
+	}
+	if draw[bool](t) {
+		l.Protection = &Protection{ipv4.Draw(t, "source"), draw[uint32](t), draw[bool](t)}
+	}
+	return l
+}
+
+var messages = rapid.Custom(func(t *rapid.T) Message {
+	switch rapid.IntRange(0, 11).Draw(t, "kind") {
+	case 0:
+		return drawOpen(t)
+	case 1:
+		return Keepalive{}
+	case 2:
+		return StartTLS{}
+	case 3:
+		return draw[Close](t)
+	case 4:
+		return draw[Notification](t)
+	case 5:
+		q := drawQuery(t)
+		q.Source, q.Destination = ipv4.Draw(t, "source"), ipv4.Draw(t, "destination")
+		return Request{[]Query{q, q}}
+	case 6:
+		return NoPath{drawQuery(t)}
+	case 7:
+		return Error{[]Code{draw[Code](t), draw[Code](t)}, []uint32{draw[uint32](t)}, []Query{drawQuery(t)}, new(drawOpen(t))}
+	case 8:
+		l := drawLSP(t)
+		l.Source, l.Destination, l.Instance = ipv4.Draw(t, "source"), ipv4.Draw(t, "destination"), draw[uint16](t)
+		return Report{[]LSP{l, drawLSP(t), {}}}
+	case 9:
+		return Update{drawLSP(t)}
+	case 10:
+		return Initiate{LSP{SRP: draw[uint32](t), Delete: true, ID: id20.Draw(t, "id"), Delegated: true}}
+	}
+	l := drawLSP(t)
+	l.ID, l.Source, l.Destination = 0, ipv4.Draw(t, "source"), ipv4.Draw(t, "destination")
+	return Initiate{l}
+})
+
+func TestRoundTripByteByByte(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		m := messages.Draw(t, "message")
+		frame, err := Encode(m)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got, err := Read(iotest.OneByteReader(bytes.NewReader(frame))); err != nil || !reflect.DeepEqual(got, m) {
+			t.Fatalf("got %+v, %v", got, err)
+		}
+	})
+}
+
+func FuzzDecode(f *testing.F) {
+	for seed := range 60 {
+		frame, err := Encode(messages.Example(seed))
+		if err != nil {
+			f.Fatal(err)
+		}
+		f.Add(frame)
+	}
+	f.Fuzz(func(t *testing.T, frame []byte) {
+		if len(frame) >= headerSize { // few mutations would get past the length otherwise
+			frame = padded(bytes.Clone(frame))
+			be.PutUint16(frame[2:], uint16(len(frame)))
+		}
+		m, err := Decode(frame)
+		if err != nil {
+			if !errors.As(err, new(*MalformedError)) && !errors.As(err, new(*RefusedError)) {
+				t.Fatalf("the error %v has no answer in the protocol", err)
+			}
+			return
+		}
+		first, err := Encode(m)
+		if err != nil {
+			return // a peer may send what this end never would
+		}
+		if m, err = Decode(first); err != nil {
+			t.Fatalf("%x does not decode: %v", first, err)
+		}
+		if second, err := Encode(m); err != nil || !bytes.Equal(first, second) {
+			t.Fatalf("%x became %x, %v", first, second, err)
+		}
+	})
+}
+
+func TestFormsThatOnlyPeersSend(t *testing.T) {
+	for name, c := range map[string]struct {
+		hex  string
+		want Message
+	}{
+		"an error ahead of its SRP": {"20060018 0d100008 00001301 2110000c 00000000 00000009", Error{Codes: []Code{{19, 1}}, SRPs: []uint32{9}}},
+		"the SR capability on top":  {"20010014 01100010 201e7800 001a0004 00000004", Open{Keepalive: 30, DeadTimer: 120, SR: true, MaxDepth: 4}},
+		"an unknown TLV":            {"20010014 01100010 20000000 ffe10003 01020300", Open{RSVP: true}},
+		"a hop with a NAI alone":    {"200a0018 20100008 00001001 0710000c 24081004 0a000001", Report{[]LSP{{ID: 1, Delegated: true, Path: []Hop{{}}}}}},
+		"only the actual bandwidth": {"200a001c 20100008 00001000 07100004 05100008 3f800000 08100004", Report{[]LSP{{ID: 1}}}},
+	} {
+		frame, _ := hex.DecodeString(strings.ReplaceAll(c.hex, " ", ""))
+		if got, err := Decode(frame); err != nil || !reflect.DeepEqual(got, c.want) {
+			t.Errorf("%s: got %+v, %v", name, got, err)
+		}
+	}
+}
+
+func TestWhatAbortsRoutersIsNotEncoded(t *testing.T) {
+	v4, v6, path := netip.MustParseAddr("192.0.2.1"), netip.MustParseAddr("2001:db8::1"), []Hop{{Label: 16}}
+	for name, m := range map[string]Message{
+		"a hop with no SID":  Update{LSP{ID: 1, Setup: SR, Path: []Hop{{Address: v4}}}},
+		"an empty route":     Update{LSP{ID: 1, Setup: SR}},
+		"no PLSP-ID":         Update{LSP{Setup: SR, Path: path}},
+		"IPv6 ends":          Initiate{LSP{Name: "x", Setup: SR, Path: path, Source: v6, Destination: v6}},
+		"no ends":            Initiate{LSP{Name: "x", Setup: SR, Path: path}},
+		"removing every LSP": Initiate{LSP{Delete: true}},
+		"an overlong name":   Update{LSP{ID: 1, Setup: SR, Path: path, Name: strings.Repeat("x", 70000)}},
+	} {
+		if _, err := Encode(m); err == nil {
+			t.Errorf("%s was encoded", name)
+		}
+	}
+}

@@ -46,6 +46,7 @@ linters:
             - "**/internal/pricing/**"
             - "**/internal/routing/**"
             - "**/internal/engine/**"
+            - "**/internal/pcep/**"
             - "!$test"
           deny:
             - {pkg: k8s.io, desc: the engine and all below it are plain Go}
@@ -158,6 +159,7 @@ linters:
             - github.com/trunkline-te/trunkline/internal/textfile
             - github.com/trunkline-te/trunkline/internal/textfile
             - github.com/trunkline-te/trunkline/internal/manifest
+            - github.com/trunkline-te/trunkline/internal/pcep
             - github.com/trunkline-te/trunkline/internal/domain
         publish:
           files: ["**/internal/publish/**", "!$test"]
@@ -178,6 +180,12 @@ linters:
             - github.com/trunkline-te/trunkline/internal/manifest
             - github.com/trunkline-te/trunkline/internal/domain
             - github.com/trunkline-te/trunkline/internal/publish
+        pcep:
+          files: ["**/internal/pcep/**", "!$test"]
+          list-mode: lax
+          deny: *upwards
+          allow:
+            - github.com/trunkline-te/trunkline/internal/pcep
         controllers:
           files: ["**/controllers/**", "!$test"]
           deny:

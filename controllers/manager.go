@@ -41,6 +41,7 @@ type Options struct {
 
 	// Selector picks the Topologies of this shard; nil picks all.
 	Selector labels.Selector
+	PCEP     PCEPOptions
 	// Clock is the real one if nil.
 	Clock clock.WithTicker
 }
@@ -80,6 +81,7 @@ func Run(ctx context.Context, cfg *rest.Config, o Options) error {
 		}
 	}
 	err = errors.Join(
+		o.PCEP.setUp(mgr, r),
 		r.SetupWithManager(ctx, mgr),
 		mgr.AddHealthzCheck("ping", healthz.Ping),
 		mgr.AddReadyzCheck("cache", func(req *http.Request) error {

@@ -160,7 +160,11 @@ func (w *worker) accept(obj *v1alpha1.LSPRequest) {
 	if !w.gate.Observe(obj) {
 		return
 	}
+	if known != nil && known.UID != obj.UID {
+		w.releaseColor(manifest.ID(obj))
+	}
 	w.domain.Observe(obj)
+	w.noteLanded(manifest.ID(obj))
 	// Someone else's new stamp may mean that the topology has passed to another shard.
 	if known != nil && obj.Status.Stamp != known.Status.Stamp && !strings.HasPrefix(obj.Status.Stamp, w.identity) {
 		w.post(w.name, func(in *inbox) { in.topology = true })
@@ -170,6 +174,8 @@ func (w *worker) accept(obj *v1alpha1.LSPRequest) {
 func (w *worker) forget(id engine.ID) {
 	w.gate.Forget(id)
 	w.domain.Forget(id)
+	w.releaseColor(id)
+	w.noteLanded(id)
 	delete(w.unseen, id)
 }
 

@@ -28,6 +28,7 @@ import (
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
 	"github.com/trunkline-te/trunkline/internal/domain"
+	"github.com/trunkline-te/trunkline/internal/pcep/provision"
 )
 
 // +kubebuilder:rbac:groups=te.trunkline.dev,resources=topologies;trafficprofiles;lsprequests,verbs=get;list;watch
@@ -47,6 +48,8 @@ type Reconciler struct {
 	Selector labels.Selector
 	// Lease, unless nil, must be held for every write.
 	Lease *Lease
+	// Fleet, unless nil, puts the bound paths on routers.
+	Fleet *provision.Fleet
 	// Clock times load samples, conditions and retries; nil is the real one.
 	Clock clock.WithTicker
 

@@ -21,6 +21,8 @@ const listPage = 2000
 // cache will not do: it may lack the last writes of the previous leader.
 func (w *worker) load(ctx context.Context) (err error) {
 	w.domain, w.gate, w.unseen = domain.New(w.name), publish.NewGate(w.identity), map[engine.ID]struct{}{}
+	w.gate.SetAmendment(w.amend)
+	w.domain.SetDepths(w.depths)
 	defer func() {
 		if err != nil {
 			w.tenure = tenure{}
@@ -64,7 +66,7 @@ func (w *worker) takeOver(ctx context.Context) error {
 		return err
 	}
 	stamps := 0
-	for _, id := range unsettled {
+	for _, id := range append(unsettled, w.mayHaveBeenTooDeep()...) {
 		if w.predecessor && !publish.Newer(w.gate.Current(id).ResourceVersion, w.loadedAt) && !w.gate.Stuck(id) {
 			w.gate.Stamp(id)
 			stamps++

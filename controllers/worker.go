@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net/netip"
 	"time"
 
 	"sigs.k8s.io/controller-runtime/pkg/log"
@@ -31,6 +32,8 @@ type worker struct {
 	name    string
 	inbox   inbox
 	writers chan struct{} // a semaphore
+	// depths holds the maximum SID depth that each router last announced.
+	depths map[netip.Addr]int
 	tenure
 }
 
@@ -54,6 +57,8 @@ type tenure struct {
 	summarized          int // the edit count that the summaries were last written for
 	edits               int
 	wakeAt              time.Time
+
+	programming
 }
 
 func newWorker(r *Reconciler, name string) *worker {
@@ -88,9 +93,11 @@ func (w *worker) wake(at time.Time) {
 func (w *worker) turn(ctx context.Context) (time.Duration, error) {
 	w.wakeAt = time.Time{}
 	if err := w.observe(ctx); err != nil || w.domain == nil {
+		w.leaveRouters()
 		w.measure()
 		return 0, err
 	}
+	w.hearRouters()
 	err := w.decide(ctx)
 	if w.publish(ctx) && err == nil && w.atRest() {
 		err = w.summarize(ctx)

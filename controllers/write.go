@@ -39,6 +39,7 @@ func (w *worker) publish(ctx context.Context) (quiet bool) {
 		w.gate.Want(a)
 		w.summaryDue = true
 	}
+	w.program()
 	batch := w.gate.Next(w.Clock.Now(), writeWindow, w.atRest())
 	if !batch.RetryAt.IsZero() {
 		w.wake(batch.RetryAt)

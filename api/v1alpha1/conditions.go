@@ -8,6 +8,9 @@ const (
 	ConditionStalled = "Stalled"
 	// ConditionDraining is present on an LSP that cannot leave a draining link.
 	ConditionDraining = "Draining"
+	// ConditionProgrammed is present on a bound LSP while PCEP is on, and true
+	// when its ingress router reports the path that the status holds.
+	ConditionProgrammed = "Programmed"
 	// ConditionDrained is present on a Topology with draining links, and true once they are empty.
 	ConditionDrained = "Drained"
 	// ConditionMinimumsMet is present on a TrafficProfile whose classes have minimums.
@@ -39,6 +42,21 @@ const (
 	ReasonSearchLimitReached   = "SearchLimitReached"
 	ReasonUnprotected          = "Unprotected"
 	ReasonNoAlternativePath    = "NoAlternativePath"
+)
+
+// Reasons of the Programmed condition. It is true for the first two.
+const (
+	ReasonUp            = "Up"
+	ReasonInstalled     = "Installed"
+	ReasonSent          = "Sent"
+	ReasonNoSession     = "NoSession"
+	ReasonRouterError   = "RouterError"
+	ReasonUnsupported   = "Unsupported"
+	ReasonNotEncodable  = "NotEncodable"
+	ReasonNotDelegated  = "NotDelegated"
+	ReasonColorConflict = "ColorConflict"
+	ReasonNoRouterID    = "NoRouterID"
+	ReasonDryRun        = "DryRun"
 )
 
 // Reasons that a Topology or a TrafficProfile gives.

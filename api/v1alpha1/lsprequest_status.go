@@ -21,8 +21,8 @@ type LSPRequestStatus struct {
 	ObservedGeneration int64 `json:"observedGeneration,omitempty"`
 
 	// conditions are Ready, true when the reservation is all that the spec asks
-	// for; Stalled when only an edit can help; and Draining while the LSP cannot
-	// leave a draining link.
+	// for; Stalled when only an edit can help; Draining while the LSP cannot leave
+	// a draining link; and, with PCEP on, Programmed for what the router reports.
 	// +optional
 	// +listType=map
 	// +listMapKey=type
@@ -59,6 +59,13 @@ type LSPRequestStatus struct {
 	// +optional
 	// +kubebuilder:validation:MaxLength=512
 	Route string `json:"route,omitempty"`
+
+	// color is that of the SR policy on the ingress router: spec.color, or one that
+	// was assigned. It is set only while PCEP is on, and then kept.
+	// +optional
+	// +kubebuilder:validation:Minimum=1
+	// +kubebuilder:validation:Maximum=4294967295
+	Color int64 `json:"color,omitempty"`
 
 	// admitted holds the terms that the LSP was bound on. They outlive an edit
 	// that does not fit.

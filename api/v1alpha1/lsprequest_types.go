@@ -18,6 +18,7 @@ import metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 // +kubebuilder:printcolumn:name="Reason",type=string,JSONPath=`.status.conditions[?(@.type=="Ready")].reason`
 // +kubebuilder:printcolumn:name="Route",type=string,JSONPath=`.status.route`
 // +kubebuilder:printcolumn:name="Delay",type=string,JSONPath=`.status.path.delay`
+// +kubebuilder:printcolumn:name="Programmed",type=string,priority=1,JSONPath=`.status.conditions[?(@.type=="Programmed")].reason`
 // +kubebuilder:printcolumn:name="Class",type=string,priority=1,JSONPath=`.status.class`
 // +kubebuilder:printcolumn:name="Algorithm",type=string,priority=1,JSONPath=`.status.algorithm`
 // +kubebuilder:printcolumn:name="Message",type=string,priority=1,JSONPath=`.status.conditions[?(@.type=="Ready")].message`

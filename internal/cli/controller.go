@@ -55,10 +55,22 @@ func newControllerCommand() *cobra.Command {
 	flags.StringVar(&o.MetricsAddress, "metrics-bind-address", "0", "where to serve /metrics, such as :8080; 0 is nowhere")
 	flags.StringVar(&o.ProbeAddress, "health-probe-bind-address", "0", "where to serve /healthz and /readyz, such as :8081; 0 is nowhere")
 	flags.StringVar(&selector, "topology-selector", "", "serve only the Topologies whose labels match, such as region=eu")
+	flags.StringVar(&o.PCEP.Address, "pcep-bind-address", "", "where the leader serves PCEP to routers, such as :4189 (default off)")
+	flags.BoolVar(&o.PCEP.DryRun, "pcep-dry-run", false, "hold sessions, but log each change to an LSP in place of sending it")
+	flags.DurationVar(&o.PCEP.Keepalive, "pcep-keepalive", 0, "the time between keepalives; routers give up after four (default 30s)")
+	flags.StringVar(&o.PCEP.CertFile, "pcep-tls-cert-file", "", "require TLS of routers, with the certificate in this PEM `file`")
+	flags.StringVar(&o.PCEP.KeyFile, "pcep-tls-key-file", "", "the PEM `file` with that certificate's key")
+	flags.StringVar(&o.PCEP.ClientCAFile, "pcep-tls-client-ca-file", "", "the PEM `file` with the CAs that sign routers' certificates")
+	flags.StringVar(&o.PCEP.Service, "pcep-service", "", "the `namespace/name` of a Service without a selector, which the leader points at itself")
+	flags.StringVar(&o.PCEP.PodIP, "pcep-pod-ip", "", "this Pod's address, for --pcep-service")
+	flags.StringVar(&o.PCEP.NodeName, "pcep-node-name", "", "this Pod's node, for --pcep-service")
 	format := addChoice(cmd, "log-format", "", "log format", "text", "json")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
 		if o.Selector, err = labels.Parse(selector); err != nil {
 			return fmt.Errorf("--topology-selector: %w", err)
+		}
+		if err := o.PCEP.Validate(); err != nil {
+			return err
 		}
 		cfg, err := target.config()
 		if err != nil {

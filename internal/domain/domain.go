@@ -6,6 +6,7 @@ package domain
 import (
 	"context"
 	"maps"
+	"net/netip"
 	"slices"
 	"time"
 
@@ -27,6 +28,9 @@ type Domain struct {
 	reoptimized *v1alpha1.Reoptimization
 	token       string // the latest spec.reoptimize that was acted on
 	answers     []Answer
+
+	depths     map[netip.Addr]int // that routers have announced
+	signalling signalling
 }
 
 // New returns the Domain of the named Topology, which is missing so far.
@@ -57,6 +61,7 @@ func (d *Domain) Configure(topology *v1alpha1.Topology, profiles []*v1alpha1.Tra
 		if err := d.engine.Configure(d.config.net, d.config.classes.All, d.config.missing); err != nil {
 			return err
 		}
+		d.applyDepths()
 		d.noticeToken(d.engine.Reoptimize)
 		d.collect()
 	}

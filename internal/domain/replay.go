@@ -27,6 +27,7 @@ func (d *Domain) Replay() (unsettled []engine.ID, err error) {
 		d.engine = nil
 		return nil, err
 	}
+	d.applyDepths()
 	var doubtful []*v1alpha1.LSPRequest
 	for _, obj := range d.byPriority() {
 		if slices.ContainsFunc(obj.ManagedFields, IsForeignBinding) {

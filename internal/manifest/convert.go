@@ -64,6 +64,7 @@ func Network(t *v1alpha1.Topology) (*engine.Network, field.ErrorList) {
 	if net.Graph == nil {
 		return nil, c.faults
 	}
+	c.routers(&t.Spec)
 	net.Depths = map[network.Node]int{}
 	for i, n := range t.Spec.Nodes {
 		if n.MaxSIDDepth > 0 && n.PathSetup != v1alpha1.PathSetupRSVP {

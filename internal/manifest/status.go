@@ -61,7 +61,7 @@ func (c *Conditions) SetReady(v engine.Verdict, reason, message string) {
 
 // RequestStatus writes the outcome for a generation of a request as the status that follows old.
 func RequestStatus(old *v1alpha1.LSPRequestStatus, generation int64, o *engine.Outcome, now time.Time) v1alpha1.LSPRequestStatus {
-	s := v1alpha1.LSPRequestStatus{ObservedGeneration: generation, Phase: v1alpha1.PhasePending, Stamp: old.Stamp}
+	s := v1alpha1.LSPRequestStatus{ObservedGeneration: generation, Phase: v1alpha1.PhasePending, Stamp: old.Stamp, Color: old.Color}
 	if o.Move.Cause != "" {
 		s.LastMove = &v1alpha1.Move{Cause: string(o.Move.Cause), Token: o.Move.Token}
 	}

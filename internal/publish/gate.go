@@ -45,6 +45,7 @@ type Gate struct {
 	entries  map[engine.ID]*entry
 	due      list.List // of *entry, in the order of their decisions
 	out      int
+	amend    Amendment
 }
 
 type entry struct {
@@ -227,6 +228,9 @@ func (g *Gate) needs(e *entry, a *domain.Answer) footprint {
 // issue books an answer and returns its write, or nil if the status says it already.
 func (g *Gate) issue(e *entry, a *domain.Answer, needs footprint, now time.Time) *Write {
 	status := a.Status(&e.obj.Status, now)
+	if g.amend != nil {
+		g.amend(e.obj, &status, now)
+	}
 	if equality.Semantic.DeepEqual(&status, &e.obj.Status) {
 		if !e.unsure {
 			return nil

@@ -44,6 +44,10 @@ spec:
     - jsonPath: .status.path.delay
       name: Delay
       type: string
+    - jsonPath: .status.conditions[?(@.type=="Programmed")].reason
+      name: Programmed
+      priority: 1
+      type: string
     - jsonPath: .status.class
       name: Class
       priority: 1
@@ -397,11 +401,19 @@ spec:
                   absent if it is classless.
                 maxLength: 63
                 type: string
+              color:
+                description: |-
+                  color is that of the SR policy on the ingress router: spec.color, or one that
+                  was assigned. It is set only while PCEP is on, and then kept.
+                format: int64
+                maximum: 4294967295
+                minimum: 1
+                type: integer
               conditions:
                 description: |-
                   conditions are Ready, true when the reservation is all that the spec asks
-                  for; Stalled when only an edit can help; and Draining while the LSP cannot
-                  leave a draining link.
+                  for; Stalled when only an edit can help; Draining while the LSP cannot leave
+                  a draining link; and, with PCEP on, Programmed for what the router reports.
                 items:
                   description: Condition contains details for one aspect of the current
                     state of this API Resource.

@@ -1,0 +1,108 @@
+package controllers
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"strconv"
+	"time"
+
+	"github.com/go-logr/logr"
+	ctrl "sigs.k8s.io/controller-runtime"
+	"sigs.k8s.io/controller-runtime/pkg/manager"
+
+	"github.com/trunkline-te/trunkline/internal/pcep/provision"
+	"github.com/trunkline-te/trunkline/internal/pcep/session"
+)
+
+// PCEPOptions make the controller a stateful PCE.
+type PCEPOptions struct {
+	// Address is where the leader listens. PCEP is off if it is empty or "0".
+	Address string
+	DryRun  bool
+	// Keepalive is the time between the PCE's keepalives; 30 s if zero.
+	Keepalive time.Duration
+	// CertFile, KeyFile and ClientCAFile, which go together, require TLS of every router.
+	CertFile, KeyFile, ClientCAFile string
+	// Service, unless empty, is the namespace/name of a Service without a selector,
+	// which the leader points at PodIP on NodeName.
+	Service, PodIP, NodeName string
+}
+
+func (o PCEPOptions) enabled() bool { return o.Address != "" && o.Address != "0" }
+
+// Validate finds what a standby would otherwise learn only on becoming the leader.
+func (o PCEPOptions) Validate() error {
+	if !o.enabled() {
+		if o != (PCEPOptions{Address: o.Address}) {
+			return errors.New("the other --pcep flags need --pcep-bind-address")
+		}
+		return nil
+	}
+	if _, err := o.port(); err != nil {
+		return err
+	}
+	if _, err := o.session(); err != nil || o.Service == "" {
+		return err
+	}
+	_, err := o.beacon()
+	return err
+}
+
+func (o PCEPOptions) port() (int32, error) {
+	_, text, _ := net.SplitHostPort(o.Address)
+	port, err := strconv.ParseUint(text, 10, 16)
+	if err != nil {
+		return 0, fmt.Errorf("--pcep-bind-address: %q is not an address and a port, such as :4189", o.Address)
+	}
+	return int32(port), nil
+}
+
+func (o PCEPOptions) session() (c session.Config, err error) {
+	c.Keepalive = uint8(o.Keepalive / time.Second)
+	switch {
+	case o.Keepalive < 0 || o.Keepalive > time.Minute || o.Keepalive%time.Second != 0:
+		err = fmt.Errorf("--pcep-keepalive: %v is not a whole number of seconds from 1s to 60s", o.Keepalive)
+	case o.CertFile == "" && o.KeyFile == "" && o.ClientCAFile == "":
+	case o.CertFile == "" || o.KeyFile == "" || o.ClientCAFile == "":
+		err = errors.New("--pcep-tls-cert-file, --pcep-tls-key-file and --pcep-tls-client-ca-file go together")
+	default:
+		c.TLS, err = session.LoadTLS(o.CertFile, o.KeyFile, o.ClientCAFile)
+	}
+	return c, err
+}
+
+// setUp gives r its Fleet, which the manager serves once it is the leader.
+func (o PCEPOptions) setUp(mgr ctrl.Manager, r *Reconciler) error {
+	if !o.enabled() {
+		return nil
+	}
+	terms, err := o.session()
+	if err != nil {
+		return err
+	}
+	if r.Lease != nil {
+		terms.Lease = r.Lease.Remaining
+	}
+	log := slog.New(logr.ToSlogHandler(mgr.GetLogger().WithName("pcep")))
+	r.Fleet = provision.New(provision.Config{Session: terms, DryRun: o.DryRun, Log: log, Changed: func(topology string) { r.queue.Add(topology) }})
+	err = mgr.Add(manager.RunnableFunc(func(ctx context.Context) error {
+		listener, err := net.Listen("tcp", o.Address)
+		if err != nil {
+			return fmt.Errorf("--pcep-bind-address: %w", err)
+		}
+		log.Info("Serving PCEP", "address", listener.Addr().String(), "tls", terms.TLS != nil, "dryRun", o.DryRun)
+		return r.Fleet.Serve(ctx, listener)
+	}))
+	if err != nil || o.Service == "" {
+		return err
+	}
+	b, err := o.beacon()
+	if err != nil {
+		return err
+	}
+	b.client, b.live, b.lease, b.log = mgr.GetClient(), mgr.GetAPIReader(), r.Lease, log
+	return mgr.Add(b)
+}

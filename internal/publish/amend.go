@@ -1,0 +1,46 @@
+package publish
+
+import (
+	"slices"
+	"time"
+
+	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/domain"
+	"github.com/trunkline-te/trunkline/internal/engine"
+	"github.com/trunkline-te/trunkline/internal/manifest"
+)
+
+// Amendment completes the status that is to follow obj's with what the engine
+// does not know. It must leave the binding alone, and change no slice in place.
+type Amendment func(obj *v1alpha1.LSPRequest, next *v1alpha1.LSPRequestStatus, now time.Time)
+
+// SetAmendment has every status pass through amend before it is compared and written.
+func (g *Gate) SetAmendment(amend Amendment) { g.amend = amend }
+
+// Touch says that a request's amendment may have changed. It is written only if it has.
+func (g *Gate) Touch(id engine.ID) {
+	e := g.entries[id]
+	if e == nil {
+		return
+	}
+	if e.want == nil && e.stopgap == nil {
+		e.want = &domain.Answer{Change: engine.Change{ID: id}, Keep: true}
+	}
+	if e.place == nil {
+		e.place = g.due.PushBack(e)
+	}
+}
+
+// Endorsed reports whether the engine has answered a request with the very
+// paths and bandwidth that its status holds.
+func (g *Gate) Endorsed(id engine.ID) bool {
+	e := g.entries[id]
+	if e == nil || e.want == nil || e.want.Keep {
+		return false
+	}
+	is, should := manifest.Outcome(e.obj).Binding, e.want.Binding
+	same := func(a, b *engine.Route) bool {
+		return a == b || a != nil && b != nil && slices.Equal(a.Links, b.Links) && slices.Equal(a.Nodes, b.Nodes)
+	}
+	return is == should || is != nil && should != nil && is.Terms.Bandwidth == should.Terms.Bandwidth && same(is.Path, should.Path) && same(is.Backup, should.Backup)
+}

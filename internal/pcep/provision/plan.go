@@ -1,6 +1,7 @@
 package provision
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -200,7 +201,11 @@ func (p *pass) converge(t *placed, name string, want wire.LSP) State {
 	}
 	want.ID = r.id
 	switch samePath := slices.Equal(has.Path, want.Path); {
-	case samePath && (sameTerms(has, &want) || r.accepted != nil && sameTerms(r.accepted, &want) && (has.Bandwidth == nil || r.echoed(has))):
+	case samePath && r.hasTerms(&want):
+		// Not every router repeats the SRP-ID, and the next change should not wait for it.
+		if op := p.operations[name]; op != nil && op.kind != remove && slices.Equal(op.lsp.Path, want.Path) && sameTerms(&op.lsp, &want) {
+			p.settle(op, State{})
+		}
 		p.done(name)
 		return standing(has)
 	case !has.Delegated:
@@ -215,11 +220,19 @@ func (p *pass) converge(t *placed, name string, want wire.LSP) State {
 	return p.start(update, name, want)
 }
 
-// echoed reports whether the bandwidth is still what the router made of the last
-// operation. Routers round it to their own units, which no update can mend.
-func (r *reported) echoed(has *wire.LSP) bool {
-	const kilobit = 125
-	return math.Abs(float64(*has.Bandwidth-*r.accepted.Bandwidth)) <= max(kilobit, 1e-6*float64(*r.accepted.Bandwidth))
+// hasTerms reports whether the LSP has want's bandwidth and priorities. For what
+// the router leaves out of its reports, the last operation that it accepted counts.
+func (r *reported) hasTerms(want *wire.LSP) bool {
+	has := *r.current()
+	if last := r.accepted; last != nil {
+		has.Priorities = cmp.Or(has.Priorities, last.Priorities)
+		// Routers round bandwidth to units of their own, which no update can mend.
+		const kilobit = 125
+		if has.Bandwidth == nil || math.Abs(float64(*has.Bandwidth-*last.Bandwidth)) <= max(kilobit, 1e-6*float64(*last.Bandwidth)) {
+			has.Bandwidth = last.Bandwidth
+		}
+	}
+	return sameTerms(&has, want)
 }
 
 func sameTerms(has, want *wire.LSP) bool {

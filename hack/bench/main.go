@@ -15,6 +15,9 @@ import (
 	"slices"
 	"time"
 
+	"github.com/go-logr/logr"
+	"sigs.k8s.io/controller-runtime/pkg/log"
+
 	"github.com/trunkline-te/trunkline/internal/engine"
 	"github.com/trunkline-te/trunkline/internal/importer"
 	"github.com/trunkline-te/trunkline/internal/manifest"
@@ -41,6 +44,7 @@ var rows = []row{
 var errSkipped = errors.New("skipped")
 
 func main() {
+	log.SetLogger(logr.Discard()) // envtest has nothing to say that its errors do not
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	err := run(ctx, os.Args[1:])
 	stop()

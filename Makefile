@@ -34,6 +34,12 @@ TRUNKLINE_BROWSER ?= chromium
 test-report: ## Test the HTML report in headless Chromium; TRUNKLINE_BROWSER names another binary
 	TRUNKLINE_BROWSER="$(TRUNKLINE_BROWSER)" go test -count=1 $(TESTFLAGS) ./test/browser
 
+.PHONY: test-interop
+test-interop: ## Test PCEP against FRR and tshark; needs root, frr, tshark and iproute2
+	@assets=$$(hack/assets.sh); \
+	echo "Running the routers (about two minutes)" >&2; \
+	KUBEBUILDER_ASSETS=$$assets TRUNKLINE_INTEROP=1 go test -count=1 -timeout 15m -v $(TESTFLAGS) ./test/interop
+
 SEED ?= 1
 
 .PHONY: chaos

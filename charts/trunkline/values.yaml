@@ -24,6 +24,14 @@ crds:
 userRoles:
   enabled: true # trunkline-viewer, trunkline-tenant and trunkline-admin
 
+pcep:
+  enabled: false # put the bound paths on routers; see docs/pcep.md
+  dryRun: false
+  tlsSecret: "" # a Secret with tls.crt, tls.key and ca.crt; routers must then use TLS
+  service:
+    type: LoadBalancer
+    annotations: {}
+
 podDisruptionBudget:
   enabled: true
 

@@ -176,6 +176,20 @@ dashboard: {enabled: true}
 	if strings.Contains(full, "CustomResourceDefinition") || strings.Contains(full, "trunkline-tenant") {
 		t.Error("a second release would claim the CRDs or the roles")
 	}
+	pce, err := render("pcep: {enabled: true, tlsSecret: routers, service: {annotations: {pool: core}}}")
+	must(t, err)
+	apply(t, pce)
+	pod = checkWorkload(t, "charted", "eu-trunkline").Spec.Template.Spec
+	if c := pod.Containers[0]; !slices.Contains(c.Args, "--pcep-service=charted/eu-trunkline-pcep") || len(c.Env) != 2 ||
+		len(c.VolumeMounts) != 1 || pod.Volumes[0].Secret.SecretName != "routers" {
+		t.Errorf("the PCEP values did not reach the Pod: %+v", pod)
+	}
+	for slice, want := range map[string]bool{"eu-trunkline-pcep": true, "eu-trunkline-metrics": false} {
+		_, err := cluster.Kubectl(t.Context(), "auth", "can-i", "create", "endpointslices/"+slice, "-n", "charted", "--as", "system:serviceaccount:charted:eu-trunkline-controller")
+		if (err == nil) != want {
+			t.Errorf("whether the controller may create the EndpointSlice %s should be %t: %v", slice, want, err)
+		}
+	}
 	if _, err := render("replicaCount: 3"); err == nil || !strings.Contains(err.Error(), "replicaCount") {
 		t.Errorf("a misspelt value gives %v", err)
 	}

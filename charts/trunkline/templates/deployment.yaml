@@ -47,12 +47,30 @@ spec:
             {{- with .Values.topologySelector }}
             - {{ printf "--topology-selector=%s" . | quote }}
             {{- end }}
+            {{- if .Values.pcep.enabled }}
+            - --pcep-bind-address=:4189
+            - --pcep-dry-run={{ .Values.pcep.dryRun }}
+            - --pcep-service={{ .Release.Namespace }}/{{ include "trunkline.name" . }}-pcep
+            - --pcep-pod-ip=$(POD_IP)
+            - --pcep-node-name=$(NODE_NAME)
+            {{- if .Values.pcep.tlsSecret }}
+            - --pcep-tls-cert-file=/etc/pcep/tls.crt
+            - --pcep-tls-key-file=/etc/pcep/tls.key
+            - --pcep-tls-client-ca-file=/etc/pcep/ca.crt
+            {{- end }}
+            {{- end }}
             {{- range .Values.extraArgs }}
             - {{ quote . }}
             {{- end }}
           ports:
             - {name: metrics, containerPort: 8080}
             - {name: health, containerPort: 8081}
+          {{- if .Values.pcep.enabled }}
+            - {name: pcep, containerPort: 4189}
+          env:
+            - {name: POD_IP, valueFrom: {fieldRef: {fieldPath: status.podIP}}}
+            - {name: NODE_NAME, valueFrom: {fieldRef: {fieldPath: spec.nodeName}}}
+          {{- end }}
           livenessProbe:
             httpGet: {path: /healthz, port: health}
             initialDelaySeconds: 10
@@ -68,6 +86,12 @@ spec:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true
             capabilities: {drop: [ALL]}
+      {{- if and .Values.pcep.enabled .Values.pcep.tlsSecret }}
+          volumeMounts:
+            - {name: pcep-tls, mountPath: /etc/pcep, readOnly: true}
+      volumes:
+        - {name: pcep-tls, secret: {secretName: {{ quote .Values.pcep.tlsSecret }}}}
+      {{- end }}
 {{- if .Values.podDisruptionBudget.enabled }}
 ---
 apiVersion: policy/v1

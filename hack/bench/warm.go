@@ -21,7 +21,7 @@ func benchWarm(ctx context.Context) error {
 		title  string
 		apply  change
 		ratios []float64
-	}{{title: "a link fails", apply: failLink}, {title: "1% of classes resized", apply: resizeClasses}, {title: "1% of classes removed", apply: removeClasses}}
+	}{{title: "a link fails", apply: failLink}, {title: "1% of classes resized", apply: resizeClasses}, {title: "1% of classes removed", apply: removeClasses}, {title: "1% of classes added", apply: addClasses}}
 	for _, name := range solveNetworks {
 		for _, scale := range []int64{1, 2} {
 			problem, err := loadProblem(name, scale)
@@ -102,5 +102,17 @@ func resizeClasses(p prealloc.Problem, lots *rand.Rand) (prealloc.Problem, error
 
 func removeClasses(p prealloc.Problem, lots *rand.Rand) (prealloc.Problem, error) {
 	p.Classes = slices.DeleteFunc(slices.Clone(p.Classes), func(prealloc.Class) bool { return lots.IntN(100) == 0 })
+	return p, nil
+}
+
+// addClasses gives some pairs of nodes a further class, as large as one between others.
+func addClasses(p prealloc.Problem, lots *rand.Rand) (prealloc.Problem, error) {
+	old := p.Classes
+	p.Classes = slices.Clone(old)
+	for _, i := range lots.Perm(len(old))[:len(old)/100] {
+		added := old[i]
+		added.Bandwidth = old[lots.IntN(len(old))].Bandwidth
+		p.Classes = slices.Insert(p.Classes, i, added)
+	}
 	return p, nil
 }

@@ -66,7 +66,7 @@ func (m *master) pricesFor(aim weights) []float64 {
 // and that of any minimum.
 func (m *master) rejections() (some, ofMinimum bool) {
 	note := func(k, j int32) {
-		if j == m.blocks[k].from {
+		if j == m.blocks[k].from && m.commodities[k].demand > 0 {
 			some, ofMinimum = true, ofMinimum || m.commodities[k].minimum
 		}
 	}

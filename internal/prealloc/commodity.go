@@ -16,7 +16,7 @@ type commodity struct {
 	class           int32
 	ingress, egress network.Node
 	minimum         bool
-	demand          int64   // more than zero
+	demand          int64   // zero only in a vacancy, which has no class
 	worth           float64 // of a bit/s, at least 1
 	maxDelay        time.Duration
 }

@@ -25,7 +25,7 @@ func (r *run) resume(in *instance) *run {
 		!m.isMesh && m.weights.reject+m.weights.shortfall/m.topWorth() > maxWarmWeight {
 		return nil
 	}
-	if !sameShape(m.instance, in) {
+	if !sameRoads(m.Graph, in.Graph) || !sameKinds(m.instance, in) && !m.align(in) {
 		if m = m.translated(in); m == nil {
 			return nil
 		}
@@ -33,7 +33,8 @@ func (r *run) resume(in *instance) *run {
 	}
 	old := m.instance
 	in.byIngress, m.instance, r.pricer.instance = old.byIngress, in, in
-	for k := range in.commodities {
+	r.welcome()
+	for k := range old.commodities {
 		if change := in.commodities[k].demand - old.commodities[k].demand; change != 0 {
 			addAlong(m.slack, m.path(m.key[k]), whole(-change))
 		}
@@ -46,11 +47,15 @@ func (r *run) resume(in *instance) *run {
 	return r
 }
 
-// sameShape reports whether two instances differ only in demands and capacities.
-func sameShape(a, b *instance) bool {
-	g, h := a.Graph, b.Graph
-	if len(a.commodities) != len(b.commodities) || g.NumNodes() != h.NumNodes() ||
-		!slices.Equal(g.Tail, h.Tail) || !slices.Equal(g.Head, h.Head) || !slices.Equal(g.Delay, h.Delay) {
+// sameRoads reports whether every path of one graph is the same path in the other.
+func sameRoads(g, h *network.Graph) bool {
+	return slices.EqualFunc(g.Nodes, h.Nodes, func(a, b network.NodeSpec) bool { return a.Name == b.Name }) &&
+		slices.Equal(g.Tail, h.Tail) && slices.Equal(g.Head, h.Head) && slices.Equal(g.Delay, h.Delay)
+}
+
+// sameKinds reports whether two instances' commodities differ only in their demands.
+func sameKinds(a, b *instance) bool {
+	if len(a.commodities) != len(b.commodities) {
 		return false
 	}
 	for k := range a.commodities {

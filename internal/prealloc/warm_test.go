@@ -41,7 +41,7 @@ func edited(t failer, p Problem, unit int64, draw func(n int) int) Problem {
 		return p
 	}
 	i, l := draw(len(p.Classes)), draw(len(p.Graph.Links))
-	switch c := &p.Classes[i]; draw(8) {
+	switch c := &p.Classes[i]; draw(10) {
 	case 0, 1:
 		p.Capacity[draw(len(p.Capacity))] = 0
 	case 2:
@@ -52,6 +52,10 @@ func edited(t failer, p Problem, unit int64, draw func(n int) int) Problem {
 		c.Minimum, c.MaxDelay = c.Bandwidth*int64(draw(2)), time.Duration(draw(12))*time.Millisecond
 	case 5:
 		p.Classes = append(p.Classes, Class{Ingress: c.Egress, Egress: c.Ingress, Bandwidth: 3 * unit})[1:]
+	case 8:
+		p.Classes = slices.Delete(p.Classes, i, i+1)
+	case 9:
+		p.Classes = slices.Insert(p.Classes, i, Class{Ingress: c.Egress, Egress: c.Ingress, Bandwidth: 2 * unit})
 	case 6:
 		return rewired(t, p, func(links []network.LinkSpec) []network.LinkSpec { return slices.Delete(links, l, l+1) })
 	case 7:

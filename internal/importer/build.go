@@ -241,7 +241,7 @@ func (b *builder) addDemands() error {
 		}
 		sums[pair] += bandwidth
 		if b.Options.Requests {
-			b.Result.Requests = append(b.Result.Requests, &v1alpha1.LSPRequest{
+			b.Requests = append(b.Requests, &v1alpha1.LSPRequest{
 				ObjectMeta: metav1.ObjectMeta{Name: fmt.Sprintf("%s-%0*d", b.Name, digits, i)},
 				Spec: v1alpha1.LSPRequestSpec{
 					Topology: b.Name, Ingress: b.names[d.from], Egress: b.names[d.to], Bandwidth: v1alpha1.NewBandwidth(bandwidth),

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/spf13/cobra"
+	"k8s.io/apimachinery/pkg/api/meta"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
 	"github.com/trunkline-te/trunkline/internal/domain"
@@ -105,6 +106,9 @@ func explanationOf(x *review.Explanation) *document {
 	c := ready(s.Conditions)
 	if c.Reason != v1alpha1.ReasonBound {
 		d.say("%s, %s: %s.", s.Phase, c.Reason, c.Message)
+	}
+	if stuck := meta.FindStatusCondition(s.Conditions, v1alpha1.ConditionDraining); stuck != nil {
+		d.say("Draining: %s.", stuck.Message)
 	}
 	if x.Findings != nil {
 		explainPath(d, x)

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -61,6 +62,9 @@ SNDlib native and XML, REPETITA, and CSV tables of links and of demands:
 			}
 			if options.Capacity == 0 {
 				return errors.New("--capacity must be above 0")
+			}
+			if options.Capacity < 1e6 && strings.Trim(*capacity, "0123456789.") == "" {
+				warn(cmd, fmt.Sprintf("--capacity %s has no unit and is read as bit/s; did you mean %[1]sG or %[1]sM?", *capacity))
 			}
 		}
 		if options.Unit, err = importer.ParseUnit(*unit); err != nil {

@@ -107,6 +107,13 @@ func verdicts(cmd *cobra.Command, set *manifest.Set) error {
 		}
 		switch text := fmt.Sprintf("%s: %s %s: %s", set.Source(obj), kind, name, c.Message); c.Reason {
 		case v1alpha1.ReasonInvalidSpec, v1alpha1.ReasonUnknownNode:
+			// A Topology is long, so its faults are given one by one, each with its own line.
+			if t, ok := obj.(*v1alpha1.Topology); ok {
+				if _, errs := manifest.Network(t); len(errs) > 0 {
+					faults.Add(set.Describe(t, errs)...)
+					return
+				}
+			}
 			faults.Add(text)
 		case v1alpha1.ReasonTopologyNotFound:
 			if !warned[c.Message] {

@@ -27,7 +27,7 @@ func reviewOf(p proposal, changes []review.Change, caveats []string) *document {
 	}
 	d.show(fmt.Sprintf("Links that change most (%d of %s)", len(links.rows)-1, counted(len(shifts), "direction", "directions")), links)
 	if p.applied.Kept > 0 {
-		d.say("Kept, though not in the files: %s. With --prune they are deleted.", counted(p.applied.Kept, "profile or request", "profiles and requests"))
+		d.say("Kept, though not in the files: %s. --prune deletes what the files lack.", counted(p.applied.Kept, "profile or request", "profiles and requests"))
 	}
 	d.sayEach(caveats)
 	return d

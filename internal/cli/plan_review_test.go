@@ -66,6 +66,7 @@ func TestPlanListsWhatAChangeDoes(t *testing.T) {
 		code         int
 		want         []string
 	}{
+		"stuck":     {triangleWith(", state: Draining"), "", 0, []string{"1 undrained, 1 moved", "undrained default/two 4G a > b a > b NoAlternativePath"}},
 		"nothing":   {one, "", 0, []string{"No LSP changes.", "Kept, though not in the files: 1"}},
 		"bound":     {lspOf("new", "bandwidth: 2G"), "", 0, []string{"1 bound", "bound default/new 2G - a > c > b", "ac a c 0 of 6G (0%) 2G of 6G (33%)"}},
 		"resized":   {lspOf("one", "bandwidth: 6G"), "", 0, []string{"resized default/one 5G to 6G"}},
@@ -238,5 +239,20 @@ spec:
 			t.Fatal(err)
 		}
 		wantPhrases(t, fmt.Sprint(result.Upgrades, len(result.FutileUpgrades) > 0), want)
+	}
+}
+
+func TestAGateDoesNotPassOnNothing(t *testing.T) {
+	unbound := strings.Replace(triangleWith(""), "Capacity", "Profile", 1) + lspOf("one", "bandwidth: 1G")
+	for _, c := range []struct{ command, input, want string }{
+		{"plan", "", "the files hold no Topology"},
+		{"whatif", triangleWith(""), "no request names Topology net"},
+		{"whatif", unbound, "no valid TrafficProfile"},
+	} {
+		var stdout, stderr bytes.Buffer
+		if code := Run(t.Context(), []string{c.command, "-f", "-", "--strict"}, strings.NewReader(c.input), &stdout, &stderr); code != 1 {
+			t.Errorf("%s exited with %d", c.command, code)
+		}
+		wantPhrases(t, stderr.String(), c.want)
 	}
 }

@@ -52,6 +52,10 @@ func (s *source) read(cmd *cobra.Command) (p proposal, err error) {
 		if p.after, err = s.files.read(cmd); err != nil {
 			return p, err
 		}
+		// A generator that failed earlier in a pipe must not pass for a change that harms nothing.
+		if len(objectsOf(p.after)) == 0 && (len(p.after.Namespaces) == 0 || !s.hasState()) {
+			return p, errors.New("the files hold no Topology, TrafficProfile or LSPRequest")
+		}
 	}
 	if !s.hasState() {
 		p.before = review.Snapshot(p.after)

@@ -57,6 +57,12 @@ flags, each link fails in turn.`,
 		if err := verdicts(cmd, p.after); err != nil {
 			return err
 		}
+		if topology.Status.Bound == 0 {
+			return nothingToFail(set, topology)
+		}
+		if others := len(p.after.Requests) - len(set.Requests); others > 0 {
+			warn(cmd, fmt.Sprintf("leaving out %s on a topology other than %s", counted(others, "request", "requests"), topology.Name))
+		}
 		result := whatIfReport{Topology: topology.Name, Bound: topology.Status.Bound, Pending: topology.Status.Pending, Notes: review.Caveats(domains)}
 		if result.Failures, err = review.WhatIf(cmd.Context(), set, failures); err != nil {
 			return err
@@ -72,6 +78,16 @@ flags, each link fails in turn.`,
 		return err
 	}
 	return cmd
+}
+
+// nothingToFail keeps an input in which nothing is bound from passing as one that survives every failure.
+func nothingToFail(set *manifest.Set, t *v1alpha1.Topology) error {
+	if len(set.Requests) == 0 {
+		return fmt.Errorf("no request names Topology %s, so a failure has nothing to break", t.Name)
+	}
+	r := set.Requests[0]
+	return fmt.Errorf("no request is bound on Topology %s, so a failure has nothing to break; %s/%s waits: %s",
+		t.Name, r.Namespace, r.Name, ready(r.Status.Conditions).Message)
 }
 
 // validTopology is pickTopology for a command that needs the graph.

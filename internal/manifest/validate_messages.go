@@ -230,6 +230,9 @@ func explain(errs field.ErrorList, root *schema.Structural, o *origin) []fault {
 			f.cause = cmp.Or(wrongType(n, schemaAt(root, splitPath(err.Field))), f.cause)
 		case err.Type == field.ErrorTypeRequired:
 			if n, _ := o.locate(err.Field); n != nil && n.Tag == "!!null" && n.Value != "" {
+				if s := schemaAt(root, splitPath(err.Field)); s == nil || s.Type != "string" {
+					break
+				}
 				f.cause += ": " + needsQuotes(n)
 			}
 		}

@@ -2,6 +2,7 @@ package review
 
 import (
 	"cmp"
+	"maps"
 	"math"
 	"slices"
 
@@ -23,6 +24,7 @@ const (
 	Pending     Kind = "pending"     // it had no path and gets none
 	Refused     Kind = "refused"     // its edit is not granted, and the old reservation stands
 	Unprotected Kind = "unprotected" // it has a path, but not the backup that it asks for
+	Undrained   Kind = "undrained"   // it cannot leave a draining link
 	Released    Kind = "released"    // it had a path and is deleted
 	Moved       Kind = "moved"
 	Resized     Kind = "resized"
@@ -31,7 +33,7 @@ const (
 )
 
 // Kinds lists the kinds, the gravest first.
-var Kinds = []Kind{Lost, Pending, Refused, Unprotected, Released, Moved, Resized, Rebacked, Bound}
+var Kinds = []Kind{Lost, Pending, Refused, Unprotected, Undrained, Released, Moved, Resized, Rebacked, Bound}
 
 // Holding is what a request has reserved. It is zero if it has no path.
 type Holding struct {
@@ -76,7 +78,8 @@ type Change struct {
 	Kinds     []Kind  `json:"changes"` // the gravest first
 	Before    Holding `json:"before,omitzero"`
 	After     Holding `json:"after,omitzero"`
-	// Reason and Message are those of a Ready condition that is not true.
+	// Reason and Message are those of a Ready condition that is not true. Message
+	// alone is that of an LSP that cannot drain.
 	Reason  string `json:"reason,omitempty"`
 	Message string `json:"message,omitempty"`
 	Cause   string `json:"cause,omitempty"` // why it left its path
@@ -129,8 +132,10 @@ func compare(old, r *v1alpha1.LSPRequest) Change {
 	}
 	moved, bare := had && has && differ(c.Before.Path, c.After.Path), c.Reason == v1alpha1.ReasonUnprotected
 	rebacked := had && has && differ(c.Before.Backup, c.After.Backup)
+	draining := meta.FindStatusCondition(r.Status.Conditions, v1alpha1.ConditionDraining)
 	befalls := map[Kind]bool{
 		Lost: had && !has, Pending: !had && !has, Bound: !had && has, Moved: moved,
+		Undrained:   draining != nil,
 		Refused:     has && c.Reason != "" && !bare,
 		Unprotected: has && (bare || rebacked && c.After.Backup == nil && c.Reason != ""),
 		Resized:     had && has && c.Before.Bandwidth != c.After.Bandwidth,
@@ -143,6 +148,11 @@ func compare(old, r *v1alpha1.LSPRequest) Change {
 	}
 	if m := r.Status.LastMove; m != nil && (moved || befalls[Lost]) {
 		c.Cause = m.Cause
+	}
+	if draining != nil && c.Reason == "" {
+		c.Message, c.Cause = draining.Message, cmp.Or(c.Cause, draining.Reason)
+		c.Standing = len(c.Kinds) == 1 && meta.IsStatusConditionTrue(old.Status.Conditions, v1alpha1.ConditionDraining)
+		return c
 	}
 	c.Standing = c.Reason != "" && had == has && len(c.Kinds) == 1 && !rebacked &&
 		Ready(old).Status == metav1.ConditionFalse && old.Generation == r.Generation
@@ -196,6 +206,14 @@ type Shift struct {
 // Shifts compares the links of two sets. Those whose share changes most come first.
 func Shifts(before, after *manifest.Set) (shifts []Shift) {
 	old, now := Loads(before), Loads(after)
+	// An invalid Topology has no graph, but its links and bindings stay as they are.
+	for _, t := range after.Topologies {
+		if net, _ := manifest.Network(t); net == nil {
+			frozen := func(at Direction, _ Load) bool { return at.Topology == t.Name }
+			maps.DeleteFunc(old, frozen)
+			maps.DeleteFunc(now, frozen)
+		}
+	}
 	for at, load := range now {
 		if was := old[at]; load != was && (was.Exists || load.Reserved != was.Reserved) {
 			shifts = append(shifts, Shift{at, was, load})

@@ -345,3 +345,14 @@ func BenchmarkFleet(b *testing.B) {
 	}
 	b.ReportMetric(setUp.Seconds(), "s/setup")
 }
+
+// A long report after a restart must not turn every LSP to NoSession and back.
+func TestARouterThatIsStillReportingIsNotAway(t *testing.T) {
+	r, x := newRig(t, Config{}), tunnel("x", 1, 16)
+	r.want("net", x)
+	r.await("x", NoSession)
+	c := r.open(pcctest.SR)
+	r.await("x", "")
+	c.Sync(held("net", 1, x))
+	r.await("x", Up)
+}

@@ -118,6 +118,10 @@ func (f *Fleet) establish(ctx context.Context, conn net.Conn, address netip.Addr
 		return nil, err
 	}
 	r.peer = newPeer(f, r, address, s)
+	// It is no longer away, and nothing else is known until it has reported.
+	for _, tunnel := range r.wanted {
+		tunnel.state = State{}
+	}
 	for _, t := range f.topologies {
 		if t.addresses[address] {
 			f.offer(t, address, s.Peer)

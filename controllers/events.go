@@ -17,43 +17,43 @@ const (
 	warning = corev1.EventTypeWarning
 
 	// An Event costs the API server as much as a binding. In a flood of bindings
-	// the statuses tell the story, and Events beyond this rate are dropped.
-	eventsPerSecond = 20
-	eventBurst      = 200
+	// the statuses tell the story, and a topology's Events beyond this rate are dropped.
+	eventsPerSecond = 2
+	eventBurst      = 100
 	maxEventNote    = 1024
 )
 
 // announce records an Event for a status write that has landed.
-func (r *Reconciler) announce(before, after *v1alpha1.LSPRequest) {
+func (w *worker) announce(before, after *v1alpha1.LSPRequest) {
 	was, is := &before.Status, &after.Status
 	switch {
 	case is.Path == nil:
 	case was.Path == nil:
-		r.record(after, normal, v1alpha1.ReasonBound, "Reserved "+string(is.Bandwidth)+" on "+is.Route)
+		w.record(after, normal, v1alpha1.ReasonBound, "Reserved "+string(is.Bandwidth)+" on "+is.Route)
 	case !slices.Equal(was.Path.Links, is.Path.Links) && is.LastMove != nil:
-		r.record(after, normal, "Moved", is.LastMove.Cause+": moved from "+was.Route+" to "+is.Route)
+		w.record(after, normal, "Moved", is.LastMove.Cause+": moved from "+was.Route+" to "+is.Route)
 	case was.Bandwidth != is.Bandwidth:
-		r.record(after, normal, "Resized", "Resized from "+string(was.Bandwidth)+" to "+string(is.Bandwidth))
+		w.record(after, normal, "Resized", "Resized from "+string(was.Bandwidth)+" to "+string(is.Bandwidth))
 	}
 	if !meta.IsStatusConditionTrue(is.Conditions, v1alpha1.ConditionReady) {
-		r.announceReady(after, was.Conditions, is.Conditions)
+		w.announceReady(after, was.Conditions, is.Conditions)
 	}
 }
 
 // announceReady records an Event if the reason of the Ready condition has changed.
-func (r *Reconciler) announceReady(obj client.Object, before, after []metav1.Condition) {
+func (w *worker) announceReady(obj client.Object, before, after []metav1.Condition) {
 	was, is := meta.FindStatusCondition(before, v1alpha1.ConditionReady), meta.FindStatusCondition(after, v1alpha1.ConditionReady)
 	switch {
 	case is == nil || was != nil && was.Reason == is.Reason:
 	case is.Status == metav1.ConditionTrue:
-		r.record(obj, normal, is.Reason, is.Message)
+		w.record(obj, normal, is.Reason, is.Message)
 	default:
-		r.record(obj, warning, is.Reason, is.Message)
+		w.record(obj, warning, is.Reason, is.Message)
 	}
 }
 
-func (r *Reconciler) record(obj client.Object, kind, reason, note string) {
-	if r.eventCap.TryAccept() {
-		r.events.Eventf(obj, nil, kind, reason, "Reconcile", "%s", strings.ToValidUTF8(note[:min(len(note), maxEventNote)], ""))
+func (w *worker) record(obj client.Object, kind, reason, note string) {
+	if w.eventCap.TryAccept() {
+		w.events.Eventf(obj, nil, kind, reason, "Reconcile", "%s", strings.ToValidUTF8(note[:min(len(note), maxEventNote)], ""))
 	}
 }

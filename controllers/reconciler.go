@@ -15,7 +15,6 @@ import (
 	"time"
 
 	"k8s.io/apimachinery/pkg/labels"
-	"k8s.io/client-go/util/flowcontrol"
 	"k8s.io/client-go/util/workqueue"
 	"k8s.io/utils/clock"
 	ctrl "sigs.k8s.io/controller-runtime"
@@ -56,7 +55,6 @@ type Reconciler struct {
 	client   client.Client // reads from the cache
 	live     client.Reader // reads from the API server
 	events   recorder.EventRecorder
-	eventCap flowcontrol.PassiveRateLimiter
 	identity string
 	metrics  *metrics
 
@@ -74,7 +72,7 @@ func (r *Reconciler) SetupWithManager(ctx context.Context, mgr ctrl.Manager) err
 		r.Selector = labels.Everything()
 	}
 	r.client, r.live = client.WithFieldOwner(mgr.GetClient(), domain.FieldManager), mgr.GetAPIReader()
-	r.events, r.eventCap = mgr.GetEventRecorder("trunkline"), flowcontrol.NewTokenBucketPassiveRateLimiter(eventsPerSecond, eventBurst)
+	r.events = mgr.GetEventRecorder("trunkline")
 	r.identity, r.workers = strings.ToLower(rand.Text()[:10]), map[string]*worker{}
 
 	err := mgr.GetFieldIndexer().IndexField(ctx, &v1alpha1.TrafficProfile{}, topologyField, func(obj client.Object) []string {

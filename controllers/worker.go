@@ -7,6 +7,7 @@ import (
 	"net/netip"
 	"time"
 
+	"k8s.io/client-go/util/flowcontrol"
 	"sigs.k8s.io/controller-runtime/pkg/log"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
@@ -29,9 +30,10 @@ const (
 // worker is the state of one topology. Only its turns touch anything but the inbox.
 type worker struct {
 	*Reconciler
-	name    string
-	inbox   inbox
-	writers chan struct{} // a semaphore
+	name     string
+	inbox    inbox
+	writers  chan struct{} // a semaphore
+	eventCap flowcontrol.PassiveRateLimiter
 	// depths holds the maximum SID depth that each router last announced.
 	depths map[netip.Addr]int
 	tenure
@@ -62,7 +64,10 @@ type tenure struct {
 }
 
 func newWorker(r *Reconciler, name string) *worker {
-	return &worker{Reconciler: r, name: name, inbox: inbox{topology: true}, writers: make(chan struct{}, parallelWrites)}
+	return &worker{
+		Reconciler: r, name: name, inbox: inbox{topology: true}, writers: make(chan struct{}, parallelWrites),
+		eventCap: flowcontrol.NewTokenBucketPassiveRateLimiter(eventsPerSecond, eventBurst),
+	}
 }
 
 func (w *worker) reset() {

@@ -13,7 +13,6 @@ import (
 
 	"golang.org/x/sync/errgroup"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
-	"k8s.io/apimachinery/pkg/util/wait"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
@@ -73,12 +72,23 @@ func concurrently(n int, do func(i int) error) error {
 }
 
 // await waits until the Topology's status passes a test. The controller writes
-// it after the last request's, so that marks the end of the work.
+// it after the last request's, so that marks the end of the work. It watches, as
+// polling so large an object would take the API server's time from what is measured.
 func (l *lab) await(ctx context.Context, done func(*v1alpha1.Topology) bool) error {
-	return wait.PollUntilContextTimeout(ctx, 100*time.Millisecond, 20*time.Minute, true, func(ctx context.Context) (bool, error) {
-		err := l.Client.Get(ctx, client.ObjectKeyFromObject(l.topology), l.topology)
-		return err == nil && done(l.topology), err
-	})
+	ctx, cancel := context.WithTimeout(ctx, 20*time.Minute)
+	defer cancel()
+	changes, err := l.Client.Watch(ctx, &v1alpha1.TopologyList{})
+	if err != nil {
+		return err
+	}
+	defer changes.Stop()
+	for event := range changes.ResultChan() {
+		if t, ok := event.Object.(*v1alpha1.Topology); ok && done(t) {
+			l.topology = t
+			return nil
+		}
+	}
+	return errors.Join(errors.New("the watch on the Topology ended early"), ctx.Err())
 }
 
 func (l *lab) allBound(t *v1alpha1.Topology) bool {

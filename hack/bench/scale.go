@@ -61,7 +61,7 @@ func (l *lab) failFullest(ctx context.Context, writesBefore int) error {
 		"-p", fmt.Sprintf(`[{"op":"add","path":"/spec/links/%d/state","value":"Down"}]`, fullest)); err != nil {
 		return err
 	}
-	if err := l.await(ctx, func(t *v1alpha1.Topology) bool { return t.Status.ObservedGeneration == t.Generation }); err != nil {
+	if err := l.await(ctx, func(now *v1alpha1.Topology) bool { return now.Status.ObservedGeneration > t.Generation }); err != nil {
 		return err
 	}
 	took := time.Since(began)

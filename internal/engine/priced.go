@@ -132,10 +132,10 @@ var tooDear = Verdict{Reason: PriceTooHigh, Message: "a path has room, but takin
 // RepriceIn says how soon to call Advance if nothing else happens, or false if
 // there is no need. Prices fall as expected traffic fails to come.
 func (e *Engine) RepriceIn() (time.Duration, bool) {
+	if e.r.prices == nil {
+		return 0, false
+	}
 	for l := range e.waiting {
-		if e.r.prices == nil {
-			break
-		}
 		if l.verdict.Reason == PriceTooHigh {
 			return e.r.prices.Fading(), true
 		}

@@ -44,7 +44,7 @@ func (e *Engine) grant(l *lsp) Verdict {
 	res := e.find(l.Terms, call, old, true)
 	if l.lost == nil && e.overpriced(res, old) {
 		e.replace(l, old, nil, Move{})
-		l.block = blockage{anyRelease: true, call: &call, witness: res.path}
+		l.block = blockage{anyRelease: true, call: &call, witness: res.arcs(), priced: res.path}
 		return tooDear
 	}
 	if res == nil {

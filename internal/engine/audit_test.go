@@ -251,10 +251,10 @@ func (w *world) auditWaiting(req engine.Request, o engine.Outcome) {
 		return
 	}
 	if w.policy.Preallocates() {
-		call := engine.Call{Class: w.classOf(req, req.Terms), Bandwidth: req.Bandwidth, Limits: req.Limits}
+		call := engine.Call{Class: w.classOf(req, req.Terms), Bandwidth: req.Bandwidth, Holding: req.Holding, Limits: req.Limits}
 		call.Ingress, _ = w.g.Node(req.Ingress)
 		call.Egress, _ = w.g.Node(req.Egress)
-		if p := w.e.Router().Route(&call); p != nil && req.Protection == search.Unprotected {
+		if p := w.e.Router().Route(&call); p != nil && req.Protection == search.Unprotected && w.e.Router().Affords(&call, req.Setup, p) {
 			w.t.Fatalf("%v waits (%+v), though its class has room on %v", req.ID, o.Verdict, p)
 		}
 		return

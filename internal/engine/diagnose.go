@@ -2,6 +2,7 @@ package engine
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/trunkline-te/trunkline/internal/ledger"
 	"github.com/trunkline-te/trunkline/internal/network"
@@ -12,17 +13,17 @@ import (
 // relaxes one thing at a time: the profile, then the load, then the limits.
 func (e *Engine) diagnose(c *Call, kind search.Disjointness) (Verdict, blockage) {
 	r, block := e.r, blockage{call: c}
-	switch fits, gaveUp := e.fits(r.admit(c), kind); {
+	switch arcs, gaveUp := e.witness(r.admit(c), kind); {
 	case gaveUp:
 		return Verdict{Reason: SearchLimitReached, Message: "the search for two disjoint paths gave up, though a pair may exist; " +
 			"looser limits or a weaker protection would make one easier to find"}, block
-	case fits:
+	case arcs != nil:
+		block.witness, block.admitted = arcs, true
 		return Verdict{Reason: InsufficientCapacity, Message: "none of the algorithm's candidate paths has this much bandwidth free, " +
 			"though another path does; raise routing.localized.extraHops or maxCandidates, or use an algorithm that is not localized"}, block
 	}
 	q := r.suppose(c, func(a network.Arc) bool { return r.ledger.Free()[a] >= c.Bandwidth })
-	if fits, _ := e.fits(q, kind); fits {
-		block.witness = r.view.Search.Lightest(q, nil)
+	if block.witness, _ = e.witness(q, kind); block.witness != nil {
 		block.byProfile, block.reach = true, e.cut(r.admit(c))
 		return e.profileExhausted(c), block
 	}
@@ -44,12 +45,18 @@ func (e *Engine) diagnose(c *Call, kind search.Disjointness) (Verdict, blockage)
 		"it is bound as soon as enough is released or added, or ask for less"}, block
 }
 
-func (e *Engine) fits(q *search.Query, kind search.Disjointness) (fits, gaveUp bool) {
+// witness returns the arcs of some path for q, and of its backup if it is to have one.
+func (e *Engine) witness(q *search.Query, kind search.Disjointness) (arcs []network.Arc, gaveUp bool) {
 	if kind == search.Unprotected {
-		return e.r.view.Search.Lightest(q, nil) != nil, false
+		return e.r.view.Search.Lightest(q, nil), false
 	}
-	first, _, gaveUp := e.r.view.Search.Pair(q, kind)
-	return first != nil, gaveUp
+	path, backup, gaveUp := e.r.view.Search.Pair(q, kind)
+	return slices.Concat(path, backup), gaveUp
+}
+
+func (e *Engine) fits(q *search.Query, kind search.Disjointness) (fits, gaveUp bool) {
+	arcs, gaveUp := e.witness(q, kind)
+	return arcs != nil, gaveUp
 }
 
 // cut returns the ingress's side of a cut that blocks q, or nil if there is none.

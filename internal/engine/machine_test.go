@@ -164,6 +164,22 @@ func (m *machine) restartAtRest(t *rapid.T) {
 	m.checkStill(m.restart)
 }
 
+// wakeEveryone checks that the answers at rest are those that asking again would give.
+func (m *machine) wakeEveryone(*rapid.T) {
+	m.settle()
+	before := maps.Clone(m.outcomes)
+	m.checkStill(func() {
+		for _, id := range m.ids() {
+			m.put(m.requests[id])
+		}
+	})
+	for id, was := range before {
+		if now := m.outcomes[id].Verdict; now != was.Verdict {
+			m.t.Fatalf("%v was left with %+v, but on asking again is told %+v", id, was.Verdict, now)
+		}
+	}
+}
+
 func TestEngineAgainstAModel(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		drawn := networktest.Random(t, 5)
@@ -206,13 +222,7 @@ func TestEngineAgainstAModel(t *testing.T) {
 			"reoptimize":      func(t *rapid.T) { m.reoptimize(pick(t, "token", "a", "b")) },
 			"restart":         func(*rapid.T) { m.restart() },
 			"restart at rest": m.restartAtRest,
-			"wake everyone": func(*rapid.T) {
-				m.checkStill(func() {
-					for _, id := range m.ids() {
-						m.put(m.requests[id])
-					}
-				})
-			},
+			"wake everyone":   m.wakeEveryone,
 			"": func(t *rapid.T) { // the next event may come before the engine is at rest
 				steps := pick(t, "steps", -1, -1, 0, 1, 3)
 				for range steps {

@@ -85,8 +85,13 @@ type blockage struct {
 	call      *Call
 	reach     search.NodeSet
 	byProfile bool // the room in question is the class's, not the arc's
-	// witness is the path whose free room or price the verdict speaks of.
-	witness network.Path
+
+	// witness holds the arcs, a backup's too, that the verdict says have room: free
+	// room, or if admitted is set, room that the admission leaves to call.
+	witness  []network.Arc
+	admitted bool
+	// priced is the path that the verdict says is too dear.
+	priced network.Path
 
 	draining bool
 }
@@ -106,21 +111,26 @@ func (e *Engine) wake() {
 	e.freed = e.freed[:0]
 }
 
-// review queues the pending LSPs whose verdict no longer holds for its witness:
+// review queues the waiting LSPs whose verdict no longer holds for its witness:
 // later bindings have taken the room, or the price has fallen.
 func (e *Engine) review() {
-	free := e.r.ledger.Free()
 	for l := range e.waiting {
-		b := &l.block
-		if l.held != nil || b.witness == nil {
-			continue
-		}
-		if slices.ContainsFunc(b.witness, func(a network.Arc) bool { return free[a] < b.call.Bandwidth }) ||
-			l.verdict.Reason == PriceTooHigh && e.r.Affords(b.call, l.Setup, b.witness) {
+		if l.block.witness != nil && e.outdated(l) {
 			e.enqueue(l)
 		}
 	}
 	e.reviewDue = false
+}
+
+func (e *Engine) outdated(l *lsp) bool {
+	if old := e.lift(l); old != nil { // as it was for the verdict on the edit
+		defer e.hold(l, old)
+	}
+	b, free := &l.block, e.r.ledger.Free()
+	taken := func(a network.Arc) bool {
+		return free[a] < b.call.Bandwidth || b.admitted && e.r.room(b.call, a) < b.call.Bandwidth
+	}
+	return slices.ContainsFunc(b.witness, taken) || b.priced != nil && e.r.Affords(b.call, l.Setup, b.priced)
 }
 
 func (e *Engine) opens(b *blockage, freed []network.Arc) bool {

@@ -7,39 +7,49 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
 )
 
-// overload fills a scene with the sample network and more requests than it can
-// carry, whose names are not in the order of their ages.
-func (s scene) overload(admission, algorithm string, seed uint64) {
+// overload fills a scene with the sample network, and returns more requests than
+// it can carry, in two batches that are each in the order of their names.
+func (s scene) overload(admission, algorithm string, seed uint64) (batches [2]string) {
 	s.t.Helper()
 	topology, profile, _ := s.samples()
 	s.apply(strings.NewReplacer("admission: Profile", "admission: "+admission, "algorithm: Auto", "algorithm: "+algorithm).Replace(topology), profile)
 	cities := s.getTopology().Spec.Nodes
 	extras := []string{"", "", ", maxDelay: 12ms", ", maxHops: 3", ", holdingTime: 3h", ", setupPriority: 3", ", protection: Link", ", affinity: {excludeAny: [leased]}"}
 	random := rand.New(rand.NewPCG(seed, 0))
-	for _, n := range random.Perm(40) {
+	for n := range 40 {
 		pair := random.Perm(len(cities))
-		s.apply(s.request(fmt.Sprint("r", n), fmt.Sprintf("ingress: %s, egress: %s, bandwidth: %dG%s",
-			cities[pair[0]].Name, cities[pair[1]].Name, 1+random.IntN(35), extras[random.IntN(len(extras))])))
+		batches[random.IntN(2)] += s.request(fmt.Sprintf("r%02d", n), fmt.Sprintf("ingress: %s, egress: %s, bandwidth: %dG%s",
+			cities[pair[0]].Name, cities[pair[1]].Name, 1+random.IntN(35), extras[random.IntN(len(extras))]))
 	}
+	return batches
 }
 
 func TestANewControllerChoosesWhatPlanDoes(t *testing.T) {
 	type trial struct {
 		scene
-		scheme string
-		want   map[string]string
+		scheme, younger string
+		want            map[string]string
 	}
-	var trials []trial
+	var trials []*trial
 	whileStopped(t, func() {
 		for i, scheme := range []string{"Profile/Auto", "Capacity/Auto", "Capacity/MinHop", "Profile/MIRA", "Capacity/MDWCRA", "Profile/FTAR"} {
 			s := newScene(t)
 			admission, algorithm, _ := strings.Cut(scheme, "/")
-			s.overload(admission, algorithm, uint64(i))
-			trials = append(trials, trial{s, scheme, outcomes(plan(t, s.dump()))})
+			batches := s.overload(admission, algorithm, uint64(i))
+			s.apply(batches[0])
+			trials = append(trials, &trial{scene: s, scheme: scheme, younger: batches[1]})
+		}
+		// Ages are whole seconds. With one between the batches, the order of service
+		// is not that of the names, and is the same however fast the machine is.
+		time.Sleep(time.Second)
+		for _, trial := range trials {
+			trial.apply(trial.younger)
+			trial.want = outcomes(plan(t, trial.dump()))
 		}
 	})
 	for _, trial := range trials {

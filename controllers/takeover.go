@@ -91,12 +91,34 @@ func (w *worker) stampTopology(ctx context.Context) error {
 		w.stamped = true
 		return nil
 	}
-	t := w.topology.DeepCopy()
-	t.Status.Stamp = w.identity
-	if err := w.updateStatus(ctx, t); err != nil {
-		w.rereadTopology()
+	if err := w.editStatus(ctx, func(s *v1alpha1.TopologyStatus) { s.Stamp = w.identity }); err != nil {
 		return fmt.Errorf("stamping the Topology: %w", err)
 	}
-	w.topology, w.stamped = t, true
+	w.stamped = true
+	return nil
+}
+
+// claimMoves tells any successor of the moves that a reoptimization is about to make.
+func (w *worker) claimMoves(ctx context.Context) error {
+	claim := w.domain.ClaimDue()
+	if claim == nil {
+		return nil
+	}
+	if err := w.editStatus(ctx, func(s *v1alpha1.TopologyStatus) { s.Reoptimizing = claim }); err != nil {
+		return fmt.Errorf("recording a reoptimization: %w", err)
+	}
+	w.domain.Claim()
+	return nil
+}
+
+// editStatus changes the Topology's status, on condition that the Topology is as it was last read.
+func (w *worker) editStatus(ctx context.Context, change func(*v1alpha1.TopologyStatus)) error {
+	t := w.topology.DeepCopy()
+	change(&t.Status)
+	if err := w.updateStatus(ctx, t); err != nil {
+		w.rereadTopology()
+		return err
+	}
+	w.topology = t
 	return nil
 }

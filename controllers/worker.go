@@ -140,9 +140,12 @@ func (w *worker) decide(ctx context.Context) error {
 		}
 	}
 	if w.gate.Backlog() < backlogLimit || w.gate.Out() == 0 {
-		if w.domain.Step(stepsPerTurn); !e.AtRest() {
+		// Only the reoptimization waits for a claim, so one that fails holds nothing else up.
+		err := w.claimMoves(ctx)
+		if w.domain.Step(stepsPerTurn); !e.AtRest() && err == nil {
 			w.queue.Add(w.name)
 		}
+		return err
 	}
 	return nil
 }

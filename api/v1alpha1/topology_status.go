@@ -66,6 +66,10 @@ type TopologyStatus struct {
 	// +optional
 	Reoptimization *Reoptimization `json:"reoptimization,omitempty"`
 
+	// reoptimizing is present while a reoptimization is under way.
+	// +optional
+	Reoptimizing *ReoptimizationClaim `json:"reoptimizing,omitempty"`
+
 	// stamp identifies the controller process that last took this topology over.
 	// +optional
 	// +kubebuilder:validation:MaxLength=64
@@ -141,4 +145,17 @@ type Reoptimization struct {
 	// moved counts the LSPs that it moved.
 	// +required
 	Moved int32 `json:"moved"`
+}
+
+// ReoptimizationClaim is written ahead of a batch of moves, so that a controller
+// that takes a reoptimization over keeps within routing.maxMoves.
+type ReoptimizationClaim struct {
+	// token is the value of spec.reoptimize that asked for it.
+	// +required
+	// +kubebuilder:validation:MaxLength=128
+	Token string `json:"token"`
+
+	// moves is the most LSPs that it may have moved so far.
+	// +required
+	Moves int32 `json:"moves"`
 }

@@ -126,7 +126,7 @@ func (d *Domain) Advance(now time.Time) {
 	}
 }
 
-// Step takes up to limit decisions in a live Domain, unless a solve is due.
+// Step takes up to limit decisions in a live Domain, unless it has to wait for a solve or a claim.
 func (d *Domain) Step(limit int) {
 	d.engine.Step(limit)
 	d.collect()
@@ -143,15 +143,7 @@ func (d *Domain) Settle(ctx context.Context) error {
 		}
 	}
 	defer d.collect()
-	for !d.engine.AtRest() && ctx.Err() == nil {
-		if d.engine.SolveDue() {
-			if err := d.Solve(ctx); err != nil {
-				return err
-			}
-		}
-		d.engine.Step(256)
-	}
-	return ctx.Err()
+	return d.engine.SettleWith(ctx, d.Solve)
 }
 
 // Solve computes a live Domain's preallocation. Past the Topology's solveTimeout
@@ -164,6 +156,19 @@ func (d *Domain) Solve(ctx context.Context) error {
 	}
 	return d.engine.Solve(ctx)
 }
+
+// ClaimDue returns what the Topology's status must say before a live Domain's
+// reoptimization can go on, or nil. Call Claim once it does.
+func (d *Domain) ClaimDue() *v1alpha1.ReoptimizationClaim {
+	token, moves, due := d.engine.ClaimDue()
+	if !due {
+		return nil
+	}
+	return &v1alpha1.ReoptimizationClaim{Token: token, Moves: int32(moves)}
+}
+
+// Claim lets the reoptimization make the moves that ClaimDue named.
+func (d *Domain) Claim() { d.engine.Claim() }
 
 func (d *Domain) noticeToken(reoptimize func(token string)) {
 	token := d.config.topology.Spec.Reoptimize

@@ -54,7 +54,11 @@ func (d *Domain) Replay() (unsettled []engine.ID, err error) {
 	if t.Spec.Reoptimize != d.token || t.Generation > max(t.Status.ObservedGeneration, 0)+1 {
 		unsettled = slices.Collect(maps.Keys(d.requests))
 	}
-	d.noticeToken(d.engine.ResumeReoptimization)
+	claimed := 0
+	if claim := t.Status.Reoptimizing; claim != nil && claim.Token == t.Spec.Reoptimize {
+		claimed = int(claim.Moves)
+	}
+	d.noticeToken(func(token string) { d.engine.ResumeReoptimization(token, claimed) })
 	d.collect()
 	return unsettled, nil
 }

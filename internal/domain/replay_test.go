@@ -151,3 +151,40 @@ func TestEachChangeOfTheTokenReoptimizesOnce(t *testing.T) {
 		}
 	}
 }
+
+func TestAnInterruptedReoptimizationKeepsToMaxMoves(t *testing.T) {
+	f := newFixture(t)
+	f.edit(func(s *v1alpha1.TopologySpec) { s.Links[0].State, s.Routing.MaxMoves = v1alpha1.StateDown, new(int32(2)) })
+	for _, id := range []string{"red/x", "red/y", "red/z"} {
+		f.apply(id, spec{Bandwidth: "1G"})
+	}
+	f.edit(func(s *v1alpha1.TopologySpec) { s.Links[0].State = v1alpha1.StateUp })
+
+	// The first controller moves one LSP and stops. That LSP is gone before the next starts.
+	f.topology = f.topology.DeepCopy()
+	f.topology.Generation++
+	f.topology.Spec.Reoptimize = "now"
+	f.must(f.Configure(f.topology, nil))
+	for f.ClaimDue() == nil {
+		f.must(f.Solve(t.Context()))
+		f.Step(100)
+	}
+	f.must(f.Solve(t.Context()))
+	if f.Step(100); len(f.Answers()) > 0 {
+		t.Fatal("an LSP moved before its move was claimed")
+	}
+	f.topology.Status.Reoptimizing = f.ClaimDue()
+	f.Claim()
+	f.Step(100)
+	if moved := f.Answers(); len(moved) != 1 || moved[0].ID.Name != "x" {
+		t.Fatalf("a claim of %+v gave %+v", f.topology.Status.Reoptimizing, moved)
+	}
+	delete(f.requests, "red/x")
+
+	f.restart()
+	f.want("red/y", "near", "Bound")
+	f.want("red/z", "far", "Bound")
+	if s := f.topology.Status; s.Reoptimizing != nil || s.Reoptimization.Token != "now" {
+		t.Errorf("afterwards the status says %+v and %+v", s.Reoptimizing, s.Reoptimization)
+	}
+}

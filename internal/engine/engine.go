@@ -177,7 +177,7 @@ func (e *Engine) leaving() map[int]int64 {
 	return sums
 }
 
-// Step takes up to limit decisions, unless a solve is due.
+// Step takes up to limit decisions, unless it has to wait for a solve or a claim.
 func (e *Engine) Step(limit int) {
 	for ; limit > 0 && !e.solveDue; limit-- {
 		switch e.wake(); {
@@ -187,9 +187,7 @@ func (e *Engine) Step(limit int) {
 			e.attend(l)
 		case e.reviewDue:
 			e.review()
-		case e.reopt.pending():
-			e.reoptimizeNext()
-		default:
+		case !e.reopt.pending() || !e.reoptimizeNext():
 			return
 		}
 	}
@@ -200,14 +198,18 @@ func (e *Engine) AtRest() bool {
 	return !e.solveDue && len(e.queue) == 0 && len(e.freed) == 0 && !e.reviewDue && !e.reopt.pending()
 }
 
-// Settle solves and steps until the Engine is at rest.
-func (e *Engine) Settle(ctx context.Context) error {
+// Settle solves, claims and steps until the Engine is at rest.
+func (e *Engine) Settle(ctx context.Context) error { return e.SettleWith(ctx, e.Solve) }
+
+// SettleWith is Settle for a driver that wraps Solve.
+func (e *Engine) SettleWith(ctx context.Context, solve func(context.Context) error) error {
 	for !e.AtRest() && ctx.Err() == nil {
 		if e.solveDue {
-			if err := e.Solve(ctx); err != nil {
+			if err := solve(ctx); err != nil {
 				return err
 			}
 		}
+		e.Claim()
 		e.Step(256)
 	}
 	return ctx.Err()

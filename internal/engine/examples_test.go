@@ -231,7 +231,7 @@ func TestReoptimization(t *testing.T) {
 			w.want("a: s-t (Reoptimized)", "b: s-t (Reoptimized)", "c: s-m m-t (PathBroken)")
 		}
 		w.restart()
-		w.both(func(e *engine.Engine) { e.ResumeReoptimization("now") })
+		w.both(func(e *engine.Engine) { e.ResumeReoptimization("now", 0) })
 		w.settle()
 		w.want("c: s-m m-t (PathBroken)")
 		w.reoptimize("now")

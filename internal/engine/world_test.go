@@ -118,6 +118,7 @@ func (w *world) step() {
 		if e.SolveDue() {
 			w.must(e.Solve(context.Background()))
 		}
+		e.Claim()
 		e.Step(1)
 	}))
 	if _, _, finished := w.e.Reoptimized(); finished {

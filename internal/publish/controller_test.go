@@ -132,6 +132,7 @@ func (c *cluster) turn(steps int) (done bool) {
 		if e.SolveDue() {
 			c.must(e.Solve(context.Background()))
 		}
+		c.domain.Claim()
 		c.domain.Step(steps)
 	}
 	for _, a := range c.domain.Answers() {

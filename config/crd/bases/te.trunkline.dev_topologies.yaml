@@ -988,6 +988,24 @@ spec:
                 - moved
                 - token
                 type: object
+              reoptimizing:
+                description: reoptimizing is present while a reoptimization is under
+                  way.
+                properties:
+                  moves:
+                    description: moves is the most LSPs that it may have moved so
+                      far.
+                    format: int32
+                    type: integer
+                  token:
+                    description: token is the value of spec.reoptimize that asked
+                      for it.
+                    maxLength: 128
+                    type: string
+                required:
+                - moves
+                - token
+                type: object
               reserved:
                 description: reserved sums the bandwidth of the bound LSPs, each counted
                   once.

@@ -27,7 +27,7 @@ type history struct {
 	trail    []string
 
 	round       int
-	reoptimized map[[2]string]int // moves by token and leader
+	reoptimized map[string]int // moves by token
 	victims     []victim
 	claims      []claim
 }
@@ -142,7 +142,7 @@ func (h *history) cause(old, r *request) string {
 		return "displaced"
 	case said.Cause == "Reoptimized" && said.Token != h.window[0].Spec.Reoptimize &&
 		h.inWindow(func(n *network) bool { return n.Reoptimize == said.Token }):
-		if h.withinMaxMoves(said.Token) {
+		if h.reoptimized[said.Token]++; h.reoptimized[said.Token] <= h.topology.Spec.Routing.MaxMoves {
 			return "reoptimized"
 		}
 	case said.Cause == "Preempted" && h.topology.Spec.Routing.Preemption == "LowerPriority":
@@ -151,20 +151,6 @@ func (h *history) cause(old, r *request) string {
 		return "preempted"
 	}
 	return ""
-}
-
-// withinMaxMoves counts a move. The limit binds each leader's moves, and the LSPs
-// that bear the token. A successor cannot count one that has since been deleted or moved again.
-func (h *history) withinMaxMoves(token string) bool {
-	tenure := [2]string{token, h.topology.Status.Stamp}
-	h.reoptimized[tenure]++
-	bearers := 0
-	for _, r := range h.requests {
-		if r.Status.LastMove.Token == token {
-			bearers++
-		}
-	}
-	return max(bearers, h.reoptimized[tenure]) <= h.topology.Spec.Routing.MaxMoves
 }
 
 func (h *history) shrank(p *path) bool {

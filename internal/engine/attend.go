@@ -27,6 +27,9 @@ func (e *Engine) attend(l *lsp) {
 	if l.verdict.Reason != "" || l.held != nil && e.needsUpkeep(l.held) {
 		e.waiting[l] = struct{}{}
 	}
+	if l.verdict.Reason == PriceTooHigh {
+		e.dear[l] = struct{}{}
+	}
 	e.announce(l, Change{})
 	if restoring && l.held != nil && !l.held.Terms.equal(l.Terms) {
 		e.enqueue(l) // its edit was judged without the reservation that it now has

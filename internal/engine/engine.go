@@ -32,6 +32,7 @@ type Engine struct {
 
 	queue   queue
 	waiting map[*lsp]struct{}
+	dear    map[*lsp]struct{} // those of them that wait for prices to fall
 	freed   []network.Arc
 	// reviewDue says that room has been taken since the waiting were last reviewed.
 	reviewDue bool
@@ -67,7 +68,7 @@ type reservation struct {
 
 // New returns an Engine that must be configured before anything else.
 func New() *Engine {
-	return &Engine{lsps: map[ID]*lsp{}, waiting: map[*lsp]struct{}{}, depths: map[string]int{}}
+	return &Engine{lsps: map[ID]*lsp{}, waiting: map[*lsp]struct{}{}, dear: map[*lsp]struct{}{}, depths: map[string]int{}}
 }
 
 // Configure sets the network and its classes. If missing is not empty, it is the
@@ -143,9 +144,9 @@ func (e *Engine) Delete(id ID) {
 
 // Advance tells the Engine the time. Call it before each batch of events.
 func (e *Engine) Advance(now time.Time) {
-	if e.r.Advance(now); e.r.prices != nil && e.r.prices.Fading() <= 0 {
-		_, waiting := e.RepriceIn()
-		e.solveDue = e.solveDue || waiting
+	e.r.Advance(now)
+	if in, due := e.RepriceIn(); due && in <= 0 {
+		e.solveDue = true
 	}
 }
 

@@ -135,6 +135,18 @@ func TestDraining(t *testing.T) {
 	}
 }
 
+func TestReoptimizingFinishesADrainThatOnlyABackupHoldsUp(t *testing.T) {
+	w := newWorld(t, networktest.Parse("s-a 9", "a-b 9", "b-t 9", "s-p 9", "p-q 9", "q-t 9",
+		"s-c 9", "c-d 9", "d-b 9", "a-e 9", "e-f 9", "f-t 9"), byCapacity)
+	w.ask("x", 1, protected(search.LinkDisjoint))
+	w.link("p-q").State = network.Draining
+	w.reconfigure()
+	w.want("x: s-a a-b b-t + s-p p-q q-t draining")
+	w.reoptimize("now")
+	w.settle()
+	w.want("x: s-a a-e e-f f-t + s-c c-d d-b b-t (Reoptimized)")
+}
+
 func TestANodeDrainsAndFailsWithItsLinks(t *testing.T) {
 	w := newWorld(t, networktest.Parse("s-a 9", "a-t 9", "s-b 9", "b-t 9"), byCapacity)
 	w.ask("x", 9)

@@ -90,11 +90,7 @@ func (e *Engine) lightestLegs(c *Call, q *search.Query, weight []int64, kind sea
 func lightestOf(paths []network.Path, usable []bool, weight []int64) (best network.Path) {
 	var least int64
 	for _, p := range paths {
-		var sum int64
-		for _, a := range p {
-			sum += weight[a]
-		}
-		if (best == nil || sum < least) && !slices.ContainsFunc(p, func(a network.Arc) bool { return !usable[a] }) {
+		if sum := p.Sum(weight); (best == nil || sum < least) && !slices.ContainsFunc(p, func(a network.Arc) bool { return !usable[a] }) {
 			best, least = p, sum
 		}
 	}

@@ -16,31 +16,45 @@ import (
 // Cheapest is what Auto means under the Priced admission.
 const Cheapest = "Cheapest"
 
+// tariff is what a Router keeps under the Priced admission.
+type tariff struct {
+	*pricing.Model
+	// planned holds the solve of the whole profile, for as long as prices go by it.
+	planned *ledger.Ledger
+	// seeded says that the model has the solver's answer, and reservedAfresh that
+	// the minimums were last set aside with no regard to the bound LSPs.
+	seeded, reservedAfresh bool
+	quotes                 []float64
+}
+
+// quoted describes a call to the model.
+func (t *tariff) quoted(class int, bandwidth int64, holding time.Duration) pricing.Call {
+	c := pricing.Call{Bandwidth: bandwidth, Holding: holding}
+	if t.planned != nil {
+		c.Room = func(a network.Arc) int64 { return t.planned.Room(class, a) }
+	}
+	return c
+}
+
 // cheapest takes the path whose arcs' prices have the least sum.
 type cheapest struct{ r *Router }
 
 func (c cheapest) Route(v *routing.View, r *routing.Request) network.Path {
-	return v.Search.Cheapest(&r.Query, c.r.prices.Weigher(v.Free, c.r.quoted(r.Bandwidth, r.Holding)))
-}
-
-// quoted describes a call of the class r.asking to the prices.
-func (r *Router) quoted(bandwidth int64, holding time.Duration) pricing.Call {
-	c := pricing.Call{Bandwidth: bandwidth, Holding: holding}
-	if r.planned != nil {
-		c.Room = func(a network.Arc) int64 { return r.planned.Room(r.asking, a) }
-	}
-	return c
+	t := c.r.prices
+	return v.Search.Cheapest(&r.Query, t.Weigher(v.Free, t.quoted(c.r.class, r.Bandwidth, r.Holding)))
 }
 
 // startPricing gives a Router under the Priced admission its model.
 func (r *Router) startPricing(old *Router) {
 	var learned *pricing.Model
-	if old != nil {
-		learned = old.prices
+	if old != nil && old.prices != nil {
+		learned = old.prices.Model
 	}
 	policy := r.net.Policy
-	r.prices = pricing.New(r.g, r.profile(), policy.Settings.FTAR.WithDefaults().MeanHolding, policy.Settings.Seed, learned)
-	r.planned = ledger.New(r.g, len(r.classes), 0, false)
+	r.prices = &tariff{
+		Model:   pricing.New(r.g, r.profile(), policy.Settings.FTAR.WithDefaults().MeanHolding, policy.Settings.Seed, learned),
+		planned: ledger.New(r.g, len(r.classes), 0, false),
+	}
 	if policy.Algorithm == routing.Auto || policy.Algorithm == "" {
 		r.algorithm = routing.Only(Cheapest, cheapest{r})
 	}
@@ -49,13 +63,13 @@ func (r *Router) startPricing(old *Router) {
 // solvePrices reprices. The first time it also solves the whole profile, for the
 // model to start from, and sets the classes' minimums aside.
 func (r *Router) solvePrices(ctx context.Context, residual bool) error {
-	if r.solved == nil || !residual || r.reservedAfresh {
+	if r.solved == nil || !residual || r.prices.reservedAfresh {
 		if err := r.preallocate(ctx, residual); err != nil {
 			return err
 		}
-		r.reservedAfresh = !residual
+		r.prices.reservedAfresh = !residual
 	}
-	if !r.seeded {
+	if !r.prices.seeded {
 		problem := prealloc.Problem{Graph: r.g, Capacity: make([]int64, r.g.NumArcs()), Classes: r.profile()}
 		for a, up := range r.up {
 			if up {
@@ -67,11 +81,11 @@ func (r *Router) solvePrices(ctx context.Context, residual bool) error {
 			return err
 		}
 		r.prices.Seed(problem.Classes, solution)
-		allocate(r.planned, solution)
-		r.seeded = true
+		allocate(r.prices.planned, solution)
+		r.prices.seeded = true
 	}
 	if !r.prices.Filling() {
-		r.planned = nil
+		r.prices.planned = nil
 	}
 	r.prices.Reprice()
 	return nil
@@ -82,7 +96,7 @@ func (r *Router) arrive(c *Call) {
 	if r.prices == nil {
 		return
 	}
-	if r.prices.Arrive(c.Ingress, c.Egress, c.Bandwidth, c.MaxDelay, c.Holding, r.view.Free); !r.prices.Priced() && r.seeded {
+	if r.prices.Arrive(c.Ingress, c.Egress, c.Bandwidth, c.MaxDelay, c.Holding, r.view.Free); !r.prices.Priced() && r.prices.seeded {
 		r.prices.Reprice()
 	}
 }
@@ -99,14 +113,14 @@ func (r *Router) wholePrices(c *Call, p network.Path) []float64 {
 	if r.prices == nil {
 		return make([]float64, len(p))
 	}
-	r.asking = c.Class
-	r.quotes = r.prices.Prices(p, r.view.Free, r.quoted(c.Bandwidth, c.Holding), r.quotes[:0])
+	t := r.prices
+	t.quotes = t.Prices(p, r.view.Free, t.quoted(c.Class, c.Bandwidth, c.Holding), t.quotes[:0])
 	for i, account := 0, r.account(c); account != ledger.Classless && i < len(p); i++ {
 		if r.ledger.Own(account, p[i]) >= c.Bandwidth {
-			r.quotes[i] = 0
+			t.quotes[i] = 0
 		}
 	}
-	return r.quotes
+	return t.quotes
 }
 
 // arcPrices gives each arc's part of the price of a path, until the next call.
@@ -132,15 +146,10 @@ var tooDear = Verdict{Reason: PriceTooHigh, Message: "a path has room, but takin
 // RepriceIn says how soon to call Advance if nothing else happens, or false if
 // there is no need. Prices fall as expected traffic fails to come.
 func (e *Engine) RepriceIn() (time.Duration, bool) {
-	if e.r.prices == nil {
+	if e.r.prices == nil || len(e.dear) == 0 {
 		return 0, false
 	}
-	for l := range e.waiting {
-		if l.verdict.Reason == PriceTooHigh {
-			return e.r.prices.Fading(), true
-		}
-	}
-	return 0, false
+	return e.r.prices.Fading(), true
 }
 
 // arrive counts a request, once, towards the prices.

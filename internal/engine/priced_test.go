@@ -138,3 +138,15 @@ func TestAPairAloneIsNeverRefusedOnPrice(t *testing.T) {
 		}
 	}
 }
+
+func TestAnUnknownClassIsRefusedOnlyBesideAProfile(t *testing.T) {
+	r := newRow(t, 60)
+	r.e.Put(engine.Request{ID: engine.ID{Name: "x"}, Terms: engine.Terms{Ingress: "a", Egress: "b", Bandwidth: 1, Class: "voice"}})
+	if r.settle(); r.outcomes["x"].Verdict.Reason != engine.ClassNotFound {
+		t.Errorf("with a profile it got %+v", r.outcomes["x"])
+	}
+	succeed(t, r.e.Configure(r.e.Router().Network(), nil, ""))
+	if r.settle(); r.outcomes["x"].Binding == nil {
+		t.Errorf("with none it got %+v", r.outcomes["x"])
+	}
+}

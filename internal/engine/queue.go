@@ -72,6 +72,7 @@ func (e *Engine) enqueue(l *lsp) {
 
 func (e *Engine) unqueue(l *lsp) {
 	delete(e.waiting, l)
+	delete(e.dear, l)
 	if l.slot > 0 {
 		heap.Remove(&e.queue, l.slot-1)
 	}

@@ -95,11 +95,11 @@ func (e *Engine) reoptimizeNext() bool {
 }
 
 // shorten moves an LSP to the algorithm's present choice, if that is shorter or
-// gives it the backup that it lacks.
+// gives it the sound backup that it lacks.
 func (e *Engine) shorten(l *lsp, why Move) bool {
 	old := e.lift(l)
 	res := e.find(old.Terms, old.call, old, false)
-	if res != nil && (slices.Equal(res.path, old.path) || !old.lacksBackup() && !routing.Shorter(e.r.scheme().Scheme, e.r.g, res.path, old.path)) {
+	if res != nil && (slices.Equal(res.path, old.path) || !e.needsUpkeep(old) && !routing.Shorter(e.r.scheme().Scheme, e.r.g, res.path, old.path)) {
 		res = nil
 	}
 	e.replace(l, old, res, why)

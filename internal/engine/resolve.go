@@ -31,7 +31,7 @@ func (e *Engine) resolve(l *lsp, t Terms) (c Call, v Verdict, ok bool) {
 			"name another, or ask for the profile's namespaceSelector to be widened", t.Class), true}
 	case e.missing != "" && e.r.net.Policy.ReadsProfile():
 		v = Verdict{Reason: WaitingForProfile, Message: e.missing}
-	case !found && t.Class != "" && e.r.net.Policy.NeedsProfile():
+	case !found && t.Class != "" && (e.r.net.Policy.NeedsProfile() || e.r.prices != nil && len(e.classes) > 0):
 		v = Verdict{Reason: ClassNotFound, Message: fmt.Sprintf("spec.class: no profile has a class %q from %q to %q; "+
 			"add it to a TrafficProfile, or name another", t.Class, t.Ingress, t.Egress)}
 	}

@@ -7,7 +7,6 @@ import (
 	"github.com/trunkline-te/trunkline/internal/ledger"
 	"github.com/trunkline-te/trunkline/internal/network"
 	"github.com/trunkline-te/trunkline/internal/prealloc"
-	"github.com/trunkline-te/trunkline/internal/pricing"
 	"github.com/trunkline-te/trunkline/internal/routing"
 	"github.com/trunkline-te/trunkline/internal/search"
 )
@@ -25,22 +24,16 @@ type Router struct {
 	algorithm *routing.Algorithm
 	view      routing.View
 	request   routing.Request // the decision in progress
+	class     int             // of its call
 
 	up         []bool // by arc
 	knowledge  Knowledge
 	known      *ledger.Ledger // what decisions go by: the ledger itself, unless that is to be stale
 	advertised time.Time
 
-	self   *selfProfile   // nil under any other admission
-	prices *pricing.Model // likewise
-	// planned holds the solve of the whole profile, for as long as prices go by it.
-	planned *ledger.Ledger
-	quotes  []float64
-	asking  int // the class of the decision in progress
-	inUse   network.Total
-	// seeded says that prices has the solver's answer, and reservedAfresh that the
-	// minimums were last set aside with no regard to the bound LSPs.
-	seeded, reservedAfresh bool
+	self   *selfProfile // nil under any other admission
+	prices *tariff      // likewise
+	inUse  network.Total
 
 	solver *prealloc.Solver
 	solved *Preallocation
@@ -141,7 +134,7 @@ func (r *Router) ClassUse() []int64 { return r.classUse }
 
 // ask starts a decision for c. The caller goes on to fill in the usable arcs.
 func (r *Router) ask(c *Call) *search.Query {
-	r.asking = c.Class
+	r.class = c.Class
 	r.request = routing.Request{
 		Query: search.Query{
 			From: c.Ingress, To: c.Egress, Usable: r.request.Usable,
@@ -192,8 +185,8 @@ func (r *Router) room(c *Call, a network.Arc) int64 { return r.ledger.Room(r.acc
 func (r *Router) use(c *Call, p network.Path, bandwidth int64) {
 	account := r.account(c)
 	for _, a := range p {
-		if r.ledger.Use(account, a, bandwidth); r.planned != nil {
-			r.planned.Use(c.Class, a, bandwidth)
+		if r.ledger.Use(account, a, bandwidth); r.prices != nil && r.prices.planned != nil {
+			r.prices.planned.Use(c.Class, a, bandwidth)
 		}
 	}
 }

@@ -222,6 +222,14 @@ func (g *Graph) Arc(name ArcName) (Arc, bool) {
 // Path is a walk from an ingress to an egress. Paths are shared, never changed.
 type Path []Arc
 
+// Sum adds up a figure that is given by arc.
+func (p Path) Sum(byArc []int64) (total int64) {
+	for _, a := range p {
+		total += byArc[a]
+	}
+	return total
+}
+
 // PathDelay sums the delays along p.
 func (g *Graph) PathDelay(p Path) time.Duration {
 	var sum time.Duration

@@ -15,11 +15,4 @@ func (shortestPath) Route(v *View, r *Request) network.Path {
 // byMetric marks a scheme that measures paths by their link metrics.
 type byMetric struct{}
 
-func (byMetric) length(g *network.Graph, p network.Path) int64 { return sum(p, g.Metric) }
-
-func sum(p network.Path, weight []int64) (total int64) {
-	for _, a := range p {
-		total += weight[a]
-	}
-	return total
-}
+func (byMetric) length(g *network.Graph, p network.Path) int64 { return p.Sum(g.Metric) }

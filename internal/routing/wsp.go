@@ -10,5 +10,5 @@ func newWSP(*network.Graph, Settings) Scheme { return wsp{} }
 
 func (wsp) Route(v *View, r *Request) network.Path {
 	metric := v.Graph.Metric
-	return v.widen(r, v.Free, metric, func(wider, last network.Path) bool { return sum(wider, metric) == sum(last, metric) })
+	return v.widen(r, v.Free, metric, func(wider, last network.Path) bool { return wider.Sum(metric) == last.Sum(metric) })
 }

@@ -22,6 +22,8 @@ type labels struct {
 	open    heap[int32]
 	settled [][]int32 // by node
 	a, b    network.Path
+	// once holds the nodes that a search within a depth may not pass twice.
+	once []network.Node
 }
 
 func (ls *labels) init(nodes int) {
@@ -66,19 +68,29 @@ func (ls *labels) visits(i int32, n network.Node) bool {
 	return false
 }
 
-// dominated reports whether a label settled at n, and so earlier in the order,
-// has spent no more of anything that is limited.
-func (ls *labels) dominated(q *Query, n network.Node, c cost, k stack) bool {
-	return slices.ContainsFunc(ls.settled[n], func(i int32) bool {
-		d, j := ls.all[i].spent, ls.all[i].stack
-		return (q.MaxHops == 0 || d.hops <= c.hops) && (q.MaxDelay == 0 || d.delay <= c.delay) &&
-			j.labels <= k.labels && j.open == k.open && j.anchor == k.anchor
-	})
+// dominated reports whether a label settled at l's node, and so earlier in the
+// order, has spent no more of anything that is limited.
+func (s *Searcher) dominated(q *Query, l *label) bool {
+	ls := &s.labels
+	for _, i := range ls.settled[l.node] {
+		rival := &ls.all[i]
+		if (q.MaxHops == 0 || rival.spent.hops <= l.spent.hops) && (q.MaxDelay == 0 || rival.spent.delay <= l.spent.delay) &&
+			(q.MaxDepth == 0 || s.outdoes(rival.stack, l.stack, l.node) && !ls.barsMore(rival.parent, l.parent)) {
+			return true
+		}
+	}
+	return false
+}
+
+// barsMore reports whether i has used up a node that j may still pass.
+func (ls *labels) barsMore(i, j int32) bool {
+	return slices.ContainsFunc(ls.once, func(n network.Node) bool { return ls.visits(i, n) && !ls.visits(j, n) })
 }
 
 // explore is a best-first label search, guided and pruned by three trees from
 // the egress. With dominance it is exact for the first path only, and may take
 // exponential time only where exponentially many paths trade weight for delay.
+// Within a depth, that first one may be a walk; see firstWithin.
 func (s *Searcher) explore(q *Query, weight []int64, dominance bool, budget int, yield func(network.Path) bool) bool {
 	s.grow(&s.lightest, q, weight, everyNode)
 	s.grow(&s.quickest, q, s.delays, everyNode)
@@ -101,7 +113,7 @@ func (s *Searcher) explore(q *Query, weight []int64, dominance bool, budget int,
 			continue
 		}
 		if dominance {
-			if ls.dominated(q, at.node, at.spent, at.stack) {
+			if s.dominated(q, &at) {
 				continue
 			}
 			ls.settled[at.node] = append(ls.settled[at.node], i)
@@ -111,15 +123,15 @@ func (s *Searcher) explore(q *Query, weight []int64, dominance bool, budget int,
 			if !q.Usable[a] || !s.canFinish(q, head, spent) {
 				continue
 			}
-			if (stacked || !dominance) && ls.visits(i, head) {
+			if (!dominance || stacked && slices.Contains(ls.once, head)) && ls.visits(i, head) {
 				continue
 			}
 			if stacked {
 				ways = s.stacks(at.stack, a, q.MaxDepth, ways[:0])
 			}
 			for _, k := range ways {
-				if !dominance || !ls.dominated(q, head, spent, k) {
-					ls.add(label{spent, spent.plus(s.lightest.cost[head]), head, a, i, k})
+				if l := (label{spent, spent.plus(s.lightest.cost[head]), head, a, i, k}); !dominance || !s.dominated(q, &l) {
+					ls.add(l)
 				}
 			}
 		}

@@ -6,6 +6,7 @@ package search
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"github.com/trunkline-te/trunkline/internal/network"
@@ -98,12 +99,37 @@ func (s *Searcher) Lightest(q *Query, weight []int64) network.Path {
 	return s.firstWithin(q, weight)
 }
 
-func (s *Searcher) firstWithin(q *Query, weight []int64) (found network.Path) {
-	s.explore(q, weight, true, math.MaxInt, func(p network.Path) bool {
-		found = p
-		return false
-	})
-	return found
+// firstWithin searches among walks, the first of which is a path under any limit
+// but the depth: cutting out a loop saves weight, hops and delay, but at a node
+// without a SID it may cost labels. So a node that the first walk passes twice is
+// limited to one visit, and the search runs again. Each such node may double the
+// work, and there is none if every node has a SID.
+func (s *Searcher) firstWithin(q *Query, weight []int64) network.Path {
+	for s.labels.once = s.labels.once[:0]; ; {
+		var walk network.Path
+		s.explore(q, weight, true, math.MaxInt, func(p network.Path) bool {
+			walk = p
+			return false
+		})
+		if q.MaxDepth == 0 {
+			return walk
+		}
+		twice, loops := s.repeats(walk)
+		if !loops {
+			return walk
+		}
+		s.labels.once = append(s.labels.once, twice)
+	}
+}
+
+// repeats returns the first node that a walk comes back to.
+func (s *Searcher) repeats(walk network.Path) (network.Node, bool) {
+	for i, a := range walk {
+		if slices.ContainsFunc(walk[:i], func(b network.Arc) bool { return s.g.Tail[b] == s.g.Head[a] }) {
+			return s.g.Head[a], true
+		}
+	}
+	return 0, false
 }
 
 // Each yields the loop-free paths that keep the query's limits, in order, until

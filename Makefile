@@ -34,6 +34,12 @@ TRUNKLINE_BROWSER ?= chromium
 test-report: ## Test the HTML report in headless Chromium; TRUNKLINE_BROWSER names another binary
 	TRUNKLINE_BROWSER="$(TRUNKLINE_BROWSER)" go test -count=1 $(TESTFLAGS) ./test/browser
 
+TRUNKLINE_PROMTOOL ?= promtool
+
+.PHONY: test-alerts
+test-alerts: ## Test the alert rules and the dashboard's queries with Prometheus's promtool
+	TRUNKLINE_PROMTOOL="$(TRUNKLINE_PROMTOOL)" go test -count=1 $(TESTFLAGS) ./test/alerts
+
 .PHONY: test-interop
 test-interop: ## Test PCEP against FRR and tshark; needs root, frr, tshark and iproute2
 	@assets=$$(hack/assets.sh); \

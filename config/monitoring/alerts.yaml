@@ -55,7 +55,7 @@ spec:
             summary: "Link {{ $labels.link }} of {{ $labels.topology }} is {{ $value | humanizePercentage }} reserved."
             description: "There is little room from {{ $labels.from }} to {{ $labels.to }} for new or rerouted LSPs."
         - alert: TrunklineSolveFailing
-          expr: sum by (topology) (increase(trunkline_solve_failures_total[10m])) > 0
+          expr: sum by (topology) (increase(trunkline_solve_failures_total[4m])) > 0
           for: 5m
           labels: {severity: warning}
           annotations:

@@ -25,10 +25,7 @@ func (e *Engine) attend(l *lsp) {
 		l.verdict = Verdict{Reason: WasPreempted, Message: preemptedMessage + "; " + l.verdict.Message}
 	}
 	if l.verdict.Reason != "" || l.held != nil && e.needsUpkeep(l.held) {
-		e.waiting[l] = struct{}{}
-	}
-	if l.verdict.Reason == PriceTooHigh {
-		e.dear[l] = struct{}{}
+		e.wait(l)
 	}
 	e.announce(l, Change{})
 	if restoring && l.held != nil && !l.held.Terms.equal(l.Terms) {

@@ -31,13 +31,11 @@ type Engine struct {
 	holding [LowestPriority + 1]int // bound LSPs by hold priority
 
 	queue   queue
-	waiting map[*lsp]struct{}
-	dear    map[*lsp]struct{} // those of them that wait for prices to fall
-	freed   []network.Arc
-	// reviewDue says that room has been taken since the waiting were last reviewed.
-	reviewDue bool
-	reopt     *reoptimization
-	changes   []Change
+	waiting waitlist
+	// The arcs where room has been freed or taken since the waiting were last looked at.
+	freed, taken []network.Arc
+	reopt        *reoptimization
+	changes      []Change
 }
 
 type classKey struct {
@@ -54,9 +52,10 @@ type lsp struct {
 	move    Move
 	arrival arrival
 
-	slot  int // its place in the queue, from 1; 0 if it is not queued
-	rank  int // its order there
-	block blockage
+	slot   int // its place in the queue, from 1; 0 if it is not queued
+	rank   int // its order there
+	block  blockage
+	ticket *ticket // nil unless it waits
 }
 
 // reservation is a Binding in the terms of the present graph.
@@ -68,7 +67,7 @@ type reservation struct {
 
 // New returns an Engine that must be configured before anything else.
 func New() *Engine {
-	return &Engine{lsps: map[ID]*lsp{}, waiting: map[*lsp]struct{}{}, dear: map[*lsp]struct{}{}, depths: map[string]int{}}
+	return &Engine{lsps: map[ID]*lsp{}, waiting: newWaitlist(), depths: map[string]int{}}
 }
 
 // Configure sets the network and its classes. If missing is not empty, it is the
@@ -87,7 +86,7 @@ func (e *Engine) Configure(net *Network, classes []Class, missing string) error 
 		e.classes[classKey{ends{c.Ingress, c.Egress}, c.Name}] = j
 	}
 	e.holders = make([]map[*lsp]struct{}, r.g.NumArcs())
-	e.holding, e.freed = [LowestPriority + 1]int{}, nil
+	e.holding, e.freed, e.taken = [LowestPriority + 1]int{}, nil, nil
 	for _, l := range e.inOrder() {
 		if r.self == nil && r.prices == nil {
 			l.arrival = unseen
@@ -160,9 +159,7 @@ func (e *Engine) Solve(ctx context.Context) error {
 		return err
 	}
 	e.solveDue = false
-	for l := range e.waiting {
-		e.enqueue(l)
-	}
+	e.wakeAll()
 	return nil
 }
 
@@ -186,7 +183,7 @@ func (e *Engine) Step(limit int) {
 			l := e.queue[0]
 			e.unqueue(l)
 			e.attend(l)
-		case e.reviewDue:
+		case len(e.taken) > 0:
 			e.review()
 		case !e.reopt.pending() || !e.reoptimizeNext():
 			return
@@ -196,7 +193,7 @@ func (e *Engine) Step(limit int) {
 
 // AtRest reports whether there is nothing to do until the next event.
 func (e *Engine) AtRest() bool {
-	return !e.solveDue && len(e.queue) == 0 && len(e.freed) == 0 && !e.reviewDue && !e.reopt.pending()
+	return !e.solveDue && len(e.queue) == 0 && len(e.freed) == 0 && len(e.taken) == 0 && !e.reopt.pending()
 }
 
 // Settle solves, claims and steps until the Engine is at rest.
@@ -258,7 +255,7 @@ func (e *Engine) announce(l *lsp, c Change) {
 
 // hold books a reservation for an LSP that has none.
 func (e *Engine) hold(l *lsp, res *reservation) {
-	l.held, e.reviewDue = res, true
+	l.held, e.taken = res, append(e.taken, res.arcs()...)
 	e.r.Reserve(&res.call, res.path)
 	e.r.use(&res.call, res.backup, res.call.Bandwidth)
 	for _, a := range res.arcs() {

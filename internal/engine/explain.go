@@ -94,7 +94,7 @@ func (e *Engine) Explain(id ID) *Explanation {
 	}
 	p := probe{e, l.Terms, call, e.lift(l)}
 	if p.old != nil {
-		defer func(due bool) { e.hold(l, p.old); e.reviewDue = due }(e.reviewDue)
+		defer func(taken int) { e.hold(l, p.old); e.taken = e.taken[:taken] }(len(e.taken))
 	}
 	x := &Explanation{
 		MostBandwidth: p.most(probe.accepted), MostUnopposed: p.most(probe.unopposed),

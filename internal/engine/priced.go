@@ -146,7 +146,7 @@ var tooDear = Verdict{Reason: PriceTooHigh, Message: "a path has room, but takin
 // RepriceIn says how soon to call Advance if nothing else happens, or false if
 // there is no need. Prices fall as expected traffic fails to come.
 func (e *Engine) RepriceIn() (time.Duration, bool) {
-	if e.r.prices == nil || len(e.dear) == 0 {
+	if e.r.prices == nil || !e.waiting.onPrice() {
 		return 0, false
 	}
 	return e.r.prices.Fading(), true

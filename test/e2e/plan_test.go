@@ -29,38 +29,45 @@ func (s scene) overload(admission, algorithm string, seed uint64) (batches [2]st
 	return batches
 }
 
-func TestANewControllerChoosesWhatPlanDoes(t *testing.T) {
-	type trial struct {
-		scene
-		scheme, younger string
-		want            map[string]string
+// overloaded returns an overloaded scene for each scheme. No controller may be running.
+func overloaded(t *testing.T, schemes ...string) (scenes []scene) {
+	t.Helper()
+	var younger []string
+	for i, scheme := range schemes {
+		s := newScene(t)
+		admission, algorithm, _ := strings.Cut(scheme, "/")
+		batches := s.overload(admission, algorithm, uint64(i))
+		s.apply(batches[0])
+		scenes, younger = append(scenes, s), append(younger, batches[1])
 	}
-	var trials []*trial
+	// Ages are whole seconds. With one between the batches, the order of service
+	// is not that of the names, and is the same however fast the machine is.
+	time.Sleep(time.Second)
+	for i, s := range scenes {
+		s.apply(younger[i])
+	}
+	return scenes
+}
+
+func TestANewControllerChoosesWhatPlanDoes(t *testing.T) {
+	schemes := []string{"Profile/Auto", "Capacity/Auto", "Capacity/MinHop", "Profile/MIRA", "Capacity/MDWCRA", "Profile/FTAR"}
+	var scenes []scene
+	var want []map[string]string
 	whileStopped(t, func() {
-		for i, scheme := range []string{"Profile/Auto", "Capacity/Auto", "Capacity/MinHop", "Profile/MIRA", "Capacity/MDWCRA", "Profile/FTAR"} {
-			s := newScene(t)
-			admission, algorithm, _ := strings.Cut(scheme, "/")
-			batches := s.overload(admission, algorithm, uint64(i))
-			s.apply(batches[0])
-			trials = append(trials, &trial{scene: s, scheme: scheme, younger: batches[1]})
-		}
-		// Ages are whole seconds. With one between the batches, the order of service
-		// is not that of the names, and is the same however fast the machine is.
-		time.Sleep(time.Second)
-		for _, trial := range trials {
-			trial.apply(trial.younger)
-			trial.want = outcomes(plan(t, trial.dump()))
+		scenes = overloaded(t, schemes...)
+		for _, s := range scenes {
+			want = append(want, outcomes(plan(t, s.dump())))
 		}
 	})
-	for _, trial := range trials {
-		requests := trial.rest()
-		t.Run(trial.scheme, func(t *testing.T) {
-			wantOutcomes(t, outcomes(requests), trial.want)
+	for i, s := range scenes {
+		requests := s.rest()
+		t.Run(schemes[i], func(t *testing.T) {
+			wantOutcomes(t, outcomes(requests), want[i])
 			if bound := countBound(requests); bound == 0 || bound == len(requests) {
 				t.Errorf("%d of %d are bound, so nothing was contended", bound, len(requests))
 			}
 			// On the dump at rest, plan keeps every binding and gives every reason again.
-			wantOutcomes(t, outcomes(plan(t, trial.dump())), trial.want)
+			wantOutcomes(t, outcomes(plan(t, s.dump())), want[i])
 		})
 	}
 }

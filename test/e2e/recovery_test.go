@@ -85,7 +85,11 @@ func TestAForgedStatusTakesNoOnesCapacity(t *testing.T) {
 	}
 	wantUndone := func() {
 		for i := range forgeries {
-			s.awaitRequest(fmt.Sprint("forged-", i), "InsufficientCapacity")
+			name := fmt.Sprint("forged-", i)
+			s.await(name, "Pending InsufficientCapacity", func() string {
+				r := s.getRequest(name)
+				return string(r.Status.Phase) + " " + outcome(r)
+			})
 		}
 		s.rest()
 		s.wantUntouched(honest)

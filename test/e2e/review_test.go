@@ -15,10 +15,12 @@ import (
 )
 
 func TestTheControllerRepairsAsPlanLivePredicts(t *testing.T) {
-	for i, algorithm := range []string{"MinHop", "MIRA", "M-MDWCRA"} {
-		t.Run(algorithm, func(t *testing.T) {
-			s := newScene(t)
-			s.overload("Capacity", algorithm, uint64(i))
+	schemes := []string{"Capacity/MinHop", "Capacity/MIRA", "Capacity/M-MDWCRA"}
+	var scenes []scene
+	whileStopped(t, func() { scenes = overloaded(t, schemes...) })
+	for i, s := range scenes {
+		t.Run(schemes[i], func(t *testing.T) {
+			s.t = t
 			for _, link := range []string{"par-fra", "fra-zrh"} {
 				before := outcomes(s.rest())
 				topology := s.getTopology()

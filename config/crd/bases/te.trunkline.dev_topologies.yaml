@@ -456,7 +456,8 @@ spec:
                 description: |-
                   profiles names TrafficProfiles that must all exist before a new request is
                   bound, so that the order in which files are applied does not decide who
-                  gets the capacity. Profiles that are not named here count all the same.
+                  gets the capacity. Profiles that are not named here count all the same. It
+                  applies to the Profile and Priced admissions.
                 items:
                   maxLength: 253
                   minLength: 1

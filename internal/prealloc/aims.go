@@ -59,7 +59,7 @@ func (r *run) proveAims(ctx context.Context) (certificate, weights) {
 }
 
 func (m *master) pricesFor(aim weights) []float64 {
-	return m.basisPrices(func(k, j int32) float64 { return aim.cost(&m.commodities[k], m.path(j)) })
+	return m.basisPrices(make([]float64, len(m.price)), func(k, j int32) float64 { return aim.cost(&m.commodities[k], m.path(j)) })
 }
 
 // rejections reports whether the basis holds the rejection of any commodity,

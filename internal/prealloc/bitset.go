@@ -10,6 +10,11 @@ func newBitset(n int) bitset { return make(bitset, (n+63)/64) }
 
 func (s bitset) add(k int32) { s[k>>6] |= 1 << (k & 63) }
 
+func (s bitset) remove(k int32) { s[k>>6] &^= 1 << (k & 63) }
+
+// has may be asked about any number, also of a nil set.
+func (s bitset) has(k int32) bool { return int(k>>6) < len(s) && s[k>>6]&(1<<(k&63)) != 0 }
+
 // fill adds all numbers below n.
 func (s bitset) fill(n int) {
 	for i := range s {

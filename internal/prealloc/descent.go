@@ -11,22 +11,25 @@ import (
 )
 
 const (
-	// damping stands for the number of priced arcs in which a commodity's paths differ.
-	damping     = 2
-	scaleGrowth = 5 // at each raise, which multiplies the prices' error too
-	idleEpochs  = 3 // after which a path that carries nothing is dropped
+	idleBouts = 3 // after which a path that carries nothing is dropped
+	// radiusPerMove leaves room for a price to go on as it did in the last bout.
+	radiusPerMove = 3
+	// raiseRadius is how far off, in hops, a raise may leave a price.
+	raiseRadius = 4
 )
 
-// descent is the state of the gradient method.
+// descent is the state of the gradient method between its bouts.
 type descent struct {
 	*instance
-	weights weights
-	first   []int32 // by commodity: where its options begin, with its rejection
-	options []option
-	arcs    []network.Arc
-	price   []float64 // by arc
+	weights               weights
+	first                 []int32 // by commodity: where its options begin, with its rejection
+	options, spareOptions []option
+	arcs, spareArcs       []network.Arc
+	price                 []float64 // by arc
+	radius                []float64 // by arc: how far its price may move in the next bout
 	// scale is the change in price that counts for as much as moving a whole commodity.
-	scale float64
+	scale          float64
+	gathered, bout bout
 }
 
 // An option is a column, with the part of its commodity that takes it.
@@ -36,7 +39,8 @@ type option struct {
 }
 
 func newDescent(in *instance, w weights) *descent {
-	d := &descent{instance: in, weights: w, first: []int32{0}, price: make([]float64, len(in.Capacity)), scale: w.reject * math.Sqrt(in.topWorth()) / 4}
+	d := &descent{instance: in, weights: w, first: []int32{0}, price: make([]float64, len(in.Capacity))}
+	d.scale, d.radius = d.maxScale()*5/8, slices.Repeat([]float64{w.reject*in.topWorth() + w.shortfall}, len(d.price))
 	for k := range in.commodities {
 		d.options = append(d.options, option{own: w.cost(&in.commodities[k], nil), part: 1})
 		d.first = append(d.first, int32(k+1))
@@ -48,11 +52,16 @@ func (d *descent) of(k int) []option           { return d.options[d.first[k]:d.f
 func (d *descent) path(o *option) network.Path { return d.arcs[o.at:][:o.hops:o.hops] }
 func (d *descent) cost(o *option) float64      { return o.own + sumAlong(d.path(o), d.price) }
 
+// maxScale keeps prices that tie from drifting apart in ever longer steps.
+func (d *descent) maxScale() float64 { return 0.4 * d.weights.reject * math.Sqrt(d.topWorth()) }
+
 // raise puts more weight on the higher aims.
 func (d *descent) raise() {
 	w := weights{d.weights.hop, d.weights.reject * weightGrowth, d.weights.shortfall * weightGrowth}
-	d.weights, d.scale = w, d.scale*scaleGrowth
+	d.weights, d.scale = w, d.scale*weightGrowth
 	floats.Scale(weightGrowth, d.price)
+	floats.Scale(weightGrowth, d.radius)
+	floats.AddConst(raiseRadius, d.radius)
 	for k := range d.commodities {
 		d.of(k)[0].own = w.cost(&d.commodities[k], nil)
 	}
@@ -86,10 +95,11 @@ func (d *descent) restock(found [][]offer) {
 			offered[o.commodity] = o.path
 		}
 	}
-	options, arcs := make([]option, 0, len(d.options)+len(offered)/2), make([]network.Arc, 0, 2*len(d.arcs))
+	options, arcs := emptied(d.spareOptions, len(d.options)+len(offered)), d.spareArcs[:0]
+	d.spareOptions, d.spareArcs = d.options, d.arcs
 	keep := func(o option, path network.Path) {
 		o.at, o.hops = int32(len(arcs)), uint16(len(path))
-		options, arcs = append(options, o), append(arcs, path...)
+		options, arcs = append(options, o), append(doubled(arcs, len(path)), path...)
 	}
 	for k, path := range offered {
 		old := d.of(k)
@@ -98,7 +108,7 @@ func (d *descent) restock(found [][]offer) {
 			if o.idle++; o.part > 0 || i == 0 {
 				o.idle = 0
 			}
-			if o.idle <= idleEpochs {
+			if o.idle <= idleBouts {
 				keep(o, d.path(&o))
 			}
 		}
@@ -109,87 +119,75 @@ func (d *descent) restock(found [][]offer) {
 	d.first[len(offered)], d.options, d.arcs = int32(len(options)), options, arcs
 }
 
-// epoch takes a number of steps. It reports false if ctx ended.
-func (d *descent) epoch(ctx context.Context) bool {
-	arcs := len(d.price)
-	// An arc's price moves by its overload as a share of all that could cross it.
-	load, exposure := make([]float64, arcs), make([]float64, arcs)
-	for k := range d.commodities {
-		demand := float64(d.commodities[k].demand)
-		for _, o := range d.of(k) {
-			for _, a := range d.path(&o) {
-				load[a], exposure[a] = load[a]+demand*o.part, exposure[a]+demand
-			}
-		}
+// couldGain reports whether a move between two paths is likely to pay at some prices
+// within the radii. One that this misjudges waits for the next bout.
+func (d *descent) couldGain(own float64, to, from network.Path) bool {
+	reach := 0.0
+	for _, a := range to {
+		own, reach = own+d.price[a], reach+d.radius[a]*d.radius[a]
 	}
-	before := slices.Clone(load)
-	for range stepsPerEpoch {
+	for _, a := range from {
+		own, reach = own-d.price[a], reach+d.radius[a]*d.radius[a]
+	}
+	return own <= 0 || own*own <= reach
+}
+
+// descend runs a bout. It reports false if ctx cut that short.
+func (d *descent) descend(ctx context.Context, steps int) bool {
+	b, anchor := &d.bout, slices.Clone(d.price)
+	if d.gathered.gather(d); ctx.Err() != nil {
+		return false
+	}
+	b.arrange(&d.gathered)
+	b.setStrides(d.scale, d.meanDemand())
+	copy(b.signed, anchor)
+	for step := range steps {
 		if ctx.Err() != nil {
 			return false
 		}
-		d.shiftParts(load)
-		for a, capacity := range d.Capacity {
-			if exposure[a] > 0 {
-				d.price[a] = max(0, d.price[a]+d.scale*(2*load[a]-before[a]-float64(capacity))/exposure[a])
-			} else {
-				d.price[a] = 0
-			}
-			before[a] = load[a]
+		pull := 1 / float64(step+2)
+		b.shiftParts(pull)
+		b.shiftPrices(pull, anchor, d.radius, d.price)
+	}
+	for _, c := range b.choices {
+		rest := 1.0
+		for _, v := range b.moves[c.from:c.to] {
+			d.options[v.option].part, rest = v.next, rest-v.next
+		}
+		if d.options[c.base].part = rest; rest < 1e-12 {
+			d.options[c.base].part = 0
 		}
 	}
+	d.adapt(anchor)
 	return true
 }
 
-// shiftParts moves every commodity towards its cheaper options, and keeps load up to date.
-func (d *descent) shiftParts(load []float64) {
-	var wishes []float64
-	rate := 1 / (damping * d.scale)
-	for k := range d.commodities {
-		options := d.of(k)
-		wishes = wishes[:0]
-		for i := range options {
-			wishes = append(wishes, options[i].part-rate*d.cost(&options[i]))
-		}
-		cut, demand := threshold(wishes), float64(d.commodities[k].demand)
-		for i, wish := range wishes {
-			o, part := &options[i], 0.0
-			if wish > cut {
-				part = wish - cut
-			}
-			if change := part - o.part; math.Abs(change) > 1e-12 {
-				for _, a := range d.path(o) {
-					load[a] += demand * change
-				}
-			}
-			o.part = part
-		}
+// adapt sizes the next bout's box by how far prices came from anchor, and its scale
+// so that parts and prices have about as far to go.
+func (d *descent) adapt(anchor []float64) {
+	parts, prices := 0.0, 0.0 // squared distances, each in its own steps
+	for _, v := range d.bout.moves {
+		parts += (v.next - v.anchor) * (v.next - v.anchor) * v.demand / v.rate
+	}
+	mean := floats.Distance(d.price, anchor, 1) / float64(len(anchor))
+	for a, price := range d.price {
+		change := math.Abs(price - anchor[a])
+		prices += change * change / d.bout.stride[a]
+		d.radius[a] = max(radiusPerMove*max(change, mean), d.radius[a]/2)
+	}
+	if parts > 0 && prices > 0 {
+		factor := math.Sqrt(math.Sqrt(prices / parts / 2))
+		d.scale = min(d.scale*min(max(factor, 0.25), 4), d.maxScale())
 	}
 }
 
-// threshold is the level above which the values add up to 1 (Michelot's method).
-func threshold(values []float64) float64 {
-	top, second := values[0], -math.MaxFloat64
-	for _, v := range values[1:] {
-		if v > top {
-			top, second = v, top
-		} else if v > second {
-			second = v
+func mostTaken(options []option) (best int) {
+	for i := range options {
+		if options[i].part > options[best].part {
+			best = i
 		}
 	}
-	cut := top - 1
-	for last := len(values) + 1; second > cut; {
-		sum, count := 0.0, 0
-		for _, v := range values {
-			if v > cut {
-				sum, count = sum+v, count+1
-			}
-		}
-		if count >= last {
-			break
-		}
-		cut, last = (sum-1)/float64(count), count
-	}
-	return cut
+	return best
 }
 
 // shares lists the flows, in the memory of out.

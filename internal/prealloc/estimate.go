@@ -7,64 +7,65 @@ import (
 )
 
 // On a mesh where most links are full, a pivot moves every price and costs as
-// much as a pass over all paths. The simplex then does better to start from
-// prices that are nearly right. The primal-dual gradient method of Chambolle and
-// Pock finds those. Its flows also make a
-// good answer should the deadline come first.
+// much as a pass over all paths. Gradient steps (descent.go) then get close to the
+// optimum far sooner, and leave the simplex only the last few pivots. Their flows
+// also make a good answer should the deadline come first.
 const (
-	stepsPerEpoch = 40 // each epoch begins with a pricing
-	// The more arcs have a price, the dearer the pivots that an epoch saves.
-	minEpochs, pricesPerEpoch = 55, 40
+	// The first stage finds the paths, in short bouts. After it each bout is longer
+	// than the last. The more arcs have a price, the dearer the pivots that a long one saves.
+	boutsPerStage            = 8
+	firstSteps, stepGrowth   = 40, 1.12
+	lastSteps, pricesPerStep = 80, 4
 	// A rationed mesh needs higher weights than the first, and raising them is
-	// far cheaper before the simplex than after it.
-	raises, epochsPerRaise = 2, 15
-	// strugglingVisits is how often wide steps may visit each commodity, on
-	// average, before they have cost a fair part of what an estimate would.
-	strugglingVisits = 200
+	// far cheaper before the simplex than after it. Each raise begins a stage.
+	raises = 3
+	// strugglingVisits is how often wide steps may visit each commodity, on average,
+	// while no more than fewTight arcs are tight.
+	strugglingVisits, fewTight = 200, 200
 )
 
-func (r *run) struggling() bool {
-	m := r.master
+// struggling reports whether the simplex had better give way to an estimate. The
+// more arcs are tight, the more pivots are still to come.
+func (m *master) struggling() bool {
 	searches := min(m.Graph.NumNodes(), len(m.key)) * len(m.Capacity)
-	limit := strugglingVisits * (len(m.key) + searches/256)
+	limit := strugglingVisits * fewTight / min(max(len(m.tight), fewTight), 10*fewTight) * (len(m.key) + searches/256)
 	if m.isMesh {
 		limit *= 3 // the basis of an earlier solve is not given up lightly
 	}
-	return !r.estimated && m.wideVisits > limit
+	return m.mayRestart && m.wideVisits > limit
 }
 
-// restart replaces the master with one that starts from estimated prices. If ctx
-// ends first, it leaves only the bound and the flows that it has reached.
+// restart replaces the master with one that starts from an estimate. If ctx ends
+// first, it leaves only the bound and the flows that it has reached.
 func (r *run) restart(ctx context.Context) {
-	r.estimated = true
+	r.estimated, r.master.mayRestart = true, false
 	d := newDescent(r.master.instance, firstWeights(r.master.instance))
-	for epoch := 0; epoch < minEpochs+d.priced()/pricesPerEpoch; epoch++ {
-		if epoch > 0 && epoch%epochsPerRaise == 0 && epoch <= raises*epochsPerRaise && d.rationed() {
+	for n, steps := 0, float64(firstSteps); ; n++ {
+		most := float64(max(lastSteps, d.priced()/pricesPerStep))
+		if steps > most {
+			break
+		}
+		if n > 0 && n%boutsPerStage == 0 && n <= raises*boutsPerStage && 2*steps <= most && d.rationed() {
 			d.raise()
 		}
 		d.leastCosts(r.paid)
 		r.pricer.price(ctx, query{hop: d.weights.hop, prices: d.price, paid: r.paid, gain: 1e-6, floors: &r.floors, offers: true, mayStop: true})
-		r.noteBound(d.weights, d.price)
-		if d.restock(r.pricer.found); !d.epoch(ctx) {
+		if r.noteBound(d.weights, d.price); ctx.Err() != nil {
 			break
+		}
+		if d.restock(r.pricer.found); !d.descend(ctx, int(steps)) {
+			break
+		}
+		if n >= boutsPerStage {
+			steps *= stepGrowth
 		}
 	}
 	if r.fallback = d.shares(r.fallback); ctx.Err() != nil {
 		return
 	}
-	m := newMaster(d.instance, d.weights)
-	for k := range d.commodities {
-		for _, o := range d.of(k)[1:] {
-			m.add(int32(k), d.path(&o))
-		}
+	if m := d.crossOver(ctx); m != nil {
+		r.master, m.isMesh = m, true
 	}
-	for a, price := range d.price {
-		if price > 0 {
-			m.pin(network.Arc(a), price)
-		}
-	}
-	m.refactor()
-	r.master, m.isMesh = m, true
 }
 
 // pin makes an arc tight at a price, with its slack frozen. refactor must follow.

@@ -2,7 +2,6 @@ package prealloc
 
 import (
 	"context"
-	"math"
 	"slices"
 	"time"
 
@@ -19,10 +18,11 @@ type label struct {
 
 // roads is the graph laid out for searching, with the present lengths.
 type roads struct {
-	graph *network.Graph
-	first []int32 // by node: where its arcs begin in all
-	all   []road
-	hop   float64 // the length of an arc that has no price
+	graph  *network.Graph
+	first  []int32 // by node: where its arcs begin in all
+	all    []road
+	length []float64 // by arc
+	hop    float64   // the length of an arc that has no price
 }
 
 type road struct {
@@ -33,7 +33,7 @@ type road struct {
 }
 
 func newRoads(g *network.Graph) roads {
-	r := roads{graph: g, first: make([]int32, 1, g.NumNodes()+1), all: make([]road, 0, g.NumArcs())}
+	r := roads{graph: g, length: make([]float64, g.NumArcs()), first: make([]int32, 1, g.NumNodes()+1), all: make([]road, 0, g.NumArcs())}
 	for n := range network.Node(g.NumNodes()) {
 		for _, a := range g.Out(n) {
 			r.all = append(r.all, road{delay: g.Delay[a], head: g.Head[a], arc: a})
@@ -48,7 +48,9 @@ func (r *roads) from(n network.Node) []road { return r.all[r.first[n]:r.first[n+
 func (r *roads) setLengths(hop float64, price func(network.Arc) float64) {
 	r.hop = hop
 	for i := range r.all {
-		r.all[i].length = hop + price(r.all[i].arc)
+		road := &r.all[i]
+		road.length = hop + price(road.arc)
+		r.length[road.arc] = road.length
 	}
 }
 
@@ -62,6 +64,7 @@ type finder struct {
 	queue   minHeap[int32]
 	line    []keyed[int32] // nodes reached over an arc that has no price
 	traced  []network.Arc
+	listed  []bool // by node
 	stopped bool
 }
 
@@ -76,14 +79,14 @@ func (f *finder) carriesOn(ctx context.Context) bool {
 }
 
 // cheapest answers a query for commodities that share an ingress.
-func (f *finder) cheapest(ctx context.Context, commodities []commodity, group []int32, q *query, found *[]offer) {
+func (f *finder) cheapest(ctx context.Context, commodities []commodity, group []int32, q *query, last *[]network.Arc, found *[]offer) {
 	ingress, floor := commodities[group[0]].ingress, q.floors.cost
 	take := func(k int32, labels []label, last int32) {
 		if floor[k] = labels[last].cost; q.offers && q.beatenBy(k, floor[k]) {
 			*found = append(slices.Grow(*found, len(group)-len(*found)), offer{k, f.trace(labels, last)})
 		}
 	}
-	f.growTree(ingress)
+	f.findTree(ingress, last)
 	f.late = f.late[:0]
 	maxCost, maxDelay := 0.0, time.Duration(0)
 	for _, k := range group {
@@ -111,43 +114,6 @@ func (f *finder) cheapest(ctx context.Context, commodities []commodity, group []
 			floor[k] = max(reached, f.tree[c.egress].cost)
 		}
 	}
-}
-
-// growTree is Dijkstra's algorithm, blind to delay bounds. Most arcs have no
-// price, and so the same length: the nodes that they reach come in order by
-// themselves, and need no place in the heap.
-func (f *finder) growTree(ingress network.Node) {
-	tree, line := f.tree, append(f.line[:0], keyed[int32]{0, int32(ingress)})
-	for n := range tree {
-		tree[n].cost = math.Inf(1)
-	}
-	tree[ingress] = label{arc: network.NoArc}
-	f.queue = f.queue[:0]
-	for next := 0; next < len(line) || len(f.queue) > 0; {
-		var cost float64
-		var n int32
-		if next < len(line) && (len(f.queue) == 0 || line[next].key <= f.queue[0].key) {
-			cost, n = line[next].key, line[next].value
-			next++
-		} else {
-			cost, n = f.queue.pop()
-		}
-		if cost > tree[n].cost {
-			continue
-		}
-		out := f.from(network.Node(n))
-		for i := range out {
-			r := &out[i]
-			if c := cost + r.length; c < tree[r.head].cost {
-				if tree[r.head] = (label{c, addDelay(tree[n].delay, r.delay), n, r.arc}); r.length == f.hop {
-					line = append(line, keyed[int32]{c, int32(r.head)})
-				} else {
-					f.queue.push(c, int32(r.head))
-				}
-			}
-		}
-	}
-	f.line = line
 }
 
 // growLabels finds, for every node, the paths within the limits that no other

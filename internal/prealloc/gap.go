@@ -2,6 +2,9 @@ package prealloc
 
 import (
 	"context"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/trunkline-te/trunkline/internal/network"
 )
@@ -33,6 +36,27 @@ func (p *pricer) certify(ctx context.Context, minimums, carried []float64, premi
 	}
 	c.minimums, c.value = bound(weights{shortfall: 1}, minimums), bound(weights{reject: 1, shortfall: premium}, carried)
 	return c
+}
+
+// certifyFloors works out a certificate with no search, from the floors that a pricing
+// has left. They hold for prices that are each a hop higher, and in any unit.
+func (in *instance) certifyFloors(w weights, least *floors, marginal []float64) certificate {
+	raised := floors{prices: slices.Clone(least.prices), cost: least.cost}
+	floats.AddConst(w.hop, raised.prices)
+	dearest := w.reject*in.topWorth() + w.shortfall
+	return certificate{
+		minimums: in.mostValue(weights{shortfall: dearest}, &raised) / dearest,
+		value:    in.mostValue(w, &raised) / w.reject,
+		premium:  w.shortfall / w.reject, marginal: marginal,
+	}
+}
+
+// spare is the capacity that s leaves unused, on all arcs together.
+func (in *instance) spare(s *Solution) (sum float64) {
+	for a, capacity := range in.Capacity {
+		sum += float64(capacity - s.Load[a])
+	}
+	return sum
 }
 
 // gap bounds how far s is from the optimum: the larger of the relative gaps in

@@ -1,6 +1,9 @@
 package prealloc
 
-import "math"
+import (
+	"context"
+	"math"
+)
 
 // inverse applies the inverse of the working basis, whose rows are the tight
 // arcs and whose columns are the shifts. It holds the factors of an earlier
@@ -40,13 +43,14 @@ func (inv *inverse) due() bool {
 }
 
 // rebuild factors the n given columns, and reports whether they allow it.
-func (inv *inverse) rebuild(n int, column func(j int) sparse) bool {
+func (inv *inverse) rebuild(ctx context.Context, n int, column func(j int) sparse) bool {
 	inv.updates, inv.memory, inv.rowAt, inv.slotAt = inv.updates[:0], inv.memory[:0], inv.rowAt[:0], inv.slotAt[:0]
 	inv.base, inv.size, inv.spent, inv.worn = n, n, 0, false
 	for i := range int32(n) {
 		inv.rowAt, inv.slotAt = append(inv.rowAt, i), append(inv.slotAt, i)
 	}
-	return inv.factor(n, column)
+	inv.worn = !inv.factor(ctx, n, column)
+	return !inv.worn
 }
 
 func (inv *inverse) begin(v sparse, at []int32) {

@@ -1,6 +1,7 @@
 package prealloc
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -35,6 +36,8 @@ func (v sparse) subtractFrom(x []float64, factor float64) {
 const (
 	// dust is the size below which an entry of a factor counts as zero.
 	dust = 1e-12
+	// A column with no larger entry left depends on those before it.
+	leastPivot = 1e-9
 	// A pivot must be this share of its column's largest entry, which bounds error.
 	pivotThreshold = 0.1
 	// What is left of the matrix is treated as dense once it is this full.
@@ -54,6 +57,9 @@ type lu struct {
 	coreRows, coreColumns []int32
 	coreMemory, scratch   []float64
 
+	// A singular matrix leaves as many columns as rows without a pivot.
+	dependent, uncovered []int32
+
 	// These hold the part of the matrix that is still to be eliminated.
 	rows     []sparse
 	rowsOf   [][]int32 // by column; may name rows that have lost their entry
@@ -72,8 +78,8 @@ type elimination struct {
 }
 
 // factor takes the n columns, in which entries for the same row add up. It
-// reports whether they are independent.
-func (f *lu) factor(n int, column func(j int) sparse) bool {
+// reports whether they are independent and ctx let it finish.
+func (f *lu) factor(ctx context.Context, n int, column func(j int) sparse) bool {
 	f.load(n, column)
 	open := make([]int32, n)
 	for j := range open {
@@ -94,16 +100,18 @@ func (f *lu) factor(n int, column func(j int) sparse) bool {
 			}
 			row = f.pivotRow(col)
 		}
-		if row < 0 {
-			return false
+		if row < 0 || math.Abs(f.at(row, col)) <= leastPivot {
+			f.discard(col)
+		} else {
+			f.eliminate(row, col)
 		}
-		f.eliminate(row, col)
 	}
-	return f.factorCore()
+	return f.factorCore(ctx) && len(f.dependent) == 0
 }
 
 func (f *lu) load(n int, column func(j int) sparse) {
 	f.steps, f.entries, f.lonely, f.short, f.nonzeros = f.steps[:0], f.entries[:0], f.lonely[:0], f.short[:0], 0
+	f.dependent = f.dependent[:0]
 	for len(f.rows) < n {
 		f.rows, f.rowsOf = append(f.rows, nil), append(f.rowsOf, nil)
 	}
@@ -163,7 +171,7 @@ func (f *lu) pivotRow(column int32) int32 {
 		largest = max(largest, f.scratch[i])
 	}
 	for _, i := range f.rowsOf[column] {
-		if f.scratch[i] > max(100*dust, pivotThreshold*largest) && (best < 0 || len(f.rows[i]) < len(f.rows[best])) {
+		if f.scratch[i] > pivotThreshold*largest && (best < 0 || len(f.rows[i]) < len(f.rows[best])) {
 			best = i
 		}
 	}
@@ -193,6 +201,15 @@ func (f *lu) eliminate(row, column int32) {
 	f.nonzeros -= int(f.count[column])
 	f.count[column], step.lower = -1, f.entries[start:]
 	f.steps = append(f.steps, step)
+}
+
+// discard takes a dependent column out of the matrix.
+func (f *lu) discard(column int32) {
+	for _, i := range f.rowsOf[column] {
+		f.rows[i] = slices.DeleteFunc(f.rows[i], func(e entry) bool { return e.at == column })
+	}
+	f.nonzeros -= int(f.count[column])
+	f.count[column], f.dependent = -1, append(f.dependent, column)
 }
 
 func (f *lu) lose(column int32) {
@@ -230,46 +247,6 @@ func (f *lu) subtractRow(i int32, step *elimination, factor float64) {
 	if f.rows[i] = row; len(row) == 1 {
 		f.short = append(f.short, i)
 	}
-}
-
-// factorCore is Gaussian elimination with partial pivoting on what is left.
-func (f *lu) factorCore() bool {
-	f.core, f.coreRows, f.coreColumns = f.core[:0], f.coreRows[:0], f.coreColumns[:0]
-	for j, count := range f.count {
-		if count >= 0 {
-			f.place[j], f.coreColumns = int32(len(f.coreColumns)), append(f.coreColumns, int32(j))
-		}
-	}
-	n := len(f.coreColumns)
-	f.coreMemory, f.work = zeroed(f.coreMemory, n*n), f.work+n*n*n/8
-	for i, done := range f.rowDone {
-		if !done {
-			row := f.coreMemory[len(f.core)*n:][:n]
-			for _, e := range f.rows[i] {
-				row[f.place[e.at]] = e.value
-			}
-			f.core, f.coreRows = append(f.core, row), append(f.coreRows, int32(i))
-		}
-	}
-	for j := range n {
-		best := j
-		for i := j + 1; i < n; i++ {
-			if math.Abs(f.core[i][j]) > math.Abs(f.core[best][j]) {
-				best = i
-			}
-		}
-		f.core[j], f.core[best], f.coreRows[j], f.coreRows[best] = f.core[best], f.core[j], f.coreRows[best], f.coreRows[j]
-		pivot := f.core[j]
-		if math.Abs(pivot[j]) <= 100*dust {
-			return false
-		}
-		for _, row := range f.core[j+1:] {
-			if row[j] /= pivot[j]; row[j] != 0 {
-				floats.AddScaled(row[j+1:], -row[j], pivot[j+1:])
-			}
-		}
-	}
-	return true
 }
 
 // solve finds x, by column, for which the matrix times x is b. It spoils b.

@@ -24,7 +24,7 @@ func TestFactorsAgreeWithDenseAlgebra(t *testing.T) {
 				row = random.IntN(n)
 			}
 		}
-		ok := f.factor(n, func(j int) sparse { return columns[j] })
+		ok := f.factor(t.Context(), n, func(j int) sparse { return columns[j] })
 		if singular := mat.Cond(dense, 2) > 1e12 || math.Abs(mat.Det(dense)) < 0.5; ok == singular {
 			t.Fatalf("factor reports %v for\n%v", ok, mat.Formatted(dense))
 		} else if singular {

@@ -1,6 +1,7 @@
 package prealloc
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -39,9 +40,11 @@ type master struct {
 	shortlists []shortlist // the narrowest first
 	unsettled  bitset      // commodities that may have a column cheaper than their key
 	visits     int         // to commodities in ratio tests, since the last sweep
-	wideVisits int         // in the widest shortlist, during this solve
+	wideVisits int         // beyond the ties, during this solve
+	mayRestart bool        // from an estimate
 	pace       pace
-	isMesh     bool // it was started from estimated prices
+	isMesh     bool   // it was started from estimated prices
+	lazy       bitset // commodities that have leeway; nil once they are woken
 	sweepDue   bool
 	simplexScratch
 }
@@ -238,23 +241,26 @@ func (m *master) measureResidual() {
 	m.residual = worst
 }
 
-// refactor renews the inverse. Should the basis have become singular, it starts
-// over from the present prices.
-func (m *master) refactor() {
-	for !m.inverse.rebuild(len(m.tight), func(i int) sparse { return m.onTightArcs(&m.shifts[i]) }) {
-		for i, a := range m.tight {
-			m.overwrite(i, slackOf(a))
+// refactor renews the inverse. A shift that depends on the others gives way to the
+// frozen slack of an arc that they leave uncovered. If ctx ends, the inverse stays due.
+func (m *master) refactor(ctx context.Context) {
+	for !m.inverse.rebuild(ctx, len(m.tight), func(i int) sparse { return m.onTightArcs(&m.shifts[i]) }) && ctx.Err() == nil {
+		for n, i := range m.inverse.dependent {
+			m.overwrite(int(i), slackOf(m.tight[m.inverse.uncovered[n]]))
 		}
 	}
 }
 
 // basisPrices returns the prices at which every shift breaks even, given the
-// columns' own costs. Some may be negative. No shift may be frozen.
-func (m *master) basisPrices(cost func(commodity, column int32) float64) []float64 {
-	prices := make([]float64, len(m.price))
+// columns' own costs. Some may be negative. It corrects the given prices in place,
+// and across a frozen shift it keeps their difference.
+func (m *master) basisPrices(prices []float64, cost func(commodity, column int32) float64) []float64 {
 	for range 2 { // the second pass removes the error of the first
 		v := m.vector[:0]
 		for i, s := range m.shifts {
+			if s.column == frozen {
+				continue
+			}
 			own := cost(s.commodity, m.key[s.commodity]) - cost(s.commodity, s.column)
 			if saving := own + sumAlong(s.from, prices) - sumAlong(s.to, prices); saving != 0 {
 				v = append(v, entry{int32(i), saving})

@@ -92,12 +92,27 @@ func (m *master) reweigh(w weights) {
 	}
 }
 
+// favourBasis takes the jitter off the columns of the basis, so that every tie is
+// broken in its favour, and moves the prices to suit.
+func (m *master) favourBasis(w weights) {
+	m.reweigh(w)
+	for k, j := range m.key {
+		m.columns[j].own = w.cost(&m.commodities[k], m.path(j))
+	}
+	for _, s := range m.shifts {
+		if s.column != frozen {
+			m.columns[s.column].own = w.cost(&m.commodities[s.commodity], m.path(s.column))
+		}
+	}
+	m.adoptBasisPrices()
+}
+
 func (m *master) cost(j int32) float64 { return m.columns[j].own + sumAlong(m.path(j), m.price) }
 
 // keyCosts stores what each commodity pays now, or would if it were rejected.
 func (m *master) keyCosts(costs []float64) {
 	for k, j := range m.key {
-		costs[k] = m.cost(j)
+		costs[k] = m.cost(j) - m.leeway(int32(k))
 		if rejection := m.columns[m.blocks[k].from].own; rejection < costs[k] {
 			costs[k] = rejection
 			m.unsettled.add(int32(k))

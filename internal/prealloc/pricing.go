@@ -15,8 +15,9 @@ import (
 type pricer struct {
 	*instance
 	roads   roads
-	finders []*finder // one for each core
-	found   [][]offer // by ingress
+	finders []*finder       // one for each core
+	found   [][]offer       // by ingress
+	trees   [][]network.Arc // by ingress: as findTree keeps them
 }
 
 // An offer is a path that is cheaper than what its commodity pays. The path
@@ -29,10 +30,23 @@ type offer struct {
 func newPricer(in *instance) *pricer {
 	in.group()
 	p := &pricer{instance: in, roads: newRoads(in.Graph), found: make([][]offer, len(in.byIngress))}
+	if nodes := in.Graph.NumNodes(); nodes*min(nodes, len(in.commodities)) <= maxTreeArcs {
+		p.trees = make([][]network.Arc, nodes)
+	}
 	for range min(runtime.GOMAXPROCS(0), 1+len(in.commodities)/256) {
 		p.finders = append(p.finders, newFinder(&p.roads))
 	}
 	return p
+}
+
+// maxTreeArcs bounds the memory of the trees that are kept between pricings.
+const maxTreeArcs = 1 << 24
+
+func (p *pricer) lastTree(ingress int64) *[]network.Arc {
+	if p.trees == nil {
+		return nil
+	}
+	return &p.trees[ingress]
 }
 
 // floors remembers, by commodity, a cost that none of its paths is below. That
@@ -98,7 +112,7 @@ func (p *pricer) price(ctx context.Context, q query) bool {
 				continue
 			}
 			if !q.mayStop || n%16 > 0 && !f.stopped || f.carriesOn(ctx) {
-				f.cheapest(ctx, p.commodities, group, &q, &p.found[n])
+				f.cheapest(ctx, p.commodities, group, &q, p.lastTree(n), &p.found[n])
 			}
 			if slices.ContainsFunc(group, inDoubt) {
 				beaten.Store(true)

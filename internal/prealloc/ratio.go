@@ -47,12 +47,15 @@ func (m *master) move(direction sparse, climb, minPivot float64) stop {
 		} else if reach < end.step {
 			end = stop{step: reach, arc: network.NoArc, column: -1}
 		}
-		if m.touch(s, direction); s == m.widest() {
+		if m.touch(s, direction); level >= middleLevel {
 			m.wideVisits += len(m.touched)
 		}
 		end, climb = m.ratioTest(s.lines, end, climb, minPivot)
 		if math.IsInf(end.step, 1) {
 			end.step = 0
+		}
+		if end.column >= 0 && m.lazy.has(m.owner[end.column>>quadShift]) {
+			m.lazy.remove(m.owner[end.column>>quadShift]) // a split commodity is never lazy
 		}
 		m.advance(level, direction, end.step)
 		if end.arc != network.NoArc || end.column >= 0 || s == m.widest() {

@@ -123,7 +123,7 @@ func (r *rounder) detour(ctx context.Context, losers []int32, owed map[int32]flo
 				return 0
 			})
 			var found []offer
-			f.cheapest(ctx, r.commodities[k:k+1], []int32{0}, &query{paid: []float64{math.Inf(1)}, floors: &floors{cost: []float64{0}}, offers: true}, &found)
+			f.cheapest(ctx, r.commodities[k:k+1], []int32{0}, &query{paid: []float64{math.Inf(1)}, floors: &floors{cost: []float64{0}}, offers: true}, nil, &found)
 			var got int64
 			if len(found) > 0 {
 				got = r.place(k, slices.Clip(found[0].path), int64(math.Ceil(owed[k]-1e-3)))

@@ -65,7 +65,7 @@ func (m *master) takeCheapest(k int32, lines []line) (changed bool) {
 			best = i
 		}
 	}
-	limit := lines[best].cost + margin(lines[best].cost)
+	limit := lines[best].cost + margin(lines[best].cost) + m.leeway(k)
 	keyIsDear := lines[m.key[k]-from].cost > limit
 	if m.splits[k] > 0 {
 		for _, e := range m.siblings(k) {

@@ -125,6 +125,9 @@ func (s *shortlist) spread(direction sparse, quads bitset) {
 // enlist adds commodity k's close columns to a shortlist, and its key if there
 // are any. lines are their costs.
 func (m *master) enlist(s *shortlist, k int32, lines []line) {
+	if s.within <= tieWidth*m.jitter && m.lazy.has(k) {
+		return
+	}
 	from, key := m.blocks[k].from, m.key[k]
 	limit := lines[key-from].cost + s.within
 	for i := range lines {

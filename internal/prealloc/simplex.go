@@ -53,11 +53,11 @@ const (
 func (m *master) optimize(ctx context.Context, budget int) bool {
 	m.quads = zeroed(m.quads, (len(m.owner)+63)/64)
 	for range budget {
-		if ctx.Err() != nil {
-			return false
-		}
 		if m.inverse.due() {
-			m.refactor()
+			m.refactor(ctx)
+		}
+		if ctx.Err() != nil || m.struggling() {
+			return false
 		}
 		m.keepPace()
 		m.balance()

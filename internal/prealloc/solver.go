@@ -1,13 +1,8 @@
 package prealloc
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"math"
-	"slices"
-
-	"gonum.org/v1/gonum/floats"
 )
 
 // Solver solves preallocations by column generation. Its zero value is ready
@@ -19,8 +14,8 @@ import (
 type Solver struct {
 	last  *run
 	spare []commodity
-	// warmWhenSmall lets tests start problems warm that the reference can solve.
-	warmWhenSmall bool
+	// These let tests take the ways meant for large problems on ones that the reference can solve.
+	warmWhenSmall, sampleWhenSmall, estimateAlways bool
 }
 
 // Solve returns the optimal preallocation, the same on any number of cores.
@@ -41,7 +36,7 @@ func (s *Solver) Solve(ctx context.Context, p Problem) (*Solution, error) {
 	}
 	optimal := r != nil && r.generate(ctx)
 	if r == nil || !optimal && ctx.Err() == nil {
-		r = newRun(newMaster(in, firstWeights(in)))
+		r = s.coldRun(ctx, in)
 		optimal = r.generate(ctx)
 	}
 	if s.last = r; cancelled(ctx) {
@@ -52,6 +47,17 @@ func (s *Solver) Solve(ctx context.Context, p Problem) (*Solution, error) {
 		return nil, ctx.Err()
 	}
 	return solution, nil
+}
+
+func (s *Solver) coldRun(ctx context.Context, in *instance) *run {
+	if in.worthSampling() || s.sampleWhenSmall && len(in.commodities) > 0 {
+		return sampledRun(ctx, in)
+	}
+	r := newRun(newMaster(in, firstWeights(in)))
+	if s.estimateAlways {
+		r.restart(ctx)
+	}
+	return r
 }
 
 func cancelled(ctx context.Context) bool {
@@ -80,8 +86,10 @@ type run struct {
 	// the prices with the lowest bound since then, or empty.
 	proof           *certificate
 	estimate        []float64
+	estimateFloors  floors
 	estimateBound   float64
 	estimateWeights weights
+	rough           bool // whether the master's first optimum will do
 	estimated       bool // whether this solve has restarted from estimated prices
 }
 
@@ -94,9 +102,9 @@ func newRun(m *master) *run {
 func (r *run) generate(ctx context.Context) bool {
 	m, solved := r.master, false
 	r.fallback, r.proof, r.estimate = r.fallback[:0], nil, r.estimate[:0]
-	r.estimated, m.wideVisits = false, 0
+	r.estimated, m.wideVisits, m.mayRestart = false, 0, true
 	for round, stalls := 0, 0; stalls < maxStalls; round++ {
-		if !solved && r.struggling() {
+		if !solved && m.struggling() {
 			r.restart(ctx)
 			m = r.master
 		}
@@ -117,7 +125,7 @@ func (r *run) generate(ctx context.Context) bool {
 			stalls = 0
 		}
 		if solved && (!changed || stalls >= maxStalls/2) {
-			if changed && !m.optimize(ctx, r.budget(round, false)) {
+			if m.mayRestart = false; changed && !m.optimize(ctx, r.budget(round, false)) {
 				return false
 			}
 			proof, next := r.proveAims(ctx)
@@ -128,8 +136,7 @@ func (r *run) generate(ctx context.Context) bool {
 				return true
 			}
 			r.fallback, stalls = m.shares(r.fallback), 0
-			m.reweigh(next)
-			m.adoptBasisPrices()
+			m.favourBasis(next)
 			continue
 		}
 		if solved = m.optimize(ctx, r.budget(round, found)); solved {
@@ -137,13 +144,24 @@ func (r *run) generate(ctx context.Context) bool {
 		} else if ctx.Err() != nil {
 			return false
 		}
+		if solved || round >= lazyRounds {
+			if r.rough {
+				return false
+			}
+			if m.lazy != nil {
+				m.wake()
+			}
+		}
 	}
 	return false
 }
 
 // adoptBasisPrices rids the prices of the error that pivots have left in them.
 func (m *master) adoptBasisPrices() {
-	m.price = cleaned(m.basisPrices(func(_, j int32) float64 { return m.columns[j].own }))
+	if m.inverse.worn {
+		m.refactor(context.Background())
+	}
+	m.price = cleaned(m.basisPrices(m.price, func(_, j int32) float64 { return m.columns[j].own }))
 }
 
 // budget is the number of pivots for a round. While paths keep coming there is
@@ -175,71 +193,7 @@ func (r *run) noteBound(w weights, prices []float64) {
 	if bound := r.master.mostValue(w, &r.floors); len(r.estimate) == 0 || w != r.estimateWeights || bound < r.estimateBound {
 		r.estimate, r.estimateBound = append(r.estimate[:0], prices...), bound
 		r.estimateWeights = w
+		f := &r.estimateFloors
+		f.prices, f.cost = append(f.prices[:0], r.floors.prices...), append(f.cost[:0], r.floors.cost...)
 	}
-}
-
-// answer rounds the flows and bounds their distance from the optimum.
-func (r *run) answer(ctx context.Context, optimal bool) *Solution {
-	m := r.master
-	r.shares = m.shares(r.shares)
-	s, attainable := r.rounded(ctx, r.shares), m.attainable(r.shares)
-	if !optimal && len(r.fallback) > 0 {
-		// The basis of an unfinished solve overloads links, and is cut to fit.
-		if last := r.rounded(ctx, r.fallback); m.better(last, s) {
-			s = last
-		}
-	}
-	s.Gap = math.Inf(1)
-	consider := func(c certificate) {
-		if gap := m.gap(s, c, attainable); gap < s.Gap {
-			s.Gap, s.Price = gap, c.marginal
-		}
-	}
-	if r.proof != nil {
-		consider(*r.proof)
-	}
-	if w := r.estimateWeights; !optimal && len(r.estimate) == len(m.price) {
-		scaled := func(by float64) []float64 { return floats.ScaleTo(make([]float64, len(m.price)), 1/by, r.estimate) }
-		carried := scaled(w.reject)
-		consider(r.pricer.certify(ctx, scaled(w.reject*m.topWorth()+w.shortfall), carried, w.shortfall/w.reject, carried))
-	}
-	return s
-}
-
-// rounded makes shares whole, and hands out any room left along known paths.
-func (r *run) rounded(ctx context.Context, shares []share) *Solution {
-	m, rounder := r.master, newRounder(r.master.instance)
-	rounder.round(ctx, shares)
-	var wanting []int32
-	for k, unmet := range rounder.unmet {
-		if unmet > 0 {
-			wanting = append(wanting, int32(k))
-		}
-	}
-	m.byValue(wanting)
-	for _, k := range wanting {
-		for j := m.blocks[k].from + 1; j < m.blocks[k].to; j++ {
-			rounder.place(k, m.path(j), math.MaxInt64)
-		}
-	}
-	return rounder.solution()
-}
-
-// byValue sorts commodities: minimums first, and then by worth.
-func (in *instance) byValue(list []int32) {
-	if in.hasMinimums || in.Fairness > 1 {
-		w := firstWeights(in)
-		slices.SortFunc(list, func(a, b int32) int {
-			return cmp.Or(cmp.Compare(w.cost(&in.commodities[b], nil), w.cost(&in.commodities[a], nil)), cmp.Compare(a, b))
-		})
-	}
-}
-
-// better compares two solutions by the aims in their order.
-func (in *instance) better(a, b *Solution) bool {
-	metA, _ := in.minimumsMet(a)
-	metB, _ := in.minimumsMet(b)
-	return slices.Compare(
-		[]float64{metA.Float64(), in.worthOf(a), -a.HopLoad.Float64()},
-		[]float64{metB.Float64(), in.worthOf(b), -b.HopLoad.Float64()}) > 0
 }

@@ -55,9 +55,11 @@ func randomProblem(t *rapid.T, unit func() int64) Problem {
 func TestAgreesWithReference(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		p := randomProblem(t, func() int64 { return 720720 })
-		got, want := solve(t, p), solveReference(t, p)
-		if aims(p, got) != aims(p, want) || got.Gap > 1e-12 || want.Gap > 1e-12 {
-			t.Fatalf("got %v with gap %g, want %v with gap %g", aims(p, got), got.Gap, aims(p, want), want.Gap)
+		want := solveReference(t, p)
+		for way, solver := range everyStart() {
+			if got := solveWith(t, solver, p); aims(p, got) != aims(p, want) || got.Gap > 1e-12 || want.Gap > 1e-12 {
+				t.Fatalf("start %d: got %v with gap %g, want %v with gap %g", way, aims(p, got), got.Gap, aims(p, want), want.Gap)
+			}
 		}
 	})
 }

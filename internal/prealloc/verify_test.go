@@ -29,7 +29,15 @@ func numbered(t failer, nodes int, links []network.LinkSpec) Problem {
 
 func solve(t failer, p Problem) *Solution {
 	t.Helper()
-	s, err := new(Solver).Solve(context.Background(), p)
+	return solveWith(t, new(Solver), p)
+}
+
+// everyStart has a solver for each way to start from nothing.
+func everyStart() []*Solver { return []*Solver{{}, {sampleWhenSmall: true}, {estimateAlways: true}} }
+
+func solveWith(t failer, solver *Solver, p Problem) *Solution {
+	t.Helper()
+	s, err := solver.Solve(context.Background(), p)
 	if err != nil {
 		t.Fatalf("Solve: %v", err)
 	}

@@ -1,6 +1,8 @@
 package prealloc
 
 import (
+	"context"
+	"math"
 	"slices"
 	"time"
 
@@ -104,6 +106,11 @@ func (m *master) translated(in *instance) *master {
 	if 2*matched <= len(in.commodities) {
 		return nil
 	}
+	return m.inherited(in, heirs)
+}
+
+// inherited makes a master for in, in which each commodity's heir has its columns.
+func (m *master) inherited(in *instance, heirs []int32) *master {
 	next, arcs := newMaster(in, m.weights), make([]network.Arc, len(m.Capacity))
 	for a := range arcs {
 		if arcs[a], _ = in.Graph.Arc(m.Graph.Name(network.Arc(a))); arcs[a] != network.NoArc && in.Capacity[arcs[a]] == 0 {
@@ -141,9 +148,12 @@ func (m *master) translated(in *instance) *master {
 			next.pin(a, m.price[old])
 		}
 	}
-	next.refactor()
+	next.refactor(context.Background())
 	for _, s := range m.shifts {
 		if k := s.commodity; s.column != frozen && columns[s.column] != frozen && columns[m.key[k]] != frozen {
+			if next.inverse.due() {
+				next.refactor(context.Background())
+			}
 			next.readmit(shift{commodity: heirs[k], column: next.blocks[heirs[k]].from + columns[s.column], norm: s.norm})
 		}
 	}
@@ -203,22 +213,26 @@ func (m *master) heirsIn(in *instance) (heirs []int32, matched int) {
 }
 
 // readmit puts a shift into the basis in the place of a frozen one, if that
-// leaves the basis regular. Prices do not move.
-func (m *master) readmit(s shift) {
-	if m.inverse.due() {
-		m.refactor()
-	}
+// leaves the basis regular. Prices do not move. Either way it stores the image of s.
+func (m *master) readmit(s shift) bool {
 	m.aim(&s)
 	m.image = m.inverse.times(m.onTightArcs(&s), m.image)
 	best, largest := -1, 1e-3
 	for i, v := range m.image {
-		if m.shifts[i].column == frozen && max(v, -v) > largest {
-			best, largest = i, max(v, -v)
+		if math.Abs(v) > largest && m.shifts[i].column == frozen {
+			best, largest = i, math.Abs(v)
 		}
 	}
 	if best >= 0 {
-		m.inverse.replace(best, m.image)
-		m.overwrite(best, s)
-		m.splits[s.commodity]++
+		m.admit(best, s)
 	}
+	return best >= 0
+}
+
+// admit puts s, whose image is stored, in the place of shift i.
+func (m *master) admit(i int, s shift) {
+	m.aim(&s)
+	m.inverse.replace(i, m.image)
+	m.overwrite(i, s)
+	m.splits[s.commodity]++
 }

@@ -1,0 +1,87 @@
+package prealloc
+
+import (
+	"context"
+	"maps"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// answer rounds the flows and bounds their distance from the optimum.
+func (r *run) answer(ctx context.Context, optimal bool) *Solution {
+	m := r.master
+	r.shares = m.shares(r.shares)
+	s, attainable := r.rounded(ctx, r.shares), m.attainable(r.shares)
+	if !optimal && len(r.fallback) > 0 {
+		// The basis of an unfinished solve overloads links, and is cut to fit.
+		if last := r.rounded(ctx, r.fallback); m.better(last, s) {
+			s = last
+		}
+	}
+	s.Gap = math.Inf(1)
+	consider := func(c certificate) {
+		if gap := m.gap(s, c, attainable); gap < s.Gap {
+			s.Gap, s.Price = gap, c.marginal
+		}
+	}
+	if r.proof != nil {
+		consider(*r.proof)
+	}
+	if w := r.estimateWeights; !optimal && len(r.estimate) == len(m.price) {
+		scaled := func(by float64) []float64 { return floats.ScaleTo(make([]float64, len(m.price)), 1/by, r.estimate) }
+		carried := scaled(w.reject)
+		consider(m.certifyFloors(w, &r.estimateFloors, carried))
+		// That bound has paid a hop for all the capacity left over. Only if this is much
+		// of the gap is it worth running on past the deadline for more searches.
+		if m.spare(s)*w.hop/w.reject > s.Gap*m.worthOf(s)/2 {
+			consider(r.pricer.certify(ctx, scaled(w.reject*m.topWorth()+w.shortfall), carried, w.shortfall/w.reject, carried))
+		}
+	}
+	return s
+}
+
+// rounded makes shares whole, and hands out any room left along known paths.
+func (r *run) rounded(ctx context.Context, shares []share) *Solution {
+	m, rounder := r.master, newRounder(r.master.instance)
+	rounder.round(ctx, shares)
+	var wanting []int32
+	for k, unmet := range rounder.unmet {
+		if unmet > 0 {
+			wanting = append(wanting, int32(k))
+		}
+	}
+	m.byValue(wanting)
+	for _, k := range wanting {
+		for j := m.blocks[k].from + 1; j < m.blocks[k].to; j++ {
+			rounder.place(k, m.path(j), math.MaxInt64)
+		}
+	}
+	return rounder.solution()
+}
+
+// byValue sorts commodities: minimums first, and then by worth.
+func (in *instance) byValue(list []int32) {
+	if in.hasMinimums || in.Fairness > 1 {
+		w := firstWeights(in)
+		// There are few distinct worths, so buckets are far quicker than a sort.
+		buckets := map[float64][]int32{}
+		for _, k := range list {
+			cost := w.cost(&in.commodities[k], nil)
+			buckets[cost] = append(buckets[cost], k)
+		}
+		for _, cost := range slices.Backward(slices.Sorted(maps.Keys(buckets))) {
+			list = list[copy(list, buckets[cost]):]
+		}
+	}
+}
+
+// better compares two solutions by the aims in their order.
+func (in *instance) better(a, b *Solution) bool {
+	metA, _ := in.minimumsMet(a)
+	metB, _ := in.minimumsMet(b)
+	return slices.Compare(
+		[]float64{metA.Float64(), in.worthOf(a), -a.HopLoad.Float64()},
+		[]float64{metB.Float64(), in.worthOf(b), -b.HopLoad.Float64()}) > 0
+}

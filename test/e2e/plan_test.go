@@ -66,9 +66,27 @@ func TestANewControllerChoosesWhatPlanDoes(t *testing.T) {
 			if bound := countBound(requests); bound == 0 || bound == len(requests) {
 				t.Errorf("%d of %d are bound, so nothing was contended", bound, len(requests))
 			}
-			// On the dump at rest, plan keeps every binding and gives every reason again.
-			wantOutcomes(t, outcomes(plan(t, s.dump())), want[i])
 		})
+	}
+
+	// On the dump at rest, plan keeps every binding. Like a restart, it solves what is
+	// left of a profile, which may admit more; with no solve, it gives every reason again.
+	whileStopped(t, func() {
+		for i, s := range scenes {
+			again := outcomes(plan(t, s.dump()))
+			for name, was := range want[i] {
+				if again[name] != was && (strings.HasPrefix(was, "Bound ") || strings.HasPrefix(schemes[i], "Capacity/")) {
+					t.Errorf("%s: %s was %q, and plan makes it %q", schemes[i], name, was, again[name])
+				}
+			}
+			want[i] = again
+		}
+	})
+	for i, s := range scenes {
+		for name, outcome := range want[i] {
+			s.awaitRequest(name, outcome)
+		}
+		wantOutcomes(t, outcomes(s.rest()), want[i])
 	}
 }
 

@@ -133,6 +133,7 @@ func (d *Domain) Tunnel(obj *v1alpha1.LSPRequest) (provision.Tunnel, bool) {
 	}
 	t.Backup, _ = d.route(b.Backup)
 	t.SR, t.RSVP = d.setups(d.router(ingress))
+	t.KnownRSVP = d.router(ingress).PathSetup == v1alpha1.PathSetupRSVP
 	t.Hold, t.Bandwidth, t.Priorities = false, b.Terms.Bandwidth, wire.Priorities{Setup: uint8(b.Terms.Setup), Hold: uint8(b.Terms.Hold)}
 	return t, true
 }

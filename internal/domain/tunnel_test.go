@@ -25,6 +25,10 @@ func TestTunnelsFollowTheStatus(t *testing.T) {
 	if want := "false 100 10.1.0.2 200 10.2.0.2"; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
+	f.edit(func(s *v1alpha1.TopologySpec) { s.Nodes[0].PathSetup = v1alpha1.PathSetupRSVP })
+	if declared, _ := f.Tunnel(stored); tunnel.KnownRSVP || !declared.KnownRSVP || declared.SR {
+		t.Errorf("pathSetup: RSVP turns %+v into %+v", tunnel, declared)
+	}
 	f.edit(func(s *v1alpha1.TopologySpec) { s.Links[0].State = v1alpha1.StateDown })
 	if tunnel, wanted := f.Tunnel(stored); !wanted || !tunnel.Hold {
 		t.Errorf("before the failover has landed, the tunnel is %+v", tunnel)

@@ -6,6 +6,7 @@ import (
 	"net/netip"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -24,6 +25,14 @@ const routed = `routing: {admission: Capacity, algorithm: MinHop}, nodes: [
     {name: c, nodeSID: 16003}, {name: d, nodeSID: 16004}, {name: e, nodeSID: 16005}], links: [
     {name: ac, from: a, to: c, capacity: 10G, metric: 5}, {name: cb, from: c, to: b, capacity: 10G, metric: 5},
     {name: ad, from: a, to: d, capacity: 10G}, {name: de, from: d, to: e, capacity: 10G}, {name: eb, from: e, to: b, capacity: 10G}]`
+
+var routers atomic.Uint32
+
+// newRoutedScene gives node a an address that no earlier scene's Topology names.
+func newRoutedScene(t *testing.T) (s scene, a *pcctest.Router, topology string) {
+	s, a = newScene(t), &pcctest.Router{Address: netip.AddrFrom4([4]byte{127, 0, 4, byte(routers.Add(1))}), Offer: pcctest.SR}
+	return s, a, s.topology(strings.ReplaceAll(routed, "127.0.3.1", a.Address.String()))
+}
 
 func (s scene) awaitProgrammed(name, want string) *v1alpha1.LSPRequest {
 	s.t.Helper()
@@ -54,14 +63,15 @@ func (s scene) awaitRouter(router *pcctest.Router, want string) {
 }
 
 func TestPCEP(t *testing.T) {
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	// No other test uses this address, so the port stays free while no controller has it.
+	listener, err := net.Listen("tcp", "127.0.3.100:0")
 	must(t, err)
 	address := listener.Addr().String()
 	must(t, listener.Close())
-	s, router := newScene(t), &pcctest.Router{Address: netip.MustParseAddr("127.0.3.1"), Offer: pcctest.SR}
+	s, router, topology := newRoutedScene(t)
 	router.Offer.MaxDepth = 1
 	kubectl(t, "", "apply", "-f", cluster.Root+"/config/pcep/service.yaml", "-f", cluster.Root+"/config/pcep/rbac.yaml", "-n", localcluster.Namespace)
-	lead := func(pod string, f func()) {
+	lead := func(pod string, f func(*localcluster.Controller)) {
 		pce, err := cluster.StartController(t.Context(), binary, "--pcep-bind-address", address,
 			"--pcep-service", localcluster.Namespace+"/trunkline-pcep", "--pcep-pod-ip", pod)
 		must(t, err)
@@ -76,13 +86,13 @@ func TestPCEP(t *testing.T) {
 			must(t, client.IgnoreNotFound(err))
 			return fmt.Sprint(addresses)
 		})
-		f()
+		f(pce)
 	}
 	const ab = "ingress: a, egress: b, bandwidth: 1G"
 	var atRest *v1alpha1.LSPRequest
 	whileStopped(t, func() {
-		lead("192.0.2.1", func() {
-			s.apply(s.topology(routed), s.request("x", ab), s.request("inner", "ingress: a, egress: c, bandwidth: 1G"))
+		lead("192.0.2.1", func(*localcluster.Controller) {
+			s.apply(topology, s.request("x", ab), s.request("inner", "ingress: a, egress: c, bandwidth: 1G"))
 			s.awaitRequest("x", "Bound ac cb")
 			s.awaitProgrammed("x", v1alpha1.ReasonNoSession)
 			s.awaitProgrammed("inner", v1alpha1.ReasonNoRouterID)
@@ -118,18 +128,40 @@ func TestPCEP(t *testing.T) {
 		})
 		s.delete(s.getRequest("late"))
 		before := router.Operations()
-		lead("192.0.2.2", func() {
+		lead("192.0.2.2", func(pce *localcluster.Controller) {
 			s.awaitRouter(router, "x 16002")
 			time.Sleep(500 * time.Millisecond)
 			if now := s.getRequest("x"); now.ResourceVersion != atRest.ResourceVersion || router.Operations() != before+1 {
 				t.Errorf("a restart took %d operations, and left the status %+v", router.Operations()-before, now.Status)
 			}
+			deleteTheTopologyFirst(t, pce, address)
 		})
 	})
 	// With PCEP off again, nothing is claimed about routers.
 	if r := s.awaitProgrammed("x", ""); r.Status.Color != atRest.Status.Color {
 		t.Errorf("the color went from %d to %d", atRest.Status.Color, r.Status.Color)
 	}
+}
+
+// deleteTheTopologyFirst leaves an LSP behind, and cleans up as docs/pcep.md says.
+func deleteTheTopologyFirst(t *testing.T, pce *localcluster.Controller, address string) {
+	s, router, topology := newRoutedScene(t)
+	const ab = "ingress: a, egress: b, bandwidth: 1G"
+	s.apply(topology, s.request("left", ab))
+	router.Connect(t, address)
+	s.awaitProgrammed("left", v1alpha1.ReasonUp)
+
+	s.delete(s.getTopology())
+	s.apply(s.request("witness", ab))
+	s.delete(s.awaitRequest("witness", v1alpha1.ReasonTopologyNotFound))
+	s.delete(s.getRequest("left"))
+	s.await("the advice in the log", "true", func() string {
+		return fmt.Sprint(strings.Contains(pce.Log(), "router="+router.Address.String()+" lsps=1"))
+	})
+	s.awaitRouter(router, "left 16003 16002")
+
+	s.apply(topology)
+	s.awaitRouter(router, "")
 }
 
 func TestPlanNamesBadAddressesAndSIDs(t *testing.T) {

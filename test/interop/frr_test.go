@@ -29,8 +29,7 @@ type router struct {
 }
 
 // Each router has a dynamic policy of its own, which it delegates as if the PCE had made it.
-// The short timers let both ends notice a cut soon.
-const pathdConfig = `debug pathd pcep basic path
+const pathdConfig = `%s
 segment-routing
  traffic-eng
   policy color 7 endpoint 10.9.9.9
@@ -42,20 +41,31 @@ segment-routing
     address ip %s
     source-address ip %s
     pce-initiated
-    timer keep-alive 2 dead-timer 8
+    %s
    exit
    pcc
-    msd %d
+    msd 16
     peer PCE precedence 10
 `
 
-func newRouter(t *testing.T, name string, number, depth int) *router {
+// servePCEAddress puts the PCE's address in the suite's own namespace.
+func servePCEAddress(t *testing.T) {
+	run(t, "ip", "link", "set", "lo", "up")
+	run(t, "ip", "address", "replace", pceAddress+"/32", "dev", "lo")
+}
+
+// A watched router logs its labels, and has short timers so that both ends notice a cut soon.
+func newRouter(t *testing.T, name string, number int, watched bool) *router {
 	t.Helper()
+	var debug, timers string
+	if watched {
+		debug, timers = "debug pathd pcep basic path", "timer keep-alive 2 dead-timer 8"
+	}
 	dir, err := os.MkdirTemp("", "trunkline-frr-")
 	must(t, err)
 	r := &router{t: t, name: name, id: fmt.Sprintf("10.0.0.%d", number), link: "to-" + name, dir: dir}
 	for file, text := range map[string]string{
-		"vtysh.conf": "", "pathd.conf": fmt.Sprintf(pathdConfig, pceAddress, r.id, depth),
+		"vtysh.conf": "", "pathd.conf": fmt.Sprintf(pathdConfig, debug, pceAddress, r.id, timers),
 		"zebra.conf": fmt.Sprintf("ip router-id %s\nipv6 router-id 2001:db8::%d\n", r.id, number),
 	} {
 		must(t, os.WriteFile(filepath.Join(dir, file), []byte(text), 0o600))
@@ -153,10 +163,12 @@ func (r *router) policies() (all []string) {
 	return all
 }
 
-// await polls until got returns want. The limit is there for failures only.
+// await polls until got returns want. The limit is there for failures only. It is
+// long because pathd waits up to two minutes, at random, between tries to connect,
+// and a try fails while the socket from before a cut still holds its port.
 func await(t *testing.T, what, want string, got func() string) {
 	t.Helper()
-	for deadline := time.Now().Add(90 * time.Second); ; time.Sleep(250 * time.Millisecond) {
+	for deadline := time.Now().Add(5 * time.Minute); ; time.Sleep(250 * time.Millisecond) {
 		now := got()
 		if now == want {
 			return

@@ -59,7 +59,7 @@ func (l *lab) startController() {
 	l.t.Helper()
 	var err error
 	l.controller, err = l.cluster.StartController(l.t.Context(), os.Getenv(binaryVariable), "--pcep-bind-address", pceAddress+":4189",
-		"--pcep-keepalive", "2s", "--leader-elect", "--leader-election-namespace", localcluster.Namespace)
+		"--pcep-keepalive", "2s", "--leader-elect", "--leader-election-namespace", localcluster.Namespace, "--leader-election-lease-duration", "2m")
 	must(l.t, err)
 }
 
@@ -107,8 +107,7 @@ func (l *lab) step(name string) { l.t.Log(time.Now().Format(time.TimeOnly), name
 
 func TestRoutersFollowTheStatuses(t *testing.T) {
 	needInterop(t)
-	run(t, "ip", "link", "set", "lo", "up")
-	run(t, "ip", "address", "add", pceAddress+"/32", "dev", "lo")
+	servePCEAddress(t)
 	// The API server wants a default route to pick its address from.
 	run(t, "ip", "link", "add", "stub", "type", "veth", "peer", "name", "stub-end")
 	run(t, "ip", "address", "add", "192.0.2.1/24", "dev", "stub")
@@ -126,7 +125,7 @@ func TestRoutersFollowTheStatuses(t *testing.T) {
 			t.Errorf("the controller ended with %v:\n%s", err, l.controller.Log())
 		}
 	})
-	a, b := newRouter(t, "a", 1, 16), newRouter(t, "b", 2, 16)
+	a, b := newRouter(t, "a", 1, true), newRouter(t, "b", 2, true)
 	a.startPathd()
 	b.startPathd()
 

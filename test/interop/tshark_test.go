@@ -46,7 +46,7 @@ func samples() []sample {
 	return []sample{
 		{wire.Open{Keepalive: 30, DeadTimer: 120, Stateful: true, Updates: true, Initiates: true, RSVP: true, SR: true, Policies: true, Protection: true},
 			"msg=1 obj.open.keepalive=30 obj.open.deadtime=120 stateful-pce-capability.lsp-update=1 stateful-pce-capability.lsp-instantiation=1 " +
-				"pst_capability.pst=0,1 sub-tlv.sr-pce-capability.msd=0 tlv.type=16,34,35,71"},
+				"pst_capability.pst=0,1 sub-tlv.sr-pce-capability.msd=0 tlv.type=16,26,34,35,71"},
 		{wire.Keepalive{}, "msg=2"},
 		{wire.StartTLS{}, "msg=13"},
 		{wire.Close{Reason: wire.CloseDeadTimer}, "msg=7 obj.close.reason=2"},
@@ -56,10 +56,12 @@ func samples() []sample {
 		{wire.Initiate{LSP: sr}, created + segments + " vendor-information.enterprise-number=9"},
 		{wire.Initiate{LSP: candidate}, created + segments + policy},
 		{wire.Initiate{LSP: rsvp}, created + explicit},
-		{wire.Initiate{LSP: standby}, created + explicit + " association.type=1 tlv.type=17,31,38"},
+		{wire.Initiate{LSP: standby}, created + explicit + " association.type=1 association.id=10 tlv.type=17,31,38"},
 		{update(sr), updated + segments},
 		{update(candidate), updated + segments + policy},
 		{update(rsvp), updated + explicit},
+		{update(standby), updated + explicit + " association.type=1 association.id=10 tlv.type=31,38"},
+		{wire.Initiate{LSP: wire.LSP{SRP: 8, ID: 5, Delegated: true}}, "msg=12 obj.srp.flags.remove=0 obj.lsp.plsp-id=5 obj.lsp.flags.delegate=1"},
 		{wire.Initiate{LSP: wire.LSP{SRP: 8, Delete: true, ID: 5, Delegated: true}}, "msg=12 obj.srp.flags.remove=1 obj.lsp.plsp-id=5 obj.lsp.flags.delegate=1"},
 	}
 }

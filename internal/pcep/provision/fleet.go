@@ -22,6 +22,9 @@ type Config struct {
 	// Patience is how long an operation waits for its answer; 30 s if zero. One
 	// that failed is tried again after a tenth of that, doubling up to ten times that.
 	Patience time.Duration
+	// Window is the most operations that one router may have unanswered; 100 if zero.
+	// FRR stops answering if over 64 KiB are waiting when it reads.
+	Window int
 	// MaxLSPs is the most that one router may report; 100,000 if zero.
 	MaxLSPs int
 	// Changed, unless nil, is called when a topology comes to have News. It must
@@ -68,7 +71,7 @@ type router struct {
 // New returns a Fleet that admits no router yet.
 func New(c Config) *Fleet {
 	c.Patience, c.MaxLSPs = cmp.Or(c.Patience, 30*time.Second), cmp.Or(c.MaxLSPs, 100_000)
-	c.Log = cmp.Or(c.Log, slog.New(slog.DiscardHandler))
+	c.Window, c.Log = cmp.Or(c.Window, 100), cmp.Or(c.Log, slog.New(slog.DiscardHandler))
 	return &Fleet{config: c, topologies: map[string]*topology{}, routers: map[netip.Addr]*router{}}
 }
 
@@ -110,6 +113,7 @@ func (f *Fleet) Apply(name string, c Change) {
 	for _, address := range c.Routers {
 		if r := f.routers[address]; r != nil && r.peer != nil && !known[address] {
 			f.offer(t, address, r.peer.session.Peer)
+			r.peer.reviewAll() // it may have LSPs of this topology to give back
 		}
 		t.addresses[address] = true
 	}
@@ -151,10 +155,28 @@ func (f *Fleet) Forget(name string) {
 	defer f.mu.Unlock()
 	if t := f.topologies[tagOf(name)]; t != nil {
 		delete(f.topologies, t.tag)
+		f.warnOfLeftovers(t)
 		for key := range t.tunnels {
 			f.drop(t, key)
 		}
 		f.dismiss()
+	}
+}
+
+func (f *Fleet) warnOfLeftovers(t *topology) {
+	for address := range t.addresses {
+		left := 0
+		if r := f.routers[address]; r != nil && r.peer != nil {
+			for name := range r.peer.named {
+				if tagIn(name) == t.tag {
+					left++
+				}
+			}
+		}
+		if left > 0 {
+			f.config.Log.Info("A router keeps the LSPs of a Topology that is no longer served; if it was deleted, apply it again to have them removed",
+				"topology", t.name, "router", address.String(), "lsps", left, "prefix", "tl-"+t.tag)
+		}
 	}
 }
 

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/trunkline-te/trunkline/internal/pcep/pcctest"
+	"github.com/trunkline-te/trunkline/internal/pcep/session"
 	"github.com/trunkline-te/trunkline/internal/pcep/wire"
 )
 
@@ -75,7 +76,7 @@ func (r *rig) open(offer wire.Open) *pcctest.Conn {
 // held is a tunnel as a router would report it.
 func held(topology string, id uint32, t Tunnel) wire.LSP {
 	return wire.LSP{
-		ID: id, Name: t.name(tagOf(topology), false), Setup: wire.SR, Path: t.Path.Labels,
+		ID: id, Name: t.title(t.name(tagOf(topology), false)), Setup: wire.SR, Path: t.Path.Labels,
 		Delegated: true, Created: true, Status: wire.Up, Bandwidth: new(wire.BytesPerSecond(t.Bandwidth)),
 	}
 }
@@ -98,6 +99,24 @@ func (r *rig) quiet(c *pcctest.Conn) {
 	c.Ping()
 	time.Sleep(50 * time.Millisecond)
 	c.Ping()
+}
+
+// patient has timers that never run out by themselves, but only by lapse.
+var patient = Config{Patience: 10 * time.Hour}
+
+// lapse runs out the first router's timers that are shorter than d, once the PCE has read all that c has sent.
+func (r *rig) lapse(c *pcctest.Conn, d time.Duration) {
+	r.t.Helper()
+	r.quiet(c)
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.routers[first].peer.expire(time.Now())
+	r.routers[first].peer.expire(time.Now().Add(d))
+}
+
+func (r *rig) says(key, words string) {
+	r.t.Helper()
+	pcctest.Await(r.t, key+" saying "+words, true, func() bool { return strings.Contains(r.State("net", key).Message, words) })
 }
 
 func awaitLSPs(t *testing.T, router *pcctest.Router, want ...string) {
@@ -202,20 +221,26 @@ func TestANewLSPWaitsForTheSyncAndForRemovals(t *testing.T) {
 }
 
 func TestRefusalsAreToldAndTriedAgain(t *testing.T) {
-	r, x := newRig(t, Config{Patience: time.Second}), tunnel("x", 1, 16)
+	r, x := newRig(t, patient), tunnel("x", 1, 16)
 	r.want("net", x)
 	c := r.open(pcctest.SR)
 	c.Sync()
-	says := func(words string) {
-		t.Helper()
-		pcctest.Await(t, words, true, func() bool { return strings.Contains(r.State("net", "x").Message, words) })
-	}
 	c.Send(wire.Error{Codes: []wire.Code{{Type: 19, Value: 6}}, SRPs: []uint32{next[wire.Initiate](t, c).SRP}})
-	says("the limit of PCE-initiated LSPs is reached")
+	r.says("x", "the limit of PCE-initiated LSPs is reached")
+	r.lapse(c, 61*time.Minute)
 	report(c, wire.LSP{SRP: next[wire.Initiate](t, c).SRP, ID: 9, Name: "theirs"})
-	says("another LSP with this egress and color")
+	r.says("x", "another LSP with this egress and color")
+	r.lapse(c, 61*time.Minute) // too soon, as the pause has doubled
+	r.lapse(c, 121*time.Minute)
 	next[wire.Initiate](t, c)
-	says("has not answered")
+	r.lapse(c, 11*time.Hour)
+	r.says("x", "has not answered")
+	r.lapse(c, 5*time.Hour)
+	next[wire.Initiate](t, c)
+	c.Send(wire.Error{Codes: []wire.Code{{Type: 24, Value: 1}}}) // with no SRP
+	r.lapse(c, 11*time.Hour)
+	r.says("x", "the LSP's parameters are unacceptable")
+	r.lapse(c, 9*time.Hour)
 	l := held("net", 1, x)
 	l.SRP, l.Status = next[wire.Initiate](t, c).SRP, wire.GoingUp
 	report(c, l)
@@ -278,7 +303,7 @@ func TestWhoMayConnect(t *testing.T) {
 }
 
 func TestASlowRouterDelaysNoOther(t *testing.T) {
-	r := newRig(t, Config{})
+	r := newRig(t, Config{Window: 1000, Patience: time.Hour, Session: session.Config{Wait: time.Hour}})
 	var flood []Tunnel
 	long := tunnel("", 0, slices.Repeat([]uint32{16}, 2000)...)
 	for long.Color = 1; long.Color < 1000; long.Color++ { // 16 MB, which no socket buffers

@@ -1,6 +1,7 @@
 package provision
 
 import (
+	"cmp"
 	"fmt"
 	"log/slog"
 	"net/netip"
@@ -22,6 +23,7 @@ type peer struct {
 	wake    chan struct{}
 
 	synced    bool
+	reportDue time.Time // until it is synced, when the next report is late
 	lsps      map[uint32]*reported
 	named     map[string][]*reported // Trunkline's own; more than one is a duplicate
 	instances int
@@ -31,14 +33,20 @@ type peer struct {
 	operations map[string]*operation // the last for each name, until it has had its effect
 	awaited    map[uint32]*operation // those not answered yet, by SRP-ID
 	removals   int                   // among the awaited
+	queue      []string              // names that wait for room in the window
+	queued     map[string]bool
+	// stray is the last error that named no operation, for those that get no answer.
+	stray      wire.Code
+	strayAfter uint32 // the last SRP-ID before it
 	lastSRP    uint32
 	probe      bool
 }
 
 // reported is an LSP on the router.
 type reported struct {
-	id   uint32
-	name string
+	id uint32
+	// name is the start of title if the LSP is Trunkline's, and otherwise all of it.
+	name, title string
 	// instances ends with the newest. There are two during a make-before-break.
 	instances []wire.LSP
 	// accepted is the last operation that the router acknowledged.
@@ -51,7 +59,7 @@ func newPeer(f *Fleet, r *router, address netip.Addr, s *session.Session) *peer 
 	p := &peer{
 		fleet: f, router: r, address: address, session: s, wake: make(chan struct{}, 1), synced: !s.Peer.Stateful,
 		lsps: map[uint32]*reported{}, named: map[string][]*reported{}, due: map[string]bool{}, parked: map[string]bool{},
-		operations: map[string]*operation{}, awaited: map[uint32]*operation{},
+		operations: map[string]*operation{}, awaited: map[uint32]*operation{}, queued: map[string]bool{},
 	}
 	p.reviewAll()
 	return p
@@ -82,15 +90,16 @@ func (p *peer) reviewAll() {
 }
 
 func (p *peer) takeReport(l *wire.LSP) {
-	if l.ID == 0 {
+	if p.reportDue = (time.Time{}); l.ID == 0 {
 		if !l.Sync && !p.synced {
 			p.synced = true
 			p.reviewAll()
 		}
 		return
 	}
-	r := p.lsps[l.ID]
-	if r != nil && l.Name != "" && l.Name != r.name && !l.Removed {
+	r, own := p.lsps[l.ID], ownName.FindString(l.Name)
+	name := cmp.Or(own, l.Name)
+	if r != nil && name != "" && name != r.name && !l.Removed {
 		p.forget(r) // the number now stands for another LSP
 		r = nil
 	}
@@ -98,8 +107,8 @@ func (p *peer) takeReport(l *wire.LSP) {
 	case r != nil && l.Removed:
 		p.dropInstance(r, l.Instance)
 	case r == nil && !l.Removed:
-		r = &reported{id: l.ID, name: l.Name}
-		if p.lsps[l.ID] = r; ownName.MatchString(r.name) {
+		r = &reported{id: l.ID, name: name, title: l.Name}
+		if p.lsps[l.ID] = r; own != "" {
 			p.named[r.name] = append(p.named[r.name], r)
 		}
 		fallthrough
@@ -109,8 +118,18 @@ func (p *peer) takeReport(l *wire.LSP) {
 	if r != nil && p.named[r.name] != nil {
 		p.review(r.name)
 	}
-	if op := p.awaited[l.SRP]; op != nil && op.kind != remove && !l.Removed {
-		p.acknowledge(op, r)
+	switch op := p.awaited[l.SRP]; {
+	case op != nil && op.kind != remove && !l.Removed:
+		p.acknowledge(op, r, l)
+	case op != nil && op.kind != remove && l.Failure != 0:
+		p.settle(op, refusal(l.Failure))
+	case l.Removed && r != nil && len(r.instances) == 0:
+		// An LSP that the router accepts and then gives up is a failure, and is not made again at once.
+		if op := p.operations[r.name]; op != nil && op.kind == create && op.fault == (State{}) {
+			if op.outcome = (State{RouterError, "the router has removed the LSP"}); l.Failure != 0 {
+				op.outcome = refusal(l.Failure)
+			}
+		}
 	}
 }
 
@@ -167,11 +186,13 @@ func (p *peer) unpark() {
 	clear(p.parked)
 }
 
-func (p *peer) acknowledge(op *operation, r *reported) {
-	switch now := r.current(); {
+func (p *peer) acknowledge(op *operation, r *reported, now *wire.LSP) {
+	switch {
 	case r.name != op.name:
 		// FRR answers so when the endpoint and color are taken.
 		p.settle(op, State{ColorConflict, "the router has another LSP with this egress and color; choose another spec.color"})
+	case op.kind == claim:
+		p.settle(op, notDelegated)
 	case now.Failure != 0:
 		p.settle(op, refusal(now.Failure))
 	default:
@@ -183,15 +204,30 @@ func (p *peer) acknowledge(op *operation, r *reported) {
 func refusal(why fmt.Stringer) State { return State{RouterError, "the router says: " + why.String()} }
 
 func (p *peer) takeError(e wire.Error) {
+	if len(e.Queries) == 0 && !slices.ContainsFunc(e.SRPs, func(id uint32) bool { return id != 0 }) {
+		p.stray, p.strayAfter = e.Codes[0], p.lastSRP
+	}
 	for i, id := range e.SRPs {
-		op := p.awaited[id]
+		op, code := p.awaited[id], e.Codes[min(i, len(e.Codes)-1)]
 		if op == nil {
+			p.takeLateError(id, code)
 			continue
 		}
-		code := e.Codes[min(i, len(e.Codes)-1)]
 		p.settle(op, refusal(code))
 		if r := p.lsps[op.lsp.ID]; r != nil && code == wire.UnknownLSP {
 			p.forget(r)
+		}
+	}
+}
+
+// takeLateError is for a router that has acknowledged an operation, and then
+// failed to signal it (RFC 8281, section 5.3).
+func (p *peer) takeLateError(id uint32, code wire.Code) {
+	for name, op := range p.operations {
+		if op.lsp.SRP == id && id != 0 {
+			op.outcome, op.fault = refusal(code), refusal(code)
+			p.review(name)
+			return
 		}
 	}
 }
@@ -215,6 +251,9 @@ func (p *peer) settle(op *operation, outcome State) {
 
 // expire runs between writes, so an operation's time starts once it has been sent.
 func (p *peer) expire(now time.Time) {
+	if !p.synced {
+		p.awaitReport(now)
+	}
 	if p.fleet.config.DryRun {
 		return
 	}
@@ -223,11 +262,24 @@ func (p *peer) expire(now time.Time) {
 		case op.deadline.IsZero():
 			op.deadline = now.Add(p.fleet.config.Patience)
 		case now.Before(op.deadline) || op.expired:
-		case p.awaited[op.lsp.SRP] == op:
-			p.settle(op, State{RouterError, "the router has not answered"})
-		default:
+		case p.awaited[op.lsp.SRP] != op:
 			op.expired = true
 			p.review(name)
+		case op.lsp.SRP <= p.strayAfter:
+			p.settle(op, State{RouterError, "the router has not answered, but has said meanwhile: " + p.stray.String()})
+		default:
+			p.settle(op, State{RouterError, "the router has not answered"})
+		}
+	}
+}
+
+// awaitReport keeps a synchronization that has stalled from leaving the old states standing.
+func (p *peer) awaitReport(now time.Time) {
+	if p.reportDue.IsZero() {
+		p.reportDue = now.Add(p.fleet.config.Patience)
+	} else if now.After(p.reportDue) {
+		for _, t := range p.router.wanted {
+			p.fleet.setState(t, State{RouterError, "the router has a session, but has not finished reporting its LSPs"})
 		}
 	}
 }

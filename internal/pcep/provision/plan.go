@@ -23,13 +23,17 @@ const (
 	create kind = "create"
 	update kind = "update"
 	remove kind = "remove"
+	claim  kind = "claim"
 )
 
-type operation struct {
-	kind kind
-	name string
-	lsp  wire.LSP
+func (k kind) hasPath() bool { return k == create || k == update }
 
+type operation struct {
+	kind        kind
+	name, title string
+	lsp         wire.LSP
+
+	fault    State     // an error that came after its answer
 	outcome  State     // of its answer, or until then of the try before
 	deadline time.Time // for its answer, and then for the next try
 	expired  bool
@@ -44,8 +48,8 @@ func (op *operation) message() wire.Message {
 }
 
 func (op *operation) describe() []any {
-	fields := []any{"operation", string(op.kind), "lsp", op.name}
-	if op.kind == remove {
+	fields := []any{"operation", string(op.kind), "lsp", op.title}
+	if !op.kind.hasPath() {
 		return fields
 	}
 	hops := make([]string, len(op.lsp.Path))
@@ -70,22 +74,62 @@ func (p *peer) plan() []*operation {
 	}
 	run, due := pass{peer: p}, p.due
 	p.due = map[string]bool{}
+	for len(p.queue) > 0 && !p.windowFull() {
+		name := p.queue[0]
+		p.queue = p.queue[1:]
+		delete(p.queued, name)
+		run.examine(name)
+	}
 	// Orphans go first, since a new LSP may need the color of one.
 	for name := range due {
 		if p.router.wanted[name] == nil {
-			run.discard(name)
+			run.examine(name)
 		}
 	}
 	for name := range due {
-		switch t := p.router.wanted[name]; {
-		case t == nil:
-		case t.Hold:
-			p.fleet.setState(t, State{})
-		case name == t.name || !due[t.name]:
-			p.fleet.setState(t, run.compare(t))
+		if t := p.router.wanted[name]; t != nil && (name == t.name || !due[t.name]) {
+			run.examine(name)
 		}
 	}
 	return run.out
+}
+
+func (p *peer) windowFull() bool { return len(p.awaited) >= p.fleet.config.Window }
+
+func (p *pass) examine(name string) {
+	t := p.router.wanted[name]
+	if t == nil {
+		p.reclaim(name)
+		p.discard(name)
+		return
+	}
+	p.reclaim(t.name)
+	if p.reclaim(t.backup); t.Hold {
+		p.fleet.setState(t, State{})
+	} else {
+		p.fleet.setState(t, p.compare(t))
+	}
+}
+
+// reclaim asks for an LSP that has no PCE, as after a long gap between leaders.
+// The router would otherwise flush it in the end (RFC 8281, section 6), so this
+// holds for frozen topologies too.
+//
+// That message aborts FRR, which delegates unasked. It is known by offering
+// neither RSVP-TE nor SR policies.
+func (p *pass) reclaim(name string) {
+	if len(p.named[name]) == 0 {
+		return
+	}
+	r, offer := p.named[name][0], p.session.Peer
+	switch has, op := r.current(), p.operations[name]; {
+	case has.Delegated && op != nil && op.kind == claim:
+		p.settle(op, State{})
+		delete(p.operations, name)
+	case has.Delegated || !has.Created || !offer.Initiates || !offer.RSVP && !offer.Policies:
+	case p.fleet.topologies[tagIn(name)] != nil && p.fleet.topologies[tagIn(name)].addresses[p.address]:
+		p.start(claim, name, r.title, wire.LSP{ID: r.id, Delegated: true, Enabled: true, Setup: has.Setup})
+	}
 }
 
 // discard removes the LSPs of a name that is not wanted.
@@ -105,14 +149,14 @@ func (p *pass) done(name string) {
 }
 
 func (p *pass) remove(r *reported) State {
-	t := p.fleet.topologies[ownName.FindStringSubmatch(r.name)[1]]
+	t := p.fleet.topologies[tagIn(r.name)]
 	switch {
 	case t == nil || !t.complete:
 		return State{Unsupported, "the router's LSP must be replaced, which waits while the topology is frozen"}
 	case !r.current().Delegated || !p.session.Peer.Initiates:
 		return notDelegated
 	}
-	return p.start(remove, r.name, wire.LSP{Delete: true, ID: r.id, Delegated: true, Setup: r.current().Setup})
+	return p.start(remove, r.name, r.title, wire.LSP{Delete: true, ID: r.id, Delegated: true, Setup: r.current().Setup})
 }
 
 var notDelegated = State{NotDelegated, "the router has not delegated the LSP to this controller, which therefore cannot change it"}
@@ -127,7 +171,9 @@ func (p *pass) compare(t *placed) State {
 		setup, takesBackup = wire.SR, offer.Policies
 	case !t.RSVP:
 		return State{Unsupported, "the ingress's pathSetup is SR, which the router does not offer"}
-	case !offer.RSVP:
+	case offer.Draft && !t.KnownRSVP:
+		return State{Unsupported, "the router does not say whether it has RSVP-TE; if it has, set the ingress's pathSetup to RSVP. For SR, the topology needs SIDs"}
+	case !offer.RSVP && !offer.Draft:
 		return State{Unsupported, "the router does not offer RSVP-TE; for SR, the topology needs SIDs and the ingress's pathSetup must allow it"}
 	}
 	if fault := p.unfit(t.Path, setup); fault != "" {
@@ -202,22 +248,45 @@ func (p *pass) converge(t *placed, name string, want wire.LSP) State {
 	want.ID = r.id
 	switch samePath := slices.Equal(has.Path, want.Path); {
 	case samePath && r.hasTerms(&want):
-		// Not every router repeats the SRP-ID, and the next change should not wait for it.
-		if op := p.operations[name]; op != nil && op.kind != remove && slices.Equal(op.lsp.Path, want.Path) && sameTerms(&op.lsp, &want) {
-			p.settle(op, State{})
-		}
-		p.done(name)
-		return standing(has)
+		return p.watch(r, want)
 	case !has.Delegated:
 		return notDelegated
 	case samePath && has.Bandwidth == nil && r.accepted == nil:
 		// The router does not tell its bandwidth, so it is sent once in each session, to be sure.
-		if state := p.start(update, name, want); state != Underway {
+		if state := p.start(update, name, r.title, want); state != Underway {
 			return state
 		}
 		return standing(has)
 	}
-	return p.start(update, name, want)
+	return p.start(update, name, r.title, want)
+}
+
+// watch is for an LSP that has what is wanted. Until it is up, the operation
+// that made it so is kept: it may yet fail, and then sets the pace of the retries.
+func (p *pass) watch(r *reported, want wire.LSP) State {
+	has, op := r.current(), p.operations[r.name]
+	state := standing(has)
+	if op != nil && op.kind == claim {
+		return state
+	}
+	if op != nil && op.kind.hasPath() && slices.Equal(op.lsp.Path, want.Path) && sameTerms(&op.lsp, &want) {
+		if state.Reason == Installed {
+			state = cmp.Or(op.fault, state)
+		}
+		if state.Programmed() {
+			// Not every router repeats the SRP-ID, and the next change should not wait for it.
+			p.settle(op, Underway)
+			op.outcome = Underway
+		}
+	}
+	switch {
+	case state.Reason == Up:
+		p.done(r.name)
+	case state.Reason == RouterError && has.Delegated && has.Failure != wire.ShutDown && (op == nil || op.expired):
+		// A router does not signal again until it is told to (RFC 8231, section 6.2).
+		p.start(update, r.name, r.title, want)
+	}
+	return state
 }
 
 // hasTerms reports whether the LSP has want's bandwidth and priorities. For what
@@ -261,14 +330,15 @@ func (p *pass) create(t *placed, name string, want wire.LSP) State {
 		p.parked[name] = true
 		return Underway
 	}
-	want.Name = name
-	return p.start(create, name, want)
+	want.Name = t.title(name)
+	return p.start(create, name, want.Name, want)
 }
 
-// start sends an operation, unless the name has one under way, or this very one has just failed.
-func (p *pass) start(k kind, name string, l wire.LSP) State {
-	op, last := &operation{kind: k, name: name, lsp: l, outcome: Underway}, p.operations[name]
-	again := last != nil && last.kind == k && last.lsp.ID == l.ID && slices.Equal(last.lsp.Path, l.Path) && (k == remove || sameTerms(&last.lsp, &l))
+// start sends an operation, unless the name has one under way, this very one has
+// just failed, or the window is full.
+func (p *pass) start(k kind, name, title string, l wire.LSP) State {
+	op, last := &operation{kind: k, name: name, title: title, lsp: l, outcome: Underway}, p.operations[name]
+	again := last != nil && last.kind == k && last.lsp.ID == l.ID && slices.Equal(last.lsp.Path, l.Path) && (!k.hasPath() || sameTerms(&last.lsp, &l))
 	switch {
 	case again && !last.expired:
 		return last.outcome
@@ -276,6 +346,12 @@ func (p *pass) start(k kind, name string, l wire.LSP) State {
 		return Underway
 	case again:
 		op.outcome, op.tries = last.outcome, last.tries+1 // a retry is no news
+	}
+	if p.windowFull() {
+		if !p.queued[name] {
+			p.queue, p.queued[name] = append(p.queue, name), true
+		}
+		return op.outcome
 	}
 	p.operations[name], p.out = op, append(p.out, op)
 	if p.fleet.config.DryRun {

@@ -30,11 +30,12 @@ type Tunnel struct {
 	// Hold leaves whatever the router has for the tunnel as it is.
 	Hold bool
 
-	// SR and RSVP say how it may be signalled. SR is preferred.
-	SR, RSVP     bool
-	Bandwidth    int64 // in bit/s
-	Priorities   wire.Priorities
-	Path, Backup Route
+	// SR and RSVP say how it may be signalled. SR is preferred. KnownRSVP says that
+	// the router has RSVP-TE, for one whose Open does not tell.
+	SR, RSVP, KnownRSVP bool
+	Bandwidth           int64 // in bit/s
+	Priorities          wire.Priorities
+	Path, Backup        Route
 }
 
 // Route is one path in both of its forms. A form is empty if the topology lacks its SIDs or addresses.
@@ -82,7 +83,9 @@ var (
 // maxName is the longest name that FRR keeps whole.
 const maxName = 63
 
-// ownName matches the symbolic names of Trunkline's LSPs, and captures the topology's tag.
+// ownName matches the start of the symbolic names of Trunkline's LSPs, and captures
+// the topology's tag. That start is all that this package calls a name, so a
+// router may cut the rest short or add to it.
 var ownName = regexp.MustCompile(`^tl-([a-z2-7]{8})-[a-z2-7]{12}-`)
 
 func digest(text string, letters int) string {
@@ -92,12 +95,18 @@ func digest(text string, letters int) string {
 
 func tagOf(topology string) string { return digest(topology, 8) }
 
+func tagIn(name string) string { return ownName.FindStringSubmatch(name)[1] }
+
 // name covers all that an update cannot change, so a change in any of it makes
-// a new LSP and an orphan. The key at the end is for people, and may be cut.
+// a new LSP and an orphan.
 func (t *Tunnel) name(tag string, backup bool) string {
 	identity := fmt.Sprintf("%s %s %s %d %t", t.Key, t.Source, t.Destination, t.Color, backup)
-	name := "tl-" + tag + "-" + digest(identity, 12) + "-" + t.Key
-	return name[:min(len(name), maxName)]
+	return "tl-" + tag + "-" + digest(identity, 12) + "-"
+}
+
+// title is the symbolic name that is sent. The key at its end is for people.
+func (t *Tunnel) title(name string) string {
+	return name + t.Key[:min(len(t.Key), maxName-len(name))]
 }
 
 // policy is what identifies an SR policy on its router.

@@ -51,7 +51,7 @@ func (s *Session) await(silence, nonsense wire.Code) (wire.Message, error) {
 		return m, nil
 	case errors.Is(err, os.ErrDeadlineExceeded):
 		return nil, s.reject(silence)
-	case isRefused && refused.Code == wire.MissingSRTLV:
+	case isRefused && (refused.Code == wire.MissingSRTLV || refused.Code == wire.ZeroDepth):
 		return nil, s.reject(refused.Code)
 	case isRefused || isMalformed:
 		return nil, s.finish(wire.Error{Codes: []wire.Code{nonsense}}, err)

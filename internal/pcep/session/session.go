@@ -21,7 +21,8 @@ import (
 )
 
 const (
-	// maxUnknown messages in a minute end a session (RFC 5440, section 6.9).
+	// maxUnknown messages in a minute end a session, and so do as many unknown
+	// requests (RFC 5440, sections 6.9 and 7.4.2).
 	maxUnknown = 5
 	// linger is how long a last message gets to reach the peer.
 	linger = time.Second
@@ -50,7 +51,7 @@ type Session struct {
 	config  Config
 	socket  net.Conn
 	reader  *bufio.Reader
-	unknown []time.Time
+	unknown map[wire.Code][]time.Time
 
 	writing sync.Mutex
 	stream  net.Conn // the socket, or TLS over it
@@ -61,7 +62,7 @@ type Session struct {
 
 func newSession(conn net.Conn, c Config) *Session {
 	c.Keepalive, c.Wait = cmp.Or(c.Keepalive, 30), cmp.Or(c.Wait, time.Minute)
-	s := &Session{config: c, socket: conn, stream: conn, reader: bufio.NewReader(conn)}
+	s := &Session{config: c, socket: conn, stream: conn, reader: bufio.NewReader(conn), unknown: map[wire.Code][]time.Time{}}
 	s.life, s.end = context.WithCancelCause(context.Background())
 	return s
 }
@@ -100,8 +101,7 @@ func (s *Session) write(frame []byte, limit time.Duration) error {
 	if err := s.stream.SetWriteDeadline(time.Now().Add(limit)); err != nil {
 		return err
 	}
-	_, err := s.stream.Write(frame)
-	return err
+	return writeApart(s.stream, frame)
 }
 
 // abort also discards what the kernel has yet to send, which would otherwise
@@ -167,8 +167,11 @@ func (s *Session) Receive() (wire.Message, error) {
 	for s.life.Err() == nil {
 		m, err := s.read(dead)
 		if refused, ok := errors.AsType[*wire.RefusedError](err); ok {
-			s.refuse(refused.Code, refused.Queries)
-			continue
+			if s.refuse(refused.Code, refused.Queries); len(refused.LSPs) == 0 {
+				continue
+			}
+			// The LSPs exist all the same, and no one will send their report again.
+			m = wire.Report{LSPs: refused.LSPs}
 		} else if _, ok := errors.AsType[*wire.MalformedError](err); ok {
 			return nil, s.finish(wire.Close{Reason: wire.CloseMalformed}, err)
 		} else if errors.Is(err, os.ErrDeadlineExceeded) {
@@ -206,12 +209,16 @@ func (s *Session) Receive() (wire.Message, error) {
 // refuse ignores errors, since they end the session and so Receive's loop.
 func (s *Session) refuse(code wire.Code, queries []wire.Query) {
 	_ = s.Send(wire.Error{Codes: []wire.Code{code}, Queries: queries})
-	if code != wire.Unsupported {
+	if code != wire.Unsupported && code != wire.UnknownRequest {
 		return
 	}
-	s.unknown = append(slices.DeleteFunc(s.unknown, func(at time.Time) bool { return time.Since(at) > time.Minute }), time.Now())
-	if len(s.unknown) >= maxUnknown {
+	s.unknown[code] = append(slices.DeleteFunc(s.unknown[code], func(at time.Time) bool { return time.Since(at) > time.Minute }), time.Now())
+	switch {
+	case len(s.unknown[code]) < maxUnknown:
+	case code == wire.Unsupported:
 		_ = s.finish(wire.Close{Reason: wire.CloseUnknownMessages}, errors.New("the router sent too many unknown messages"))
+	default:
+		_ = s.finish(wire.Close{Reason: wire.CloseUnknownRequests}, errors.New("the router sent too many unknown requests or replies"))
 	}
 }
 

@@ -13,6 +13,7 @@ import (
 	"net/netip"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -33,13 +34,15 @@ func must(t *testing.T, err error) {
 }
 
 // connect returns a router's end of a connection, and the PCE's session once there is one.
-func connect(t *testing.T, c session.Config) (*pcctest.Conn, <-chan *session.Session) {
+// The first bytes have arrived before the PCE's timers start, so that those may be short.
+func connect(t *testing.T, c session.Config, first ...byte) (*pcctest.Conn, <-chan *session.Session) {
 	t.Helper()
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	must(t, err)
 	router, opened := pcctest.Dial(t, loopback, listener.Addr().String()), make(chan *session.Session, 1)
 	conn, err := listener.Accept()
 	must(t, errors.Join(err, listener.Close()))
+	router.Raw(first)
 	go func() {
 		s, err := session.Accept(t.Context(), conn, c)
 		for opened <- s; err == nil; {
@@ -52,6 +55,15 @@ func connect(t *testing.T, c session.Config) (*pcctest.Conn, <-chan *session.Ses
 func raw(text string) []byte {
 	b, _ := hex.DecodeString(strings.ReplaceAll(text, " ", ""))
 	return b
+}
+
+func encoded(t *testing.T, messages ...wire.Message) (all []byte) {
+	for _, m := range messages {
+		frame, err := wire.Encode(m)
+		must(t, err)
+		all = append(all, frame...)
+	}
+	return all
 }
 
 func TestMalformedMessagesCloseTheSession(t *testing.T) {
@@ -107,6 +119,17 @@ func TestFaultyMessagesGetAnErrorAndTheSessionGoesOn(t *testing.T) {
 	c.ExpectEnd()
 }
 
+func TestTooManyUnknownRequestsCloseTheSession(t *testing.T) {
+	c, _ := connect(t, session.Config{})
+	c.Open(pcctest.SR)
+	for range 5 {
+		c.Raw(raw("2003001c 0212000c 00000000 00000000 0412000c 0a000001 0a000002"))
+		c.ExpectError(wire.UnknownRequest)
+	}
+	c.Expect(wire.Close{Reason: wire.CloseUnknownRequests})
+	c.ExpectEnd()
+}
+
 func TestHandshakesThatFail(t *testing.T) {
 	const open = "2001000c 01100008 201e7800"
 	for name, c := range map[string]struct {
@@ -120,11 +143,12 @@ func TestHandshakesThatFail(t *testing.T) {
 		"Keepalive first":  {"20020004", wire.InvalidOpen},
 		"StartTLS":         {"200d0004", wire.TLSNotOffered},
 		"SR with no depth": {"20010018 01100014 201e7800 00220005 00000001 01000000", wire.MissingSRTLV},
+		"a depth of 0":     {"20010020 0110001c 201e7800 00220010 00000001 01000000 001a0004 00000000", wire.ZeroDepth},
+		"two OPEN objects": {"20010014 01100008 201e7800 01100008 201e7800", wire.InvalidOpen},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			conn, _ := connect(t, session.Config{Wait: time.Second})
-			conn.Raw(raw(c.frames))
+			conn, _ := connect(t, session.Config{Wait: 2 * time.Second}, raw(c.frames)...)
 			if conn.ExpectOpen(); c.frames == open {
 				conn.Expect(wire.Keepalive{})
 			}
@@ -154,14 +178,19 @@ func TestAKeepaliveOfZeroVoidsTheDeadTimer(t *testing.T) {
 	c.Send(wire.Keepalive{})
 	c.Expect(wire.Keepalive{}) // two seconds later
 	c.Sync()
-	c.ExpectError(wire.NotStateful)
+	m := c.Next()
+	for m == (wire.Keepalive{}) {
+		m = c.Next()
+	}
+	if e, _ := m.(wire.Error); !slices.Equal(e.Codes, []wire.Code{wire.NotStateful}) {
+		t.Fatalf("a report without the capability got %T%+v", m, m)
+	}
 	c.ExpectEnd()
 }
 
 func TestARouterThatDoesNotReadIsDropped(t *testing.T) {
 	t.Parallel()
-	c, opened := connect(t, session.Config{Wait: time.Second})
-	c.Open(pcctest.SR)
+	_, opened := connect(t, session.Config{Wait: 2 * time.Second}, encoded(t, pcctest.SR, wire.Keepalive{})...)
 	s, large := <-opened, wire.Update{LSP: wire.LSP{ID: 1, Setup: wire.SR, Path: []wire.Hop{{Label: 16}}, Name: strings.Repeat("x", 60000)}}
 	var err error
 	for err == nil {
@@ -230,8 +259,7 @@ func TestTLS(t *testing.T) {
 		}
 	}
 	for code, first := range map[wire.Code][]wire.Message{wire.InvalidOpen: {pcctest.SR}, wire.NotStartTLS: {wire.Keepalive{}}, wire.NoStartTLS: nil} {
-		c, _ := connect(t, session.Config{TLS: secure, Wait: time.Second})
-		c.Send(first...)
+		c, _ := connect(t, session.Config{TLS: secure, Wait: 2 * time.Second}, encoded(t, first...)...)
 		c.ExpectError(code)
 		c.ExpectEnd()
 	}

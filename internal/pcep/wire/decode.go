@@ -24,8 +24,11 @@ func Decode(frame []byte) (Message, error) {
 	case d.malformed != nil:
 		return nil, d.malformed
 	case d.refusal != nil:
-		if request, ok := m.(Request); ok {
-			d.refusal.Queries = request.Queries
+		switch m := m.(type) {
+		case Request:
+			d.refusal.Queries = m.Queries
+		case Report:
+			d.refusal.LSPs = m.LSPs
 		}
 		return nil, d.refusal
 	}
@@ -35,6 +38,9 @@ func Decode(frame []byte) (Message, error) {
 func (d *decoder) message(kind Type, objects []object) Message {
 	switch kind {
 	case TypeOpen:
+		if i := slices.IndexFunc(objects, isOpen); i >= 0 && slices.ContainsFunc(objects[i+1:], isOpen) {
+			d.refuse(InvalidOpen)
+		}
 		return d.open(d.first(objects, classOpen))
 	case TypeClose:
 		return Close{uint8(d.word(d.first(objects, classClose), "the CLOSE object"))}
@@ -51,16 +57,18 @@ func (d *decoder) message(kind Type, objects []object) Message {
 	case TypeError:
 		return d.error(objects)
 	case TypeReport:
-		return Report{d.lsps(objects)}
+		return Report{d.lsps(objects, true)}
 	case TypeUpdate:
-		return Update{d.only(objects)}
+		return Update{d.only(objects, true)}
 	case TypeInitiate:
-		return Initiate{d.only(objects)}
+		return Initiate{d.only(objects, false)}
 	case TypeStartTLS:
 		return StartTLS{}
 	}
 	return Keepalive{}
 }
+
+func isOpen(o object) bool { return o.class == classOpen }
 
 func (d *decoder) first(objects []object, class uint8) []byte {
 	for _, o := range objects {
@@ -82,14 +90,12 @@ func (d *decoder) open(body []byte) Open {
 		flags := d.word(v, "the stateful capability")
 		o.Stateful, o.Updates, o.Initiates = true, flags&canUpdate != 0, flags&canInitiate != 0
 	}
-	// Routers older than RFC 8664 put the SR capability at the top. It is safest
-	// not to take such a one for an RSVP-TE speaker too.
 	sr, hasSR := tlvs[tlvSR]
-	o.RSVP, o.SR = !hasSR, hasSR
+	o.RSVP, o.SR, o.Draft = !hasSR, hasSR, hasSR
 	if v, ok := tlvs[tlvSetups]; ok {
 		count, rest := d.fixed(v, 4, "the path setup capability")
 		setups, rest := d.fixed(rest, int(count[3]), "the list of path setup types")
-		o.RSVP, o.SR = slices.Contains(setups, byte(RSVP)), slices.Contains(setups, byte(SR))
+		o.RSVP, o.SR, o.Draft = slices.Contains(setups, byte(RSVP)), slices.Contains(setups, byte(SR)), false
 		if sub, ok := d.tlvs(rest[min(len(rest), -len(setups)&3):])[tlvSR]; ok {
 			sr, hasSR = sub, true
 		}
@@ -98,7 +104,9 @@ func (d *decoder) open(body []byte) Open {
 		d.refuse(MissingSRTLV)
 	} else if o.SR {
 		if w := d.word(sr, "the SR capability"); w>>8&noDepthLimit == 0 {
-			o.MaxDepth = uint8(w)
+			if o.MaxDepth = uint8(w); o.MaxDepth == 0 && !o.Draft { // the early drafts had no flag for "no limit"
+				d.refuse(ZeroDepth)
+			}
 		}
 	}
 	for v := tlvs[tlvAssociationTypes]; len(v) >= 2; v = v[2:] {

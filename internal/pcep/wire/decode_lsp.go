@@ -2,8 +2,8 @@ package wire
 
 import "math"
 
-func (d *decoder) only(objects []object) LSP {
-	list := d.lsps(objects)
+func (d *decoder) only(objects []object, needsRoute bool) LSP {
+	list := d.lsps(objects, needsRoute)
 	if len(list) != 1 {
 		d.refuse(Unsupported)
 		return LSP{}
@@ -11,8 +11,10 @@ func (d *decoder) only(objects []object) LSP {
 	return list[0]
 }
 
+func (o object) beginsLSP() bool { return o.class == classSRP || o.class == classLSP }
+
 // lsps splits the objects at each SRP, and at each LSP object that follows none.
-func (d *decoder) lsps(objects []object) (list []LSP) {
+func (d *decoder) lsps(objects []object, needRoutes bool) (list []LSP) {
 	if len(objects) == 0 {
 		d.refuse(MissingLSP)
 	}
@@ -25,15 +27,18 @@ func (d *decoder) lsps(objects []object) (list []LSP) {
 		}
 		if len(objects) == 0 || objects[0].class != classLSP {
 			d.refuse(MissingLSP)
-			return nil
+			for len(objects) > 0 && !objects[0].beginsLSP() {
+				objects = objects[1:]
+			}
+			continue
 		}
 		d.lsp(&l, objects[0].body)
 		routed := false
-		for objects = objects[1:]; len(objects) > 0 && objects[0].class != classSRP && objects[0].class != classLSP; objects = objects[1:] {
+		for objects = objects[1:]; len(objects) > 0 && !objects[0].beginsLSP(); objects = objects[1:] {
 			routed = routed || objects[0].class == classERO
 			d.describe(&l, objects[0])
 		}
-		if !routed && l.ID != 0 && !l.Removed && !l.Delete {
+		if needRoutes && !routed && l.ID != 0 && !l.Removed && !l.Delete {
 			d.refuse(MissingERO)
 		}
 		list = append(list, l)

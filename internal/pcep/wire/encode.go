@@ -9,7 +9,7 @@ import (
 )
 
 // Encode returns a message's bytes. It refuses what is known to bring routers
-// down: a hop with no SID, ends that are absent or IPv6, and an empty route.
+// down: a hop with no SID, a new LSP whose ends are absent or IPv6, and an empty route.
 func Encode(m Message) ([]byte, error) {
 	e := encoder{b: append(make([]byte, 0, 128), version<<5, byte(m.Type()), 0, 0)}
 	switch m := m.(type) {
@@ -119,8 +119,11 @@ func (e *encoder) open(o Open) {
 		if o.RSVP {
 			setups = []byte{0, 0, 0, 2, byte(RSVP), byte(SR), 0, 0}
 		}
-		depth := words(flag(o.MaxDepth == 0, noDepthLimit)<<8 | uint32(o.MaxDepth))
-		body = append(body, tlv(tlvSetups, setups, tlv(tlvSR, depth))...)
+		// Speakers older than RFC 8664 look for the capability at the top. Newer ones ignore it there.
+		capability := tlv(tlvSR, words(flag(o.MaxDepth == 0, noDepthLimit)<<8|uint32(o.MaxDepth)))
+		if body = append(body, capability...); !o.Draft {
+			body = append(body, tlv(tlvSetups, setups, capability)...)
+		}
 	}
 	var kinds []byte
 	if o.Protection {
@@ -171,11 +174,12 @@ func (e *encoder) report(l *LSP) {
 
 func (e *encoder) initiate(l *LSP) {
 	e.lsp(l, nil)
-	if l.Delete {
+	if l.Delete || l.ID != 0 {
 		e.require(l.ID != 0, "a removal with the PLSP-ID 0 would remove every LSP")
+		e.require(len(l.Path) == 0, "a new LSP has no PLSP-ID, and any other no path")
 		return
 	}
-	e.require(l.ID == 0 && l.Name != "" && len(l.Path) > 0, "a new LSP needs a name, a path and no PLSP-ID")
+	e.require(l.Name != "" && len(l.Path) > 0, "a new LSP needs a name and a path")
 	e.object(classEndPoints, mustHandle, e.ipv4(l.Source), e.ipv4(l.Destination))
 	e.route(l)
 	e.associations(l)
@@ -184,14 +188,14 @@ func (e *encoder) initiate(l *LSP) {
 
 func (e *encoder) lsp(l *LSP, tlvs []byte) {
 	e.require(l.ID <= maxID && l.Status < 8, "the PLSP-ID or the state is out of range")
-	e.object(classSRP, mustHandle, words(flag(l.Delete, 1), l.SRP), setupTLV(l.Setup))
+	e.object(classSRP, 0, words(flag(l.Delete, 1), l.SRP), setupTLV(l.Setup))
 	if l.Name != "" {
 		tlvs = append(tlvs, tlv(tlvName, []byte(l.Name))...)
 	}
 	if l.Failure != 0 {
 		tlvs = append(tlvs, tlv(tlvFailure, words(uint32(l.Failure)))...)
 	}
-	e.object(classLSP, mustHandle, words(l.ID<<12|uint32(l.Status)<<4|flag(l.Delegated, lspDelegated)|flag(l.Sync, lspSync)|
+	e.object(classLSP, 0, words(l.ID<<12|uint32(l.Status)<<4|flag(l.Delegated, lspDelegated)|flag(l.Sync, lspSync)|
 		flag(l.Removed, lspRemoved)|flag(l.Enabled, lspEnabled)|flag(l.Created, lspCreated)), tlvs)
 }
 
@@ -218,7 +222,8 @@ func (e *encoder) associations(l *LSP) {
 			tlv(tlvExtendedID, words(c.Color), e.ipv4(c.Endpoint)), tlv(tlvCandidateID, identity), tlv(tlvPreference, words(c.Preference)))
 	}
 	if p := l.Protection; p != nil {
-		e.object(classAssociation, 0, words(0, associationProtection<<16|1), e.ipv4(p.Source),
+		// The short ID differs too, for routers that ignore the extended one. 0 and all ones are reserved.
+		e.object(classAssociation, 0, words(0, associationProtection<<16|(1+p.Group%0xfffe)), e.ipv4(p.Source),
 			tlv(tlvExtendedID, words(p.Group)), tlv(tlvProtection, words(oneToN|flag(p.Standby, protecting))))
 	}
 }
@@ -231,6 +236,6 @@ func (e *encoder) attributes(l *LSP) {
 		e.object(classBandwidth, 0, words(math.Float32bits(*l.Bandwidth)))
 	}
 	if l.Color != 0 {
-		e.object(classVendor, 0, words(colorEnterprise, colorTLV, l.Color))
+		e.object(classVendor, 0, words(colorEnterprise, colorTLV, l.Color, preferenceTLV, onlyPreference))
 	}
 }

@@ -45,6 +45,9 @@ type Open struct {
 	// Stateful says that LSPs are reported; Updates and Initiates, what a PCE may do to them.
 	Stateful, Updates, Initiates bool
 	RSVP, SR                     bool
+	// Draft says that the speaker offers SR in the form from before RFC 8664, which
+	// lists no setup types. It may have RSVP-TE too, or may fail on it.
+	Draft bool
 	// MaxDepth is the maximum SID depth; there is no limit if it is zero.
 	MaxDepth uint8
 	// Policies and Protection say which associations the speaker supports.
@@ -65,6 +68,7 @@ const (
 	CloseUnexplained     = 1
 	CloseDeadTimer       = 2
 	CloseMalformed       = 3
+	CloseUnknownRequests = 4
 	CloseUnknownMessages = 5
 )
 
@@ -104,6 +108,7 @@ type Report struct{ LSPs []LSP }
 type Update struct{ LSP LSP }
 
 // Initiate is a PCInitiate for one LSP: its creation, or with Delete its removal.
+// With an ID and without Delete, it asks for the delegation of an LSP that no PCE holds.
 type Initiate struct{ LSP LSP }
 
 // Status is an LSP's operational state.

@@ -79,4 +79,7 @@ const (
 
 	colorEnterprise = 9
 	colorTLV        = 0x00010004 // type 1, length 4
+	preferenceTLV   = 0x00030004
+	// onlyPreference is that of a policy's one candidate path. It is RFC 9256's default.
+	onlyPreference = 100
 )

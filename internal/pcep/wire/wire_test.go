@@ -30,6 +30,7 @@ func drawOpen(t *rapid.T) Open {
 	if !o.SR {
 		o.MaxDepth = 0
 	}
+	o.Draft = o.Draft && !o.RSVP
 	return o
 }
 
@@ -87,7 +88,7 @@ var messages = rapid.Custom(func(t *rapid.T) Message {
 	case 9:
 		return Update{drawLSP(t)}
 	case 10:
-		return Initiate{LSP{SRP: draw[uint32](t), Delete: true, ID: id20.Draw(t, "id"), Delegated: true}}
+		return Initiate{LSP{SRP: draw[uint32](t), Delete: draw[bool](t), ID: id20.Draw(t, "id"), Delegated: true}}
 	}
 	l := drawLSP(t)
 	l.ID, l.Source, l.Destination = 0, ipv4.Draw(t, "source"), ipv4.Draw(t, "destination")
@@ -146,7 +147,7 @@ func TestFormsThatOnlyPeersSend(t *testing.T) {
 		want Message
 	}{
 		"an error ahead of its SRP": {"20060018 0d100008 00001301 2110000c 00000000 00000009", Error{Codes: []Code{{19, 1}}, SRPs: []uint32{9}}},
-		"the SR capability on top":  {"20010014 01100010 201e7800 001a0004 00000004", Open{Keepalive: 30, DeadTimer: 120, SR: true, MaxDepth: 4}},
+		"the SR capability on top":  {"20010014 01100010 201e7800 001a0004 00000004", Open{Keepalive: 30, DeadTimer: 120, SR: true, Draft: true, MaxDepth: 4}},
 		"an unknown TLV":            {"20010014 01100010 20000000 ffe10003 01020300", Open{RSVP: true}},
 		"a hop with a NAI alone":    {"200a0018 20100008 00001001 0710000c 24081004 0a000001", Report{[]LSP{{ID: 1, Delegated: true, Path: []Hop{{}}}}}},
 		"only the actual bandwidth": {"200a001c 20100008 00001000 07100004 05100008 3f800000 08100004", Report{[]LSP{{ID: 1}}}},
@@ -167,10 +168,50 @@ func TestWhatAbortsRoutersIsNotEncoded(t *testing.T) {
 		"IPv6 ends":          Initiate{LSP{Name: "x", Setup: SR, Path: path, Source: v6, Destination: v6}},
 		"no ends":            Initiate{LSP{Name: "x", Setup: SR, Path: path}},
 		"removing every LSP": Initiate{LSP{Delete: true}},
+		"a new LSP's ID":     Initiate{LSP{ID: 1, Name: "x", Setup: SR, Path: path, Source: v4, Destination: v4}},
 		"an overlong name":   Update{LSP{ID: 1, Setup: SR, Path: path, Name: strings.Repeat("x", 70000)}},
 	} {
 		if _, err := Encode(m); err == nil {
 			t.Errorf("%s was encoded", name)
+		}
+	}
+}
+
+// The bytes are laid out from the RFCs' figures, so they do not depend on the decoder.
+func TestLayouts(t *testing.T) {
+	a, b := netip.MustParseAddr("10.0.0.1"), netip.MustParseAddr("10.0.0.2")
+	for name, c := range map[string]struct {
+		message Message
+		objects []string
+	}{
+		"the PCE's Open": {
+			Open{Keepalive: 30, DeadTimer: 120, SessionID: 1, Stateful: true, Updates: true, Initiates: true, RSVP: true, SR: true, Policies: true, Protection: true},
+			[]string{"2001 0040", "0110003c 201e7801", "00100004 00000005", "001a0004 00000100",
+				"00220010 00000002 00010000 001a0004 00000100", "00230004 00010006", "00470004 00000000"},
+		},
+		"a new candidate path": {
+			Initiate{LSP{SRP: 7, Setup: SR, Delegated: true, Enabled: true, Name: "x", Source: a, Destination: b,
+				Path: []Hop{{Label: 16}}, Candidate: &Candidate{a, b, 5, 200}}},
+			[]string{"200c 0084", "21100014 00000000 00000007 001c0004 00000001", "20100010 00000009 00110001 78000000",
+				"0412000c 0a000001 0a000002", "0712000c 24080009 00010000",
+				"28100044 00000000 00060001 0a000001", "001f0008 00000005 0a000002",
+				"0039001c 0a000000 00000000 00000000 00000000 00000000 00000000 000000c8", "003b0004 000000c8"},
+		},
+		"an update of a standby LSP": {
+			Update{LSP{SRP: 7, ID: 2, Delegated: true, Enabled: true, Path: []Hop{{Address: b}}, Protection: &Protection{a, 9, true}}},
+			[]string{"200b 0044", "2110000c 00000000 00000007", "20100008 00002009",
+				"28100020 00000000 0001000a 0a000001", "001f0004 00000009", "00260004 10000001", "0712000c 01080a00 00022000"},
+		},
+		"a color in the vendor object": {
+			Update{LSP{SRP: 7, ID: 2, Setup: SR, Path: []Hop{{Label: 16}}, Color: 5}},
+			[]string{"200b 0044", "21100014 00000000 00000007 001c0004 00000001", "20100008 00002000", "0712000c 24080009 00010000",
+				"22100018 00000009 00010004 00000005 00030004 00000064"},
+		},
+		"a claim": {Initiate{LSP{SRP: 7, ID: 2, Delegated: true}}, []string{"200c 0018", "2110000c 00000000 00000007", "20100008 00002001"}},
+	} {
+		want := strings.ReplaceAll(strings.Join(c.objects, ""), " ", "")
+		if got, err := Encode(c.message); err != nil || hex.EncodeToString(got) != want {
+			t.Errorf("%s is\n%x (%v), want\n%s", name, got, err, want)
 		}
 	}
 }

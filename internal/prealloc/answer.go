@@ -22,6 +22,7 @@ func (r *run) answer(ctx context.Context, optimal bool) *Solution {
 	}
 	s.Gap = math.Inf(1)
 	consider := func(c certificate) {
+		c.minimums = min(c.minimums, r.reachable)
 		if gap := m.gap(s, c, attainable); gap < s.Gap {
 			s.Gap, s.Price = gap, c.marginal
 		}

@@ -23,6 +23,9 @@ func (d *descent) crossOver(ctx context.Context) *master {
 	d.mergeTwins()
 	m := newMaster(d.instance, d.weights)
 	for k := range int32(len(d.commodities)) {
+		if k%4096 == 0 && ctx.Err() != nil {
+			return nil
+		}
 		for _, o := range d.of(int(k))[1:] {
 			m.add(k, d.path(&o))
 		}
@@ -30,12 +33,14 @@ func (d *descent) crossOver(ctx context.Context) *master {
 	c := crossover{master: m, flow: make([]float64, len(m.columns)), rate: make([]float64, len(m.columns))}
 	var splits []shift
 	for k := range int32(len(d.commodities)) {
-		options, from := d.of(int(k)), m.blocks[k].from
-		m.setKey(k, from+int32(mostTaken(options)))
-		for i, o := range options {
-			j := from + int32(i)
-			if c.flow[j] = o.part * float64(d.commodities[k].demand); c.flow[j] > 0 && j != m.key[k] {
-				splits = append(splits, shift{commodity: k, column: j, norm: 1})
+		options := d.of(int(k))
+		m.setKey(k, m.find(k, d.path(&options[mostTaken(options)])))
+		for _, o := range options {
+			if flow := o.part * float64(d.commodities[k].demand); flow > 0 {
+				j := m.find(k, d.path(&o))
+				if c.flow[j] += flow; j != m.key[k] {
+					splits = append(splits, shift{commodity: k, column: j, norm: 1})
+				}
 			}
 		}
 	}

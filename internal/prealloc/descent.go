@@ -52,6 +52,27 @@ func (d *descent) of(k int) []option           { return d.options[d.first[k]:d.f
 func (d *descent) path(o *option) network.Path { return d.arcs[o.at:][:o.hops:o.hops] }
 func (d *descent) cost(o *option) float64      { return o.own + sumAlong(d.path(o), d.price) }
 
+// adopt takes over the paths, keys and prices of a master that solved a similar problem.
+func (d *descent) adopt(m *master) {
+	d.options = d.options[:0]
+	for k, b := range m.blocks {
+		d.first[k] = int32(len(d.options))
+		for j := b.from; j < b.to; j++ {
+			if path := m.path(j); !m.columns[j].dropped() {
+				o := option{span: span{at: int32(len(d.arcs)), hops: uint16(len(path))}, own: d.weights.cost(&d.commodities[k], path)}
+				if j == m.key[k] {
+					o.part = 1
+				}
+				d.options, d.arcs = append(doubled(d.options, 1), o), append(doubled(d.arcs, len(path)), path...)
+			}
+		}
+	}
+	d.first[len(m.blocks)] = int32(len(d.options))
+	floats.ScaleTo(d.price, d.weights.reject/m.weights.reject, m.price)
+	d.scale /= 4
+	d.radius = slices.Repeat([]float64{d.scale}, len(d.price))
+}
+
 // maxScale keeps prices that tie from drifting apart in ever longer steps.
 func (d *descent) maxScale() float64 { return 0.4 * d.weights.reject * math.Sqrt(d.topWorth()) }
 

@@ -22,6 +22,8 @@ const (
 	// strugglingVisits is how often wide steps may visit each commodity, on average,
 	// while no more than fewTight arcs are tight.
 	strugglingVisits, fewTight = 200, 200
+	// With this many violations, and one for every third arc, it is not worth trying.
+	hopelessViolations = 1000
 )
 
 // struggling reports whether the simplex had better give way to an estimate. The
@@ -30,7 +32,9 @@ func (m *master) struggling() bool {
 	searches := min(m.Graph.NumNodes(), len(m.key)) * len(m.Capacity)
 	limit := strugglingVisits * fewTight / min(max(len(m.tight), fewTight), 10*fewTight) * (len(m.key) + searches/256)
 	if m.isMesh {
-		limit *= 3 // the basis of an earlier solve is not given up lightly
+		limit *= 2 // the basis of an earlier solve is not given up lightly
+	} else if len(m.violations) > max(hopelessViolations, len(m.Capacity)/3) {
+		limit = 0
 	}
 	return m.mayRestart && m.wideVisits > limit
 }
@@ -40,7 +44,12 @@ func (m *master) struggling() bool {
 func (r *run) restart(ctx context.Context) {
 	r.estimated, r.master.mayRestart = true, false
 	d := newDescent(r.master.instance, firstWeights(r.master.instance))
-	for n, steps := 0, float64(firstSteps); ; n++ {
+	first := 0
+	if r.master.isMesh {
+		d.adopt(r.master)
+		first = boutsPerStage
+	}
+	for n, steps := first, float64(firstSteps); ; n++ {
 		most := float64(max(lastSteps, d.priced()/pricesPerStep))
 		if steps > most {
 			break
@@ -50,7 +59,7 @@ func (r *run) restart(ctx context.Context) {
 		}
 		d.leastCosts(r.paid)
 		r.pricer.price(ctx, query{hop: d.weights.hop, prices: d.price, paid: r.paid, gain: 1e-6, floors: &r.floors, offers: true, mayStop: true})
-		if r.noteBound(d.weights, d.price); ctx.Err() != nil {
+		if r.noteBound(ctx, d.weights, d.price); ctx.Err() != nil {
 			break
 		}
 		if d.restock(r.pricer.found); !d.descend(ctx, int(steps)) {

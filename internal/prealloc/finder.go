@@ -2,6 +2,7 @@ package prealloc
 
 import (
 	"context"
+	"math"
 	"slices"
 	"time"
 
@@ -54,6 +55,12 @@ func (r *roads) setLengths(hop float64, price func(network.Arc) float64) {
 	}
 }
 
+// recall is what one ingress keeps from a search for the next.
+type recall struct {
+	tree   []network.Arc   // as findTree lists it
+	latest []time.Duration // as latestArrivals finds them, or empty
+}
+
 // finder holds the scratch space of one search at a time.
 type finder struct {
 	*roads
@@ -65,6 +72,7 @@ type finder struct {
 	line    []keyed[int32] // nodes reached over an arc that has no price
 	traced  []network.Arc
 	listed  []bool // by node
+	blank   recall // for an ingress that has none
 	stopped bool
 }
 
@@ -79,16 +87,20 @@ func (f *finder) carriesOn(ctx context.Context) bool {
 }
 
 // cheapest answers a query for commodities that share an ingress.
-func (f *finder) cheapest(ctx context.Context, commodities []commodity, group []int32, q *query, last *[]network.Arc, found *[]offer) {
+func (f *finder) cheapest(ctx context.Context, commodities []commodity, group []int32, q *query, kept *recall, found *[]offer) {
 	ingress, floor := commodities[group[0]].ingress, q.floors.cost
 	take := func(k int32, labels []label, last int32) {
 		if floor[k] = labels[last].cost; q.offers && q.beatenBy(k, floor[k]) {
 			*found = append(slices.Grow(*found, len(group)-len(*found)), offer{k, f.trace(labels, last)})
 		}
 	}
-	f.findTree(ingress, last)
+	if kept == nil {
+		kept = &f.blank
+		kept.tree, kept.latest = kept.tree[:0], kept.latest[:0]
+	}
+	f.findTree(ingress, &kept.tree)
 	f.late = f.late[:0]
-	maxCost, maxDelay := 0.0, time.Duration(0)
+	maxCost := 0.0
 	for _, k := range group {
 		c := &commodities[k]
 		switch end := &f.tree[c.egress]; {
@@ -98,13 +110,16 @@ func (f *finder) cheapest(ctx context.Context, commodities []commodity, group []
 			take(k, f.tree, int32(c.egress))
 		default:
 			f.late = append(f.late, k)
-			maxCost, maxDelay = max(maxCost, q.paid[k]), max(maxDelay, c.maxDelay)
+			maxCost = max(maxCost, q.paid[k])
 		}
 	}
 	if len(f.late) == 0 {
 		return
 	}
-	reached := f.growLabels(ctx, ingress, maxCost, maxDelay)
+	if len(kept.latest) == 0 {
+		kept.latest = f.latestArrivals(commodities, group, kept.latest)
+	}
+	reached := f.growLabels(ctx, ingress, maxCost, kept.latest)
 	for _, k := range f.late {
 		c := &commodities[k]
 		front := f.settled[c.egress]
@@ -116,11 +131,40 @@ func (f *finder) cheapest(ctx context.Context, commodities []commodity, group []
 	}
 }
 
-// growLabels finds, for every node, the paths within the limits that no other
-// beats in both cost and delay. It returns the cost up to which it has
-// found them all, which is maxCost unless ctx ends.
-func (f *finder) growLabels(ctx context.Context, ingress network.Node, maxCost float64, maxDelay time.Duration) float64 {
+// latestArrivals stores, by node, the most delay at which a path from the group's
+// ingress could still meet some delay bound, or -1. No price or capacity affects it.
+func (f *finder) latestArrivals(commodities []commodity, group []int32, latest []time.Duration) []time.Duration {
 	g := f.graph
+	latest, f.queue = emptied(latest, len(f.tree)), f.queue[:0]
+	for range f.tree {
+		latest = append(latest, -1)
+	}
+	allow := func(n network.Node, delay time.Duration) {
+		if delay > latest[n] {
+			latest[n] = delay
+			f.queue.push(-float64(delay), int32(n))
+		}
+	}
+	for _, k := range group {
+		if c := &commodities[k]; c.maxDelay != noDelayLimit {
+			allow(c.egress, c.maxDelay)
+		}
+	}
+	for len(f.queue) > 0 {
+		if key, n := f.queue.pop(); key == -float64(latest[n]) {
+			for _, a := range g.In(network.Node(n)) {
+				allow(g.Tail[a], latest[n]-g.Delay[a])
+			}
+		}
+	}
+	return latest
+}
+
+// growLabels finds, for every node, the paths within the limits that no other
+// beats in both cost and delay. It returns the cost up to which it has found them
+// all: maxCost, or infinity if no path was dearer, or less if ctx ends.
+func (f *finder) growLabels(ctx context.Context, ingress network.Node, maxCost float64, latest []time.Duration) float64 {
+	g, reached := f.graph, math.Inf(1)
 	for n := range f.settled {
 		f.settled[n] = f.settled[n][:0]
 	}
@@ -146,13 +190,17 @@ func (f *finder) growLabels(ctx context.Context, ingress network.Node, maxCost f
 		f.settled[at] = append(f.settled[at], i)
 		for _, r := range f.from(at) {
 			next := label{l.cost + r.length, addDelay(l.delay, r.delay), i, r.arc}
-			if next.cost < maxCost && next.delay <= maxDelay && !beaten(r.head, next.delay) {
+			switch {
+			case next.delay > latest[r.head] || next.cost > math.MaxFloat64 || beaten(r.head, next.delay):
+			case next.cost >= maxCost:
+				reached = maxCost
+			default:
 				f.queue.push(next.cost, int32(len(f.labels)))
 				f.labels = append(f.labels, next)
 			}
 		}
 	}
-	return maxCost
+	return reached
 }
 
 // trace writes out a label's path in the finder's own memory.

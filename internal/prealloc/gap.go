@@ -2,6 +2,7 @@ package prealloc
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -49,6 +50,20 @@ func (in *instance) certifyFloors(w weights, least *floors, marginal []float64) 
 		value:    in.mostValue(w, &raised) / w.reject,
 		premium:  w.shortfall / w.reject, marginal: marginal,
 	}
+}
+
+// reachable adds up the minimums, less those that are known to have no path.
+func (in *instance) reachable(least *floors) float64 {
+	if !in.hasMinimums {
+		return 0
+	}
+	var sum amount
+	for k := range in.commodities {
+		if c := &in.commodities[k]; c.minimum && !math.IsInf(least.cost[k], 1) {
+			sum = sum.plusFloat(float64(c.demand))
+		}
+	}
+	return sum.hi + sum.lo
 }
 
 // spare is the capacity that s leaves unused, on all arcs together.

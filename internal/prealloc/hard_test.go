@@ -1,6 +1,7 @@
 package prealloc
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -129,6 +130,15 @@ func TestFullMesh(t *testing.T) {
 	}
 }
 
+// Without the crossover, each tight arc would take a pivot or two.
+func TestCrossoverLeavesFewPivots(t *testing.T) {
+	solver := &Solver{estimateAlways: true}
+	s := solveWith(t, solver, mesh(t, 100, 3000, between(1e10, 1e11), between(2e8, 2e10)))
+	if m := solver.last.master; s.Gap > 1e-8 || m.pace.total > len(m.tight) {
+		t.Errorf("the gap is %g after %d pivots for %d tight arcs", s.Gap, m.pace.total, len(m.tight))
+	}
+}
+
 // One more class fits only if each of the others steps aside onto the next one's
 // link, which costs more hops than the first weights would pay.
 func TestLongChainOfDisplacement(t *testing.T) {
@@ -169,7 +179,22 @@ func BenchmarkHard(b *testing.B) {
 	b.Run("1000nodes", func(b *testing.B) { benchmark(b, mesh(b, 1000, 100000, between(1e10, 1e11), between(1e7, 1e9))) })
 }
 
-// BenchmarkFullMesh takes minutes: nearly all of its 6,000 arcs end up full.
+// In BenchmarkFullMesh nearly all of the 6,000 arcs end up full.
 func BenchmarkFullMesh(b *testing.B) {
-	benchmark(b, withTerms(mesh(b, 1000, 100000, between(1e10, 1e11), between(3e7, 3e9))))
+	p := mesh(b, 1000, 100000, between(1e10, 1e11), between(3e7, 3e9))
+	b.Run("plain", func(b *testing.B) { benchmark(b, p) })
+	p = withTerms(p)
+	b.Run("terms", func(b *testing.B) { benchmark(b, p) })
+	for _, limit := range []time.Duration{time.Second, 10 * time.Second} {
+		b.Run("within"+limit.String(), func(b *testing.B) {
+			for b.Loop() {
+				ctx, cancel := context.WithTimeout(b.Context(), limit)
+				s, err := new(Solver).Solve(ctx, p)
+				if cancel(); err != nil {
+					b.Fatal(err)
+				}
+				b.ReportMetric(s.Gap, "gap")
+			}
+		})
+	}
 }

@@ -120,15 +120,23 @@ func (m *master) keyCosts(costs []float64) {
 	}
 }
 
+// find returns commodity k's column for a path or for rejection, or -1.
+func (p *pool) find(k int32, path network.Path) int32 {
+	for j := p.blocks[k].from; j < p.blocks[k].to; j++ {
+		if slices.Equal(p.path(j), path) {
+			return j
+		}
+	}
+	return -1
+}
+
 // add gives commodity k a column for path, unless it has one.
 func (m *master) add(k int32, path network.Path) {
 	m.unsettled.add(k)
-	b := &m.blocks[k]
-	for j := b.from + 1; j < b.to; j++ {
-		if slices.Equal(m.path(j), path) {
-			return
-		}
+	if m.find(k, path) >= 0 {
+		return
 	}
+	b := &m.blocks[k]
 	if next := int(b.to >> quadShift); next == len(m.owner) || m.owner[next] != k {
 		m.rehouse(k, m.columns)
 	}

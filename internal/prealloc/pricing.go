@@ -15,9 +15,9 @@ import (
 type pricer struct {
 	*instance
 	roads   roads
-	finders []*finder       // one for each core
-	found   [][]offer       // by ingress
-	trees   [][]network.Arc // by ingress: as findTree keeps them
+	finders []*finder // one for each core
+	found   [][]offer // by ingress
+	recalls []recall  // by ingress; nil if they would be too large
 }
 
 // An offer is a path that is cheaper than what its commodity pays. The path
@@ -30,8 +30,8 @@ type offer struct {
 func newPricer(in *instance) *pricer {
 	in.group()
 	p := &pricer{instance: in, roads: newRoads(in.Graph), found: make([][]offer, len(in.byIngress))}
-	if nodes := in.Graph.NumNodes(); nodes*min(nodes, len(in.commodities)) <= maxTreeArcs {
-		p.trees = make([][]network.Arc, nodes)
+	if nodes := in.Graph.NumNodes(); nodes*min(nodes, len(in.commodities)) <= maxRecalled {
+		p.recalls = make([]recall, nodes)
 	}
 	for range min(runtime.GOMAXPROCS(0), 1+len(in.commodities)/256) {
 		p.finders = append(p.finders, newFinder(&p.roads))
@@ -39,14 +39,21 @@ func newPricer(in *instance) *pricer {
 	return p
 }
 
-// maxTreeArcs bounds the memory of the trees that are kept between pricings.
-const maxTreeArcs = 1 << 24
+// maxRecalled bounds the ingresses times the nodes for which searches are kept.
+const maxRecalled = 1 << 23
 
-func (p *pricer) lastTree(ingress int64) *[]network.Arc {
-	if p.trees == nil {
+func (p *pricer) recallOf(ingress int64) *recall {
+	if p.recalls == nil {
 		return nil
 	}
-	return &p.trees[ingress]
+	return &p.recalls[ingress]
+}
+
+// forgetBounds must be called when commodities are added.
+func (p *pricer) forgetBounds() {
+	for i := range p.recalls {
+		p.recalls[i].latest = p.recalls[i].latest[:0]
+	}
 }
 
 // floors remembers, by commodity, a cost that none of its paths is below. That
@@ -112,7 +119,7 @@ func (p *pricer) price(ctx context.Context, q query) bool {
 				continue
 			}
 			if !q.mayStop || n%16 > 0 && !f.stopped || f.carriesOn(ctx) {
-				f.cheapest(ctx, p.commodities, group, &q, p.lastTree(n), &p.found[n])
+				f.cheapest(ctx, p.commodities, group, &q, p.recallOf(n), &p.found[n])
 			}
 			if slices.ContainsFunc(group, inDoubt) {
 				beaten.Store(true)

@@ -42,6 +42,7 @@ func (r *run) welcome() {
 		return
 	}
 	m.group()
+	r.pricer.forgetBounds()
 	for k := int32(len(m.key)); int(k) < len(m.commodities); k++ {
 		j := int32(len(m.columns))
 		m.columns, m.owner = append(doubled(m.columns, quad), make([]column, quad)...), append(m.owner, k)

@@ -25,7 +25,6 @@ func sampledRun(ctx context.Context, in *instance) *run {
 	small.rough = true
 	small.generate(ctx)
 	r := newRun(small.master.inherited(in, heirs))
-	r.pricer.trees = small.pricer.trees
 	r.master.lazy = lazy
 	return r
 }

@@ -3,6 +3,7 @@ package prealloc
 import (
 	"context"
 	"errors"
+	"math"
 )
 
 // Solver solves preallocations by column generation. Its zero value is ready
@@ -87,6 +88,7 @@ type run struct {
 	proof           *certificate
 	estimate        []float64
 	estimateFloors  floors
+	reachable       float64 // no more of the minimums than this have a path at all
 	estimateBound   float64
 	estimateWeights weights
 	rough           bool // whether the master's first optimum will do
@@ -102,6 +104,7 @@ func newRun(m *master) *run {
 func (r *run) generate(ctx context.Context) bool {
 	m, solved := r.master, false
 	r.fallback, r.proof, r.estimate = r.fallback[:0], nil, r.estimate[:0]
+	r.reachable = math.Inf(1)
 	r.estimated, m.wideVisits, m.mayRestart = false, 0, true
 	for round, stalls := 0, 0; stalls < maxStalls; round++ {
 		if !solved && m.struggling() {
@@ -184,12 +187,19 @@ func (r *run) findPaths(ctx context.Context, round int) bool {
 		hop: m.weights.hop, prices: m.price, paid: r.paid, gain: gain, slip: gain / 2,
 		floors: &r.floors, offers: true, mayStop: round > 0,
 	})
-	r.noteBound(m.weights, m.price)
+	if round == 0 {
+		r.reachable = m.reachable(&r.floors)
+	}
+	r.noteBound(ctx, m.weights, m.price)
 	return found
 }
 
 // noteBound keeps the prices of the pricing just done, if their bound is the lowest yet.
-func (r *run) noteBound(w weights, prices []float64) {
+// One that ctx may have cut short has low floors, and never displaces another.
+func (r *run) noteBound(ctx context.Context, w weights, prices []float64) {
+	if len(r.estimate) > 0 && ctx.Err() != nil {
+		return
+	}
 	if bound := r.master.mostValue(w, &r.floors); len(r.estimate) == 0 || w != r.estimateWeights || bound < r.estimateBound {
 		r.estimate, r.estimateBound = append(r.estimate[:0], prices...), bound
 		r.estimateWeights = w

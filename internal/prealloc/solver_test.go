@@ -175,10 +175,13 @@ func TestRefusesBadProblems(t *testing.T) {
 func TestSameOnAnyNumberOfCores(t *testing.T) {
 	p := withTerms(grid(t, 6, 800, 2))
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
-	one := solve(t, p)
-	runtime.GOMAXPROCS(5)
-	if !reflect.DeepEqual(one, solve(t, p)) {
-		t.Error("the solutions on one core and on five differ")
+	for way := range everyStart() {
+		runtime.GOMAXPROCS(1)
+		one := solveWith(t, everyStart()[way], p)
+		runtime.GOMAXPROCS(5)
+		if !reflect.DeepEqual(one, solveWith(t, everyStart()[way], p)) {
+			t.Errorf("start %d: the solutions on one core and on five differ", way)
+		}
 	}
 }
 
@@ -250,4 +253,21 @@ func TestSumsBeyondInt64(t *testing.T) {
 	if s := solve(t, p); s.Carried.Big().Int64() != 1e15+7 {
 		t.Errorf("carried %v, want 1P and 7", s.Carried.Big())
 	}
+}
+
+func TestGapIsTrueWheneverCutShort(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		p := randomProblem(t, func() int64 { return 720720 })
+		best := aims(p, solveReference(t, p))
+		for way, solver := range everyStart() {
+			s, err := solver.Solve(expiring(rapid.IntRange(0, []int{20, 40, 900}[way]).Draw(t, "steps")), p)
+			if err != nil {
+				t.Fatal(err)
+			}
+			verify(t, p, s)
+			if got := aims(p, s); got[0] < best[0]*(1-s.Gap-1e-12) || got[1] < best[1]*(1-s.Gap-1e-12) {
+				t.Fatalf("start %d: got %v with gap %g, but %v is possible", way, got, s.Gap, best)
+			}
+		}
+	})
 }

@@ -7,21 +7,19 @@ import (
 	"github.com/trunkline-te/trunkline/internal/network"
 )
 
-// findTree finds the cheapest paths from an ingress, blind to delay bounds. If last
-// is not nil, it keeps the tree's arcs between calls, each after the one above it.
+// findTree finds the cheapest paths from an ingress, blind to delay bounds. It
+// keeps the tree's arcs in last between calls, each after the one above it.
 func (f *finder) findTree(ingress network.Node, last *[]network.Arc) {
 	for n := range f.tree {
 		f.tree[n].cost = math.Inf(1)
 	}
 	f.tree[ingress], f.queue = label{arc: network.NoArc}, f.queue[:0]
-	if last == nil || len(*last) == 0 {
+	if len(*last) == 0 {
 		f.growTree(ingress)
 	} else if !f.mendTree(*last) {
 		return
 	}
-	if last != nil {
-		*last = f.listTree(ingress, emptied(*last, len(f.tree)))
-	}
+	*last = f.listTree(ingress, emptied(*last, len(f.tree)))
 }
 
 // mendTree starts from an old tree, which small changes of price leave nearly right.

@@ -88,7 +88,8 @@ func TestWarmAgreesWithReference(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		const unit = 720720
 		draw := func(n int) int { return rapid.IntRange(0, n-1).Draw(t, "choice") }
-		p, solver := randomProblem(t, func() int64 { return unit }), &Solver{warmWhenSmall: true}
+		p, solver := randomProblem(t, func() int64 { return unit }), everyStart()[draw(3)]
+		solver.warmWhenSmall = true
 		for range 6 {
 			got, want := resolve(t, solver, p, draw), solveReference(t, p)
 			if aims(p, got) != aims(p, want) || got.Gap > 1e-12 {

@@ -64,6 +64,9 @@ func build(r *reader, file string) (*Result, error) {
 		}
 		b.Warnings = append(b.Warnings, warning)
 	}
+	if len(b.demands) == 0 && b.Scale.Cmp(big.NewRat(1, 1)) != 0 {
+		b.Warnings = append(b.Warnings, "--scale changed nothing, as it multiplies demands and there are none")
+	}
 	if len(b.Profiles) == 0 {
 		b.Warnings = append(b.Warnings, "with no demands there is no TrafficProfile: add one, or set spec.routing.admission to Capacity, or requests will wait")
 	}
@@ -186,7 +189,7 @@ func (b *builder) checkCapacities() error {
 		return nil
 	}
 	e := lacking[0]
-	return e.at.errorf("the link from %q to %q has no capacity%s; %d of %d links have none: give them one with --capacity, such as --capacity 10G",
+	return e.at.errorf("the link from %q to %q has no capacity%s; links without one, here %d of %d, take it from --capacity, such as --capacity 10G",
 		b.names[e.from], b.names[e.to], e.whyUnknown, len(lacking), len(b.edges))
 }
 

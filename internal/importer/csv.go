@@ -1,13 +1,12 @@
 package importer
 
 import (
+	"bytes"
 	"cmp"
 	"fmt"
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/trunkline-te/trunkline/internal/textfile"
 )
@@ -19,11 +18,17 @@ type list struct {
 	columns map[field]*column
 }
 
-func isListHeader(cells []string) bool {
-	has := func(f field) bool {
-		return slices.ContainsFunc(cells, func(cell string) bool { return len(cell) < 100 && demandTitles[squash(cell)] == f })
+// isListHeader looks for both ends. Titles such as A and B, or router1 and router2, are also
+// what nodes are called, so beside a number they are a row of a table that has no header.
+func (r *reader) isListHeader(cells []string) bool {
+	has, sure, numbers := map[field]bool{}, false, false
+	for _, cell := range cells {
+		m, _ := r.meaningOf(demandTitles, cell)
+		_, isNumber := spell(cell)
+		has[m.field], numbers = true, numbers || isNumber
+		sure = sure || m.rank > longer && (m.field == fromField || m.field == toField)
 	}
-	return has(fromField) && has(toField)
+	return has[fromField] && has[toField] && (sure || !numbers)
 }
 
 func (l *list) get(r row, f field) string {
@@ -33,25 +38,44 @@ func (l *list) get(r row, f field) string {
 	return ""
 }
 
-func (r *reader) newList(t *table, titles map[string]field) (*list, error) {
-	l := &list{t, map[field]int{}, map[field]*column{}}
-	t.joinUnits()
+// findColumns gives each field the column whose title names it best.
+func (r *reader) findColumns(l *list, known titles) error {
+	meanings, best := make([]meaning, len(l.header.cells)), map[field]rank{}
+	faults := make([]error, len(meanings))
+	for i, title := range l.header.cells {
+		meanings[i], faults[i] = r.meaningOf(known, title)
+		r.columnsMet[meanings[i].given] = true
+		best[meanings[i].field] = max(best[meanings[i].field], meanings[i].rank)
+	}
 	var ignored []string
-	for i, title := range t.header.cells {
-		f, unit, err := classify(titles, title)
-		switch {
-		case err != nil:
-			return nil, t.header.at.errorf("the column %.60q %w", title, err)
-		case f != noField && l.columns[f] == nil:
-			l.index[f], l.columns[f] = i, &column{title: title, unit: unit, mark: r.Decimal, firm: r.Decimal != 0}
-		case f != noField && f != nameField:
-			return nil, t.header.at.errorf("the columns %.60q and %.60q mean the same: rename or remove one", l.columns[f].title, title)
+	for i, title := range l.header.cells {
+		m := meanings[i]
+		switch f, wins := m.field, m.field != noField && m.rank == best[m.field]; {
+		case wins && faults[i] != nil:
+			return l.header.at.errorf("the column %.60q %w", title, faults[i])
+		case wins && l.columns[f] == nil:
+			l.index[f], l.columns[f] = i, &column{title: title, unit: m.unit, mark: r.Decimal, firm: r.Decimal != 0}
+		case wins && f != nameField:
+			return l.header.at.errorf("the columns %.60q and %.60q mean the same: remove one, or pick one with --column '%s=%.60s'",
+				l.columns[f].title, title, f, title)
 		case title != "" && len(ignored) < 20:
 			ignored = append(ignored, fmt.Sprintf("%.60q", title))
 		}
 	}
 	if len(ignored) > 0 {
-		r.warn(t.header.at, "ignored the columns "+strings.Join(ignored, ", "))
+		r.warn(l.header.at, "ignored "+strings.Join(ignored, ", ")+"; --column says what a column holds")
+	}
+	if l.columns[fromField] == nil || l.columns[toField] == nil {
+		return l.header.at.errorf("--column leaves no column for an end: both from and to need one")
+	}
+	return nil
+}
+
+func (r *reader) newList(t *table, known titles) (*list, error) {
+	l := &list{t, map[field]int{}, map[field]*column{}}
+	t.joinUnits()
+	if err := r.findColumns(l, known); err != nil {
+		return nil, err
 	}
 	var rows []row
 	for _, row := range t.rows {
@@ -85,12 +109,12 @@ func (l *list) learn(fields ...field) {
 }
 
 func (r *reader) csvNetwork(file textfile.File) error {
-	t, err := findTable(file, isListHeader)
+	t, err := r.findTable(file, r.isListHeader)
 	if err != nil {
 		return err
 	}
 	if t == nil {
-		return fmt.Errorf("%s:1: is not in a known format: GraphML, GML, SNDlib, REPETITA, or CSV with a header such as from,to,capacity", file.Name)
+		return unknownFormat(file, "format: GraphML, GML, SNDlib, REPETITA, or CSV with a header such as from,to,capacity")
 	}
 	l, err := r.newList(t, linkTitles)
 	if err != nil {
@@ -104,7 +128,7 @@ func (r *reader) csvNetwork(file textfile.File) error {
 	for _, row := range l.rows {
 		e := edge{at: row.at, capacity: unknown, delay: unknown}
 		if l.columns[capacityField] == nil {
-			e.whyUnknown = ` (no column is titled "capacity")`
+			e.whyUnknown = ` (no column is titled "capacity"; --column capacity=TITLE names one)`
 		}
 		for _, f := range fields {
 			if err := r.setField(&e, f, l.columns[f], l.get(row, f)); err != nil {
@@ -122,10 +146,21 @@ func (r *reader) csvNetwork(file textfile.File) error {
 		}
 	}
 	if l.columns[directionField] == nil && r.mirrored() {
-		r.warn(t.header.at, "every link is also listed the other way round, and each row became a link in both directions; "+
-			"if a row is one direction, add a column direction that says Forward")
+		r.warn(t.header.at, mirroredWarning+"; if a row is one direction, add a column direction that says Forward")
 	}
 	return nil
+}
+
+// unknownFormat says what is wanted, and what to do about the likeliest reasons.
+func unknownFormat(file textfile.File, wanted string) error {
+	text := head(file.Text)
+	switch {
+	case bytes.Contains(text, []byte("apiVersion")):
+		return fmt.Errorf("%s:1: is a manifest already: give it to plan or solve with -f", file.Name)
+	case bytes.ContainsAny(text, textfile.Separators) && !bytes.ContainsAny(bytes.TrimSpace(text)[:1], "{["):
+		wanted += "; for other titles, give --column from=TITLE --column to=TITLE"
+	}
+	return fmt.Errorf("%s:1: is not in a known %s", file.Name, wanted)
 }
 
 // mention adds a node unless an earlier row named it.
@@ -147,6 +182,8 @@ func (r *reader) mention(n node, spelled map[string]bool) error {
 	return nil
 }
 
+const mirroredWarning = "every link is also listed the other way round, and each entry became a link in both directions"
+
 func (r *reader) mirrored() bool {
 	count := map[[2]int]int{}
 	for _, e := range r.edges {
@@ -160,148 +197,4 @@ func (r *reader) mirrored() bool {
 		}
 	}
 	return len(count) > 0
-}
-
-func (r *reader) csvDemands(file textfile.File) error {
-	// Nodes called A and B make a matrix's header look like a list's, but for the column of demands.
-	isList := func(cells []string) bool {
-		return isListHeader(cells) && (!r.isMatrixHeader(cells) || slices.ContainsFunc(cells, func(cell string) bool {
-			f, _, _ := classify(demandTitles, cell)
-			_, notUnit := ParseUnit(cell) // a unit alone is a matrix's corner
-			return f == demandField && notUnit != nil
-		}))
-	}
-	t, err := findTable(file, func(cells []string) bool { return isList(cells) || r.isMatrixHeader(cells) })
-	switch {
-	case err != nil:
-		return err
-	case t == nil:
-		return fmt.Errorf("%s:1: is not in a known format of demands: SNDlib, REPETITA, CSV with a header such as from,to,bandwidth, "+
-			"or a CSV matrix headed by the network's node names", file.Name)
-	case isList(t.header.cells):
-		return r.demandList(t)
-	}
-	return r.demandMatrix(t)
-}
-
-func (r *reader) demandList(t *table) error {
-	l, err := r.newList(t, demandTitles)
-	if err != nil {
-		return err
-	}
-	if l.columns[demandField] == nil {
-		return t.header.at.errorf(`no column is titled "bandwidth" or "demand" (the links come first, then the demands)`)
-	}
-	l.learn(demandField)
-	for _, row := range l.rows {
-		d := demand{at: row.at, class: l.get(row, classField)}
-		if d.class == "default" {
-			d.class = ""
-		}
-		if utf8.RuneCountInString(d.class) > maxClassName {
-			return row.at.errorf("the class %.60q is longer than %d characters", d.class, maxClassName)
-		}
-		if blank(l.get(row, demandField)) {
-			r.warn(row.at, "skipped a demand with no bandwidth")
-			continue
-		}
-		if d.bandwidth, err = r.bandwidth(l.columns[demandField], row.at, l.get(row, demandField)); err != nil {
-			return err
-		}
-		if err := r.addDemandBetween(l.get(row, fromField), l.get(row, toField), d); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (r *reader) isMatrixHeader(cells []string) bool {
-	nodes := 0
-	for _, cell := range cells {
-		if r.isNode(cell) {
-			nodes++
-		}
-	}
-	return nodes >= 2
-}
-
-var unitInTitle = regexp.MustCompile(`(?i)(?:^|[^a-z])([kmgt]?(?:bps|b/s|bits?/s|bytes?/s)|[kmgt]bits?)(?:$|[^a-z])`)
-
-// demandMatrix reads a row for each ingress and a column for each egress.
-func (r *reader) demandMatrix(t *table) (err error) {
-	if len(t.rows) == 0 {
-		return t.header.at.errorf("the matrix has no rows")
-	}
-	if r.isNode(t.header.cell(0)) && len(t.rows[0].cells) == len(t.header.cells)+1 { // R leaves the corner out
-		t.header.cells = slices.Insert(t.header.cells, 0, "")
-	}
-	// Of the columns that no node heads, one names the rows, and those without numbers are remarks.
-	named, numeric := make([]int, len(t.header.cells)), make([]bool, len(t.header.cells))
-	for _, row := range t.rows {
-		for i, cell := range row.cells[:min(len(row.cells), len(named))] {
-			if r.isNode(t.header.cells[i]) {
-				numeric[i] = true
-			} else if _, ok := spell(cell); ok {
-				numeric[i] = true
-			}
-			if !r.isNode(t.header.cells[i]) && r.isNode(cell) {
-				named[i]++
-			}
-		}
-	}
-	labels := slices.Index(named, slices.Max(named))
-	if named[labels] == 0 {
-		return t.header.at.errorf("a list of demands needs a header such as from,to,bandwidth, and a matrix a column of node names")
-	}
-	c := &column{title: "the demand", mark: r.Decimal, firm: r.Decimal != 0}
-	if found := unitInTitle.FindStringSubmatch(t.header.cell(labels) + "\n" + t.title); found != nil && r.Unit == 0 {
-		if c.unit, err = ParseUnit(found[1]); err != nil {
-			return t.header.at.errorf("the matrix's unit %q %w", found[1], err)
-		}
-	}
-	// end gives the node that heads a row or column, unless that holds totals.
-	end := func(at position, name string) (node int, totals bool, err error) {
-		if !r.isNode(name) && isTotal(name) {
-			r.warn(at, "skipped a row or column of totals")
-			return 0, true, nil
-		}
-		node, err = r.nodeNamed(at, name)
-		return node, false, err
-	}
-	var values []string
-	for _, row := range t.rows {
-		for i, cell := range row.cells {
-			if r.isNode(t.header.cell(i)) {
-				values = append(values, cell)
-			}
-		}
-	}
-	c.learn(values)
-	for _, row := range t.rows {
-		from, totals, err := end(row.at, row.cell(labels))
-		if err := cmp.Or(t.checkWidth(row), err); err != nil {
-			return err
-		}
-		for i := 0; i < len(row.cells) && !totals; i++ {
-			if i == labels || blank(row.cells[i]) {
-				continue
-			}
-			if !numeric[i] {
-				r.warn(row.at, "ignored a remark in a column that no node heads")
-				continue
-			}
-			to, totals, err := end(t.header.at, t.header.cell(i))
-			if err != nil {
-				return err
-			}
-			if totals || from == to && strings.Trim(row.cells[i], "0.,xX") == "" {
-				continue
-			}
-			bandwidth, err := r.bandwidth(c, row.at, row.cells[i])
-			if err := cmp.Or(err, r.addDemand(demand{at: row.at, from: from, to: to, bandwidth: bandwidth})); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
 }

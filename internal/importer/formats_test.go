@@ -115,7 +115,7 @@ func TestWhatFilesSayAndWhatTheyLeaveOpen(t *testing.T) {
 		{graph: "from,to,capacity (GB/s)\na,b,1\n", want: `g:1: the column "capacity (GB/s)" is in bytes`},
 		{graph: "from,to,capacity\na,b,1GB\n", want: `g:2: capacity "1GB" is in bytes`},
 		{graph: "from,to,capacity,speed\n", want: `g:1: the columns "capacity" and "speed" mean the same`},
-		{graph: ab + "\"B,C,1G\nC,D,1G\n", want: "g:3: extraneous or missing"},
+		{graph: ab + "\"B,C,1G\nC,D,1G\n", want: "g:3: a quote is not closed"},
 		{graph: ab + "B,,1G\n", want: `g:3: the row that begins "B" needs a node`},
 		{graph: ab + "B,C,\n", want: `g:3: the link from "B" to "C" has no capacity`},
 		{graph: ab, demands: "Demands 2026\nin Gbit/s\n,A,B,Total\nA,-,2,2\nB,3,x,3\nTotal,3,2,5\n", want: "A-B 1G; A>B 2G; B>A 3G"},

@@ -42,9 +42,7 @@ func (s *scanner) next() []byte {
 		case rest[0] == '#':
 			end = bytes.IndexByte(rest, '\n')
 		case s.quotes && rest[0] == '"':
-			if end = bytes.IndexByte(rest[1:], '"'); end >= 0 {
-				end += 2
-			}
+			end = stringEnd(rest)
 		default:
 			end = bytes.IndexFunc(rest, func(r rune) bool {
 				return unicode.IsSpace(r) || r == rune(s.brackets[0]) || r == rune(s.brackets[1]) || s.quotes && r == '"'
@@ -57,6 +55,20 @@ func (s *scanner) next() []byte {
 		if s.rest = rest[len(token):]; token[0] != '#' {
 			s.breaks = bytes.Count(token, []byte("\n"))
 			return token
+		}
+	}
+}
+
+// stringEnd is the length of the string that opens text, or -1. GML has no escapes, but some
+// tools write \" for a quote. At the end of a line it closes a string that ends in a backslash.
+func stringEnd(text []byte) int {
+	for end := 1; ; {
+		quote := bytes.IndexByte(text[end:], '"')
+		if quote < 0 {
+			return -1
+		}
+		if end += quote + 1; text[end-2] != '\\' || end == len(text) || text[end] == '\n' {
+			return end
 		}
 	}
 }
@@ -91,6 +103,7 @@ func parseGML(file textfile.File) (*element, error) {
 			if !closed {
 				return nil, s.at.errorf("the quote after %.60q is never closed", key)
 			}
+			inner = bytes.ReplaceAll(inner, []byte(`\"`), []byte(`"`))
 			e.content = gmlEntity.ReplaceAllFunc(inner, func(entity []byte) []byte { return []byte(html.UnescapeString(string(entity))) })
 		}
 		t.pop()
@@ -118,10 +131,9 @@ func (r *reader) gmlNetwork(file textfile.File) error {
 		}
 	}
 	directed := isTrue(graphs[0].first("directed").text())
+	var edges []graphEdge
 	for _, e := range graphs[0].all("edge") {
-		if err := r.addGraphEdge(e.at, e.first("source").text(), e.first("target").text(), directed, propertiesOf(e)); err != nil {
-			return err
-		}
+		edges = append(edges, graphEdge{e.at, e.first("source").text(), e.first("target").text(), directed, propertiesOf(e)})
 	}
-	return nil
+	return r.addGraphEdges(edges)
 }

@@ -22,43 +22,96 @@ func (p properties) get(names ...string) string {
 }
 
 func (r *reader) addGraphNode(at position, id string, p properties) error {
-	n := node{at: at, id: id, label: cmp.Or(p.get("label", "name"), id)}
+	n := node{at: at, id: id, label: cmp.Or(p.get("label", "name", "NodeLabel"), id)}
 	return cmp.Or(n.place(at, p.get("longitude", "lon", "lng"), p.get("latitude", "lat")), r.addNode(n))
 }
 
-// addGraphEdge takes the Topology Zoo's speed, or else attributes named as a
-// table's columns are. The Zoo's LinkLabel is free text, such as "< 10 Gbps", and no capacity.
-func (r *reader) addGraphEdge(at position, from, to string, directed bool, p properties) error {
-	e := edge{at: at, label: p.get("name"), directed: directed, capacity: unknown, delay: unknown}
-	if label := p.get("LinkLabel"); label != "" {
-		e.whyUnknown = fmt.Sprintf(" (only the label %.60q)", label)
+// graphEdge is an edge of GraphML or GML, with the ids of its ends.
+type graphEdge struct {
+	at       position
+	from, to string
+	directed bool
+	properties
+}
+
+// addGraphEdges reads each attribute as a column, so that its values explain each other.
+func (r *reader) addGraphEdges(edges []graphEdge) error {
+	if len(edges) > 2*maxLinks {
+		return edges[2*maxLinks].at.errorf("this link is beyond a Topology's limit of %d", maxLinks)
 	}
-	set := func(f field, title string, unit int64, value string) error {
-		c := &column{title: title, unit: unit, mark: '.', firm: true}
-		if strings.Contains(value, ",") {
-			return c.refuse(at, value, errNotANumber)
+	attributes := map[string]*attribute{}
+	for _, e := range edges {
+		for _, p := range e.properties {
+			if attributes[p.name] == nil {
+				m, err := r.meaningOf(linkTitles, p.name)
+				if err != nil {
+					return e.at.errorf("the attribute %.60q %w", p.name, err)
+				}
+				if strings.EqualFold(p.name, "weight") && m.rank != chosen { // a drawing tool's weight is no routing metric
+					m.field = noField
+				}
+				r.columnsMet[m.given] = true
+				attributes[p.name] = &attribute{m, column{title: p.name, unit: m.unit, mark: '.', firm: true}}
+			}
+			if a := attributes[p.name]; a.field == capacityField && !a.large {
+				a.learn([]string{p.value})
+			}
 		}
-		c.learn([]string{value})
+	}
+	for _, e := range edges {
+		if err := r.addGraphEdge(e, attributes); err != nil {
+			return err
+		}
+	}
+	if len(edges) > 0 && !slices.ContainsFunc(edges, func(e graphEdge) bool { return !e.directed }) && !r.mirrored() {
+		r.warn(edges[0].at, "the graph is directed, so an edge with no opposite one became a one-way link")
+	}
+	return nil
+}
+
+// attribute is all the properties of one name.
+type attribute struct {
+	meaning
+	column
+}
+
+// addGraphEdge takes the Topology Zoo's speed, or else attributes named as a table's columns are.
+func (r *reader) addGraphEdge(g graphEdge, attributes map[string]*attribute) error {
+	e := edge{at: g.at, label: g.get("name"), directed: g.directed, capacity: unknown, delay: unknown}
+	set := func(f field, c *column, value string) error {
+		if f != nameField && strings.Contains(value, ",") {
+			return c.refuse(g.at, value, errNotANumber)
+		}
 		return r.setField(&e, f, c, value)
 	}
-	var err error
-	if raw := p.get("LinkSpeedRaw"); raw != "" {
-		err = set(capacityField, "LinkSpeedRaw", 1, raw)
-	} else if speed := p.get("LinkSpeed"); speed != "" {
-		err = set(capacityField, "LinkSpeed", 0, speed+p.get("LinkSpeedUnits"))
-	}
-	for _, property := range p {
-		f, unit, fault := classify(linkTitles, property.name)
-		if fault != nil {
-			return at.errorf("the attribute %.60q %w", property.name, fault)
-		}
-		// A drawing tool's weight is no routing metric.
-		isMetric := f == metricField && !strings.EqualFold(property.name, "weight")
-		if f == capacityField && e.capacity == unknown || f == delayField && e.delay == unknown || isMetric && e.metric == 0 {
-			err = cmp.Or(err, set(f, property.name, unit, property.value))
+	if raw := g.get("LinkSpeedRaw"); raw != "" {
+		if err := set(capacityField, &column{title: "LinkSpeedRaw", unit: 1, mark: '.', firm: true}, raw); err != nil {
+			return err
 		}
 	}
-	return cmp.Or(err, r.addEdgeBetween(from, to, e))
+	// The Zoo's label is free text, such as "< 10 Gbps", and its speed may be too.
+	if label := g.get("LinkLabel"); label != "" {
+		e.whyUnknown = fmt.Sprintf(" (only the label %.60q)", label)
+	}
+	byRank := slices.Clone(g.properties)
+	slices.SortStableFunc(byRank, func(a, b property) int { return int(attributes[b.name].rank - attributes[a.name].rank) })
+	for _, p := range byRank {
+		a := attributes[p.name]
+		if strings.EqualFold(p.name, "LinkSpeed") && p.value != "" {
+			p.value += g.get("LinkSpeedUnits")
+			if _, isNumber := spell(p.value); !isNumber {
+				e.whyUnknown = fmt.Sprintf(" (only the speed %.60q)", p.value)
+				continue
+			}
+		}
+		lacking := a.field == capacityField && e.capacity == unknown || a.field == delayField && e.delay == unknown || a.field == metricField && e.metric == 0
+		if lacking || a.rank == chosen {
+			if err := set(a.field, &a.column, p.value); err != nil {
+				return err
+			}
+		}
+	}
+	return r.addEdgeBetween(g.from, g.to, e)
 }
 
 // maxKeys bounds the defaults that each node and edge is given.
@@ -72,19 +125,28 @@ func (r *reader) graphML(root *element) error {
 	if len(keys) > maxKeys {
 		return keys[maxKeys].at.errorf("this key is beyond the limit of %d", maxKeys)
 	}
-	names, defaults := map[string]string{}, map[string]properties{}
+	// Some tools number the keys of nodes and of edges apart, so that an id comes twice.
+	type keyOf struct{ kind, id string }
+	names, defaults := map[keyOf]string{}, map[string]properties{}
 	for _, key := range keys {
 		name := cmp.Or(key.attribute("attr.name"), key.attribute("id"))
-		names[key.attribute("id")] = name
 		for _, kind := range []string{"node", "edge"} {
-			if owner := cmp.Or(key.attribute("for"), "all"); key.first("default") != nil && (owner == kind || owner == "all") {
+			owner, id := cmp.Or(key.attribute("for"), "all"), keyOf{kind, key.attribute("id")}
+			applies := owner == kind || owner == "all"
+			if applies || names[id] == "" {
+				names[id] = name
+			}
+			if applies && key.first("default") != nil {
 				defaults[kind] = append(defaults[kind], property{name, key.first("default").text()})
 			}
 		}
 	}
 	propertiesOf := func(e *element) (p properties) {
 		for _, data := range e.all("data") {
-			p = append(p, property{cmp.Or(names[data.attribute("key")], data.attribute("key")), data.text()})
+			p = append(p, property{cmp.Or(names[keyOf{e.name, data.attribute("key")}], data.attribute("key")), data.text()})
+			if drawn := data.below("NodeLabel"); drawn != nil { // as yEd writes it
+				p = append(p, property{"NodeLabel", drawn.text()})
+			}
 		}
 		return append(p, defaults[e.name]...)
 	}
@@ -100,6 +162,7 @@ func (r *reader) graphML(root *element) error {
 			graphs = append(graphs, n.all("graph")...)
 		}
 	}
+	var edges []graphEdge
 	for _, graph := range graphs {
 		byDefault := strings.EqualFold(graph.attribute("edgedefault"), "directed")
 		for _, e := range graph.all("edge") {
@@ -107,12 +170,12 @@ func (r *reader) graphML(root *element) error {
 			if own := e.attribute("directed"); own != "" {
 				directed = isTrue(own)
 			}
-			if err := r.addGraphEdge(e.at, e.attribute("source"), e.attribute("target"), directed, propertiesOf(e)); err != nil {
-				return err
+			if len(edges) <= 2*maxLinks { // each edge takes a copy of the defaults
+				edges = append(edges, graphEdge{e.at, e.attribute("source"), e.attribute("target"), directed, propertiesOf(e)})
 			}
 		}
 	}
-	return nil
+	return r.addGraphEdges(edges)
 }
 
 func isTrue(text string) bool { return text == "1" || strings.EqualFold(text, "true") }

@@ -33,6 +33,7 @@ type Options struct {
 	Unit      int64         // the bit/s in a bandwidth of 1 that has no unit; unknown if zero
 	DelayUnit time.Duration // the same for a delay
 	Decimal   byte          // '.' or ',': the decimal mark of a table; found from its numbers if zero
+	Columns   []Column      // for the titles of a table that are not known, or that mislead
 }
 
 // Result is the manifests of one network.
@@ -105,7 +106,7 @@ func Import(graph textfile.File, demands *textfile.File, options Options) (*Resu
 	if options.Scale == nil {
 		options.Scale = big.NewRat(1, 1)
 	}
-	r := &reader{Options: options}
+	r := &reader{Options: options, columnsMet: map[Column]bool{}}
 	format, err := formatOf(graph)
 	if err != nil {
 		return nil, err
@@ -124,6 +125,12 @@ func Import(graph textfile.File, demands *textfile.File, options Options) (*Resu
 		if err := format.demands(r, *demands); err != nil {
 			return nil, err
 		}
+		if len(r.demands) == 0 {
+			return nil, fmt.Errorf("%s: holds no demands", demands.Name)
+		}
+	}
+	if err := r.checkColumnsMet(); err != nil {
+		return nil, err
 	}
 	return build(r, graph.Name)
 }

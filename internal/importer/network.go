@@ -12,6 +12,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/manifest"
 )
 
 // reader gathers what the files say, as they say it: labels may repeat, and
@@ -26,6 +27,7 @@ type reader struct {
 	byID        map[string]int
 	byName      map[string]int // made when the first demand is looked up
 	byLowerName map[string]int
+	columnsMet  map[Column]bool
 	notices     []*notice
 }
 
@@ -213,7 +215,7 @@ func (r *reader) isNode(name string) bool {
 func (r *reader) nodeNamed(at position, name string) (int, error) {
 	switch i, found := r.lookUp(tidy(name)); {
 	case !found:
-		return 0, at.errorf("%.60q is not a node of the network", name)
+		return 0, at.errorf("%.60q is not a node of the network%s", name, manifest.DidYouMean(name, r.labels()))
 	case i == repeated:
 		return 0, at.errorf("several nodes are labelled %.60q: give the node's id in the graph file instead", name)
 	default:

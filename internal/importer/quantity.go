@@ -14,14 +14,16 @@ import (
 
 var (
 	inBytes  = regexp.MustCompile(`(?:^|[^A-Za-z])[kKMGTP]?i?B(?:ps|/[sS](?:ec)?)?(?:$|[^A-Za-z])|(?i:byte)`)
-	bitsUnit = regexp.MustCompile(`^([kmgtp]i?)?(?:bps|b/s|b|bits?(?:/s|/sec|persec)?)?$`)
+	bitsUnit = regexp.MustCompile(`^([kmgtp]i?)?(?:bps|(?:b|bits?)(?:/s|/sec|persec|persecond)?)?$`)
+	// Prefixes in words, and the names of Ethernet's rates.
+	shortPrefix = strings.NewReplacer("kilo", "k", "mega", "m", "giga", "g", "tera", "t", "gige", "g", "gig", "g", "gbe", "g", "ge", "g")
 
 	errBytes = errors.New("is in bytes, but bandwidth is in bits a second: multiply by 8")
 )
 
 // ParseUnit gives the bit/s in a unit such as Mbps, G or kbit/s, and 0 for none.
 func ParseUnit(text string) (int64, error) {
-	parts := bitsUnit.FindStringSubmatch(strings.ToLower(text))
+	parts := bitsUnit.FindStringSubmatch(shortPrefix.Replace(strings.ToLower(text)))
 	switch {
 	case text == "":
 		return 0, nil
@@ -174,7 +176,7 @@ func (r *reader) bandwidth(c *column, at position, text string) (*big.Rat, error
 	}
 	if unit = cmp.Or(unit, c.unit, r.Unit); unit == 0 && value.Sign() > 0 {
 		if !c.large {
-			return nil, c.refuse(at, text, errors.New(`has no unit: write it as 10G, put the unit in the header, as in "(Mbps)", or give --unit`))
+			return nil, c.refuse(at, text, errors.New(`has no unit: write it as 10G, end its title with one, as in "(Mbps)", or give --unit`))
 		}
 		unit = 1
 		r.warn(at, "read a bandwidth with no unit as bit/s; --unit gives another")
@@ -204,7 +206,7 @@ func (r *reader) delay(c *column, at position, text string) (time.Duration, erro
 		return 0, c.refuse(at, text, err)
 	}
 	if unit = cmp.Or(unit, time.Duration(c.unit), r.DelayUnit); unit == 0 && value.Sign() > 0 {
-		return 0, c.refuse(at, text, errors.New(`has no unit: write it as 4ms, put the unit in the header, as in "(ms)", or give --delay-unit`))
+		return 0, c.refuse(at, text, errors.New(`has no unit: write it as 4ms, end its title with one, as in "(ms)", or give --delay-unit`))
 	}
 	delay, fits := nearest(value.Mul(value, big.NewRat(int64(unit), 1)), int64(maxDelay))
 	if !fits {

@@ -100,6 +100,9 @@ func (r *reader) addSNDlib(s *sndlib, withNetwork bool) error {
 			}
 		}
 	}
+	if withNetwork && r.mirrored() {
+		r.warn(s.links[0].at, mirroredWarning)
+	}
 	if unit == 0 && counted {
 		r.warn(s.at, "read capacities and demands as Mbit/s, as the file names no unit; --unit gives another")
 	}

@@ -2,10 +2,9 @@ package importer
 
 import (
 	"bytes"
-	"encoding/csv"
 	"errors"
-	"fmt"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -13,7 +12,6 @@ import (
 )
 
 const (
-	separators = ",;\t|"
 	// maxTitleLines may stand above a table's header.
 	maxTitleLines = 50
 	maxCells      = 5_000_000
@@ -27,8 +25,9 @@ type table struct {
 }
 
 type row struct {
-	at    position
-	cells []string
+	at     position
+	cells  []string
+	quoted bool // its first cell
 }
 
 func (r row) cell(i int) string {
@@ -42,11 +41,8 @@ func (r row) firstFilled() int {
 	return slices.IndexFunc(r.cells, func(cell string) bool { return cell != "" })
 }
 
-func newCSV(text []byte, separator rune) *csv.Reader {
-	records := csv.NewReader(bytes.NewReader(text))
-	records.Comma, records.FieldsPerRecord, records.TrimLeadingSpace = separator, -1, separator != '\t'
-	return records
-}
+// isLone reports a row with one filled cell.
+func (r row) isLone() bool { return (row{cells: r.cells[r.firstFilled()+1:]}).firstFilled() < 0 }
 
 func tidyAll(cells []string) []string {
 	for i, cell := range cells {
@@ -58,15 +54,23 @@ func tidyAll(cells []string) []string {
 // findTable looks for the first line that is a header under some separator, so
 // neither a title nor the punctuation of values can mislead it. It returns nil
 // if there is none.
-func findTable(file textfile.File, isHeader func(cells []string) bool) (*table, error) {
-	rest := file.Text
-	for line := 1; line <= maxTitleLines+1 && len(rest) > 0; line++ {
+func (r *reader) findTable(file textfile.File, isHeader func(cells []string) bool) (*table, error) {
+	rest, separators := file.Text, textfile.Separators
+	lastLine := maxTitleLines + 1
+	if !bytes.ContainsAny(head(rest), separators) {
+		separators, lastLine = " ", 1 // no more than this, or prose such as "from A to B" would pass for a header
+	}
+	for line := 1; line <= lastLine && len(rest) > 0; line++ {
 		for _, separator := range separators {
 			// The header of a matrix of the most nodes fits in this.
-			cells, err := newCSV(rest[:min(len(rest), 1<<20)], separator).Read()
-			if rest[0] != '\n' && err == nil && len(cells) <= 4*maxNodes && isHeader(tidyAll(cells)) {
+			first, err := textfile.NewRecords(rest[:min(len(rest), 1<<20)], separator).Next()
+			if rest[0] != '\n' && err == nil && len(first.Cells) <= 4*maxNodes && isHeader(tidyAll(first.Cells)) {
 				t := &table{title: string(file.Text[:len(file.Text)-len(rest)])}
-				return t, t.read(position{file.Name, line}, rest, separator)
+				if err := t.read(position{file.Name, line}, rest, separator); err != nil {
+					return nil, err
+				}
+				r.dropRemarks(t)
+				return t, nil
 			}
 		}
 		_, rest, _ = bytes.Cut(rest, []byte("\n"))
@@ -78,29 +82,63 @@ func (t *table) read(start position, text []byte, separator rune) error {
 	if bytes.Count(text, []byte{byte(separator)})+bytes.Count(text, []byte("\n")) > maxCells {
 		return start.errorf("the table has more than the limit of %d cells", maxCells)
 	}
-	records := newCSV(text, separator)
-	for {
-		cells, err := records.Read()
-		var fault *csv.ParseError
+	for records := textfile.NewRecords(text, separator); ; {
+		record, err := records.Next()
+		next := row{position{start.file, start.line + record.Line - 1}, tidyAll(record.Cells), record.Quoted}
 		switch {
 		case errors.Is(err, io.EOF):
 			return nil
-		case errors.As(err, &fault):
-			return position{start.file, start.line + fault.StartLine - 1}.errorf("%w; a cell with a quote in it must be in quotes, with that quote doubled", fault.Err)
 		case err != nil:
-			return fmt.Errorf("%s: %w", start.file, err)
-		}
-		line, _ := records.FieldPos(0)
-		next := row{position{start.file, start.line + line - 1}, tidyAll(cells)}
-		switch {
+			return next.at.errorf("%w", err)
 		case t.header.cells == nil:
 			t.header = next
-		case next.firstFilled() < 0, slices.Equal(next.cells, t.header.cells):
-		case (strings.HasPrefix(cells[0], "#") || cells[0] == "```") && (row{cells: cells[1:]}).firstFilled() < 0: // a comment or a fence
-		default:
+		case next.firstFilled() >= 0 && !record.IsRule() && !slices.Equal(next.cells, t.header.cells):
 			t.rows = append(t.rows, next)
 		}
 	}
+}
+
+var (
+	rowCount = regexp.MustCompile(`(?i)^\(?[0-9]+ (?:rows?|records?)\b`)
+	numbered = regexp.MustCompile(`^#[0-9]`)
+)
+
+// dropRemarks takes out comments, and the notes under the table. A cell that begins with #
+// is a value if it is in quotes, names a node, or numbers its row.
+func (r *reader) dropRemarks(t *table) {
+	names := map[string]bool{}
+	for _, row := range t.rows {
+		for _, cell := range row.cells[1:] {
+			if strings.HasPrefix(cell, "#") {
+				names[cell] = true
+			}
+		}
+	}
+	first, _ := r.meaningOf(linkTitles, t.header.cell(0))
+	t.rows = slices.DeleteFunc(t.rows, func(row row) bool {
+		cell := row.cells[0]
+		switch {
+		case !strings.HasPrefix(cell, "#"):
+			return false
+		case row.isLone():
+			return true
+		case row.quoted, names[cell], len(r.nodes) > 0 && r.isNode(cell), numbered.MatchString(cell) && first.field != fromField && first.field != toField:
+			return false
+		}
+		r.warn(row.at, "skipped a row that begins with #; a name that does goes in quotes")
+		return true
+	})
+	// A lone cell right under the rows may be a row that was cut short, so a note needs a gap above it.
+	notes := len(t.rows)
+	for i := len(t.rows) - 1; i > 0 && t.rows[i].isLone(); i-- {
+		if row := t.rows[i]; row.at.line > t.rows[i-1].at.line+1 || rowCount.MatchString(row.cells[row.firstFilled()]) {
+			notes = i
+		}
+	}
+	for _, row := range t.rows[notes:] {
+		r.warn(row.at, "skipped a note under the table")
+	}
+	t.rows = t.rows[:notes]
 }
 
 // joinUnits adds a first row that holds nothing but units to the titles above it.
@@ -116,7 +154,7 @@ func (t *table) joinUnits() {
 		_, notBandwidth := ParseUnit(cell)
 		_, notDelay := ParseDelayUnit(cell)
 		if i >= len(titles) || notDelay != nil && notBandwidth != nil && !errors.Is(notBandwidth, errBytes) ||
-			slices.Contains([]field{fromField, toField}, demandTitles[squash(titles[i])]) {
+			slices.Contains([]field{fromField, toField}, demandTitles[squash(titles[i])].field) {
 			return
 		}
 		if !strings.HasSuffix(squash(titles[i]), squash(cell)) {

@@ -44,6 +44,19 @@ func (e *element) first(name string) *element {
 	return nil
 }
 
+// below finds the first element of a name, at any depth, that holds text.
+func (e *element) below(name string) *element {
+	for _, child := range e.children {
+		if strings.EqualFold(child.name, name) && child.text() != "" {
+			return child
+		}
+		if found := child.below(name); found != nil {
+			return found
+		}
+	}
+	return nil
+}
+
 func (e *element) text() string {
 	if e == nil {
 		return ""
@@ -85,13 +98,15 @@ func (t *tree) push(e *element) error {
 
 func isXML(text []byte) bool { return bytes.HasPrefix(bytes.TrimSpace(head(text)), []byte("<")) }
 
-// parseXML returns the root. Entities that a DTD declares are not expanded, but refused where they are used.
+// parseXML returns the root. It knows HTML's entities. Those that a DTD declares are
+// not expanded, but refused where they are used.
 func parseXML(file textfile.File) (*element, error) {
 	if bytes.Count(file.Text, []byte("<")) > 2*maxElements || bytes.Count(file.Text, []byte("=")) > 4*maxElements {
 		return nil, position{file.Name, 1}.errorf("has more than the limit of %d elements", maxElements)
 	}
 	decoder := xml.NewDecoder(bytes.NewReader(file.Text))
 	decoder.CharsetReader = func(_ string, decoded io.Reader) (io.Reader, error) { return decoded, nil }
+	decoder.Entity = xml.HTMLEntity
 	t := newTree(file.Name)
 	for {
 		line, _ := decoder.InputPos()

@@ -1,6 +1,7 @@
 package manifest
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -82,6 +83,17 @@ func (s *Set) Describe(obj metav1.Object, errs field.ErrorList) []string {
 		messages[i] = o.describe(err.Field, err.ErrorBody())
 	}
 	return messages
+}
+
+// Locate is Describe for the message of a condition, which may begin with a field.
+func (s *Set) Locate(obj metav1.Object, message string) string {
+	o := cmp.Or(s.origins[obj], &origin{object: obj.GetName()})
+	path, _, _ := strings.Cut(message, ": ")
+	if !strings.HasPrefix(path, "spec.") {
+		path = ""
+	}
+	_, line := o.locate(path)
+	return fmt.Sprintf("%s:%d: %s: %s", o.file, line, o.object, message)
 }
 
 // document is a part of a file that can be judged apart from all others.

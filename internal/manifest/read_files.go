@@ -23,7 +23,9 @@ func listFiles(paths []string, faults *Faults) []listedFile {
 			continue
 		}
 		if info, err := os.Stat(path); path == textfile.Stdin || err != nil || !info.IsDir() {
-			if !isKustomization(path) || err != nil {
+			if err == nil && isImportable(path) {
+				faults.Add(path + ": is not a manifest: turn it into one with 'trunkline import'")
+			} else if !isKustomization(path) || err != nil {
 				files = append(files, listedFile{path: path})
 			}
 			continue
@@ -34,7 +36,18 @@ func listFiles(paths []string, faults *Faults) []listedFile {
 		}
 		files = append(files, found...)
 	}
-	return files
+	// A file that is named, and is also in a folder that is named, counts once.
+	listed := map[string]bool{}
+	return slices.DeleteFunc(files, func(f listedFile) bool {
+		path, err := filepath.Abs(f.path)
+		again := err == nil && listed[path]
+		listed[path] = true
+		return again
+	})
+}
+
+func isImportable(path string) bool {
+	return slices.Contains([]string{".csv", ".tsv", ".graphml", ".gml", ".xml", ".graph", ".demands"}, strings.ToLower(filepath.Ext(path)))
 }
 
 // walk follows symbolic links, as a mounted ConfigMap consists of them, and

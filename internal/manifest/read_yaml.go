@@ -81,7 +81,7 @@ func parseYAML(at place, text []byte, firstLine int) (roots []*yaml.Node, refusa
 		if err != nil {
 			parts := yamlComplaint.FindStringSubmatch(err.Error())
 			line, _ := strconv.Atoi(parts[1])
-			return nil, refuse(at.file, firstLine+max(line-1, 0), "invalid YAML: %s%s", clip(parts[2]), syntaxHint(text))
+			return nil, refuse(at.file, firstLine+max(line-1, 0), "invalid YAML: %s%s", clip(parts[2]), SyntaxHint(text))
 		}
 		if len(doc.Content) == 0 || doc.Content[0].Tag == "!!null" {
 			continue
@@ -96,7 +96,8 @@ func parseYAML(at place, text []byte, firstLine int) (roots []*yaml.Node, refusa
 	}
 }
 
-func syntaxHint(text []byte) string {
+// SyntaxHint ends a message about YAML that does not parse with the likeliest cause, if text shows one.
+func SyntaxHint(text []byte) string {
 	switch {
 	case bytes.Contains(text, []byte("\n\t")):
 		return " (indent with spaces, not tabs)"

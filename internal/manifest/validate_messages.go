@@ -170,6 +170,11 @@ func unknownField(path string, root *schema.Structural) fault {
 
 // suggest ends a message with the known word that was probably meant, or else all of them.
 func suggest(word string, known []string, what string) string {
+	return cmp.Or(DidYouMean(word, known), fmt.Sprintf("; the %s are %s", what, strings.Join(known, ", ")))
+}
+
+// DidYouMean ends a message with the known word that is a slip away from word. It is empty if there is none.
+func DidYouMean(word string, known []string) string {
 	best, least := "", min(len(word)/3, 3)+1
 	for _, candidate := range known {
 		if d := editDistance(strings.ToLower(word), strings.ToLower(candidate)); d < least {
@@ -177,7 +182,7 @@ func suggest(word string, known []string, what string) string {
 		}
 	}
 	if best == "" {
-		return fmt.Sprintf("; the %s are %s", what, strings.Join(known, ", "))
+		return ""
 	}
 	return fmt.Sprintf("; did you mean %q?", best)
 }

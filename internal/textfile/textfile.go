@@ -1,7 +1,8 @@
 // Package textfile reads text as people's editors and shells save it: UTF-8,
 // UTF-16 or UTF-32, with or without a byte-order mark, with any line ending.
 // A code page is read only where an XML declaration or the user names it.
-// What comes out is always valid UTF-8 with LF line ends.
+// What comes out is always valid UTF-8 with LF line ends. Records splits it
+// into the rows of a table.
 package textfile
 
 import (
@@ -40,6 +41,9 @@ func LoadIn(page CodePage, path string, stdin io.Reader) (File, error) {
 		}
 		return read(page, "<stdin>", stdin)
 	}
+	if path == "" {
+		return File{}, errors.New("the name of a file is empty")
+	}
 	f, err := os.Open(path)
 	if err != nil {
 		return File{}, Named(path, err)
@@ -64,6 +68,9 @@ func read(page CodePage, name string, r io.Reader) (File, error) {
 	}
 	if bytes.HasPrefix(raw, []byte("\x1f\x8b")) || bytes.HasPrefix(raw, []byte("PK\x03\x04")) {
 		return File{}, fmt.Errorf("%s: is compressed, not text: unpack it first, or if it is a workbook, save the sheet as CSV", name)
+	}
+	if bytes.HasPrefix(raw, []byte("\xd0\xcf\x11\xe0")) {
+		return File{}, fmt.Errorf("%s: is an Office document, not text: save the sheet as CSV", name)
 	}
 	text, err := toUTF8(raw, page)
 	text = plainLines(text)

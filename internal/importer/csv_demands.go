@@ -1,0 +1,162 @@
+package importer
+
+import (
+	"cmp"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/trunkline-te/trunkline/internal/textfile"
+)
+
+func (r *reader) csvDemands(file textfile.File) error {
+	// Nodes called A and B make a matrix's header look like a list's, but for the column of demands.
+	isList := func(cells []string) bool {
+		return r.isListHeader(cells) && (!r.isMatrixHeader(cells) || slices.ContainsFunc(cells, func(cell string) bool {
+			m, _ := r.meaningOf(demandTitles, cell)
+			_, notUnit := ParseUnit(cell) // a unit alone is a matrix's corner
+			return m.field == demandField && notUnit != nil
+		}))
+	}
+	t, err := r.findTable(file, func(cells []string) bool { return isList(cells) || r.isMatrixHeader(cells) })
+	switch {
+	case err != nil:
+		return err
+	case t == nil:
+		return unknownFormat(file, "format of demands: SNDlib, REPETITA, CSV with a header such as from,to,bandwidth, "+
+			"or a CSV matrix headed by the network's node names")
+	case isList(t.header.cells):
+		return r.demandList(t)
+	}
+	return r.demandMatrix(t)
+}
+
+func (r *reader) demandList(t *table) error {
+	l, err := r.newList(t, demandTitles)
+	if err != nil {
+		return err
+	}
+	if l.columns[demandField] == nil {
+		return t.header.at.errorf(`no column is titled "bandwidth" or "demand"; --column bandwidth=TITLE names one (the links come first, then the demands)`)
+	}
+	l.learn(demandField)
+	for _, row := range l.rows {
+		d := demand{at: row.at, class: l.get(row, classField)}
+		if d.class == "default" {
+			d.class = ""
+		}
+		if utf8.RuneCountInString(d.class) > maxClassName {
+			return row.at.errorf("the class %.60q is longer than %d characters", d.class, maxClassName)
+		}
+		if blank(l.get(row, demandField)) {
+			r.warn(row.at, "skipped a demand with no bandwidth")
+			continue
+		}
+		if d.bandwidth, err = r.bandwidth(l.columns[demandField], row.at, l.get(row, demandField)); err != nil {
+			return err
+		}
+		if err := r.addDemandBetween(l.get(row, fromField), l.get(row, toField), d); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *reader) isMatrixHeader(cells []string) bool {
+	nodes := 0
+	for _, cell := range cells {
+		if r.isNode(cell) {
+			nodes++
+		}
+	}
+	return nodes >= 2
+}
+
+var unitInTitle = regexp.MustCompile(`(?i)(?:^|[^a-z])([kmgt]?(?:bps|b/s|bits?/s|bytes?/s)|[kmgt]bits?)(?:$|[^a-z])`)
+
+// demandMatrix reads a row for each ingress and a column for each egress.
+func (r *reader) demandMatrix(t *table) (err error) {
+	if len(t.rows) == 0 {
+		return t.header.at.errorf("the matrix has no rows")
+	}
+	if r.isNode(t.header.cell(0)) && len(t.rows[0].cells) == len(t.header.cells)+1 { // R leaves the corner out
+		t.header.cells = slices.Insert(t.header.cells, 0, "")
+	}
+	// Of the columns that no node heads, one names the rows, and those without numbers are remarks.
+	named, numeric := make([]int, len(t.header.cells)), make([]bool, len(t.header.cells))
+	for _, row := range t.rows {
+		for i, cell := range row.cells[:min(len(row.cells), len(named))] {
+			if r.isNode(t.header.cells[i]) {
+				numeric[i] = true
+			} else if _, ok := spell(cell); ok {
+				numeric[i] = true
+			}
+			if !r.isNode(t.header.cells[i]) && r.isNode(cell) {
+				named[i]++
+			}
+		}
+	}
+	labels := slices.Index(named, slices.Max(named))
+	if named[labels] == 0 {
+		return t.header.at.errorf("a list of demands needs a header such as from,to,bandwidth, and a matrix a column of node names")
+	}
+	c := &column{title: "the demand", mark: r.Decimal, firm: r.Decimal != 0}
+	if found := unitInTitle.FindStringSubmatch(t.header.cell(labels) + "\n" + t.title); found != nil && r.Unit == 0 {
+		if c.unit, err = ParseUnit(found[1]); err != nil {
+			return t.header.at.errorf("the matrix's unit %q %w", found[1], err)
+		}
+	}
+	// end gives the node that heads a row or column, unless that holds totals.
+	end := func(at position, name string) (node int, totals bool, err error) {
+		if name == "" {
+			return 0, false, at.errorf("a row or column of the matrix has numbers, but no node's name")
+		}
+		if !r.isNode(name) && isTotal(name) {
+			r.warn(at, "skipped a row or column of totals")
+			return 0, true, nil
+		}
+		node, err = r.nodeNamed(at, name)
+		return node, false, err
+	}
+	var values []string
+	for _, row := range t.rows {
+		for i, cell := range row.cells {
+			if r.isNode(t.header.cell(i)) {
+				values = append(values, cell)
+			}
+		}
+	}
+	c.learn(values)
+	for _, row := range t.rows {
+		from, totals, err := end(row.at, row.cell(labels))
+		if err := cmp.Or(t.checkWidth(row), err); err != nil {
+			return err
+		}
+		for i := 0; i < len(row.cells) && !totals; i++ {
+			if i == labels || blank(row.cells[i]) {
+				if to, _ := r.lookUp(t.header.cell(i)); i != labels && to != from && strings.ContainsFunc(row.cells[i], unicode.IsLetter) {
+					r.warn(row.at, "skipped a demand with no bandwidth")
+				}
+				continue
+			}
+			if !numeric[i] {
+				r.warn(row.at, "ignored a remark in a column that no node heads")
+				continue
+			}
+			to, totals, err := end(t.header.at, t.header.cell(i))
+			if err != nil {
+				return err
+			}
+			if totals || from == to && strings.Trim(row.cells[i], "0.,xX") == "" {
+				continue
+			}
+			bandwidth, err := r.bandwidth(c, row.at, row.cells[i])
+			if err := cmp.Or(err, r.addDemand(demand{at: row.at, from: from, to: to, bandwidth: bandwidth})); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}

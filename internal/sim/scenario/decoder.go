@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
@@ -57,7 +58,7 @@ func (v value) mapping(known fields, required ...string) map[string]value {
 		_, twice := seen[name]
 		switch {
 		case known[name] == nil:
-			key.refuse("unknown field; the fields are %s", names)
+			key.refuse("unknown field%s", cmp.Or(manifest.DidYouMean(name, slices.Sorted(maps.Keys(known))), "; the fields are "+names))
 		case twice:
 			key.refuse("duplicate field")
 		case field.node.Tag != "!!null":

@@ -85,7 +85,7 @@ func (f *File) Read(text textfile.File, routing v1alpha1.Routing) error {
 			if m := yamlLine.FindStringSubmatch(err.Error()); m != nil && m[1] != "" {
 				line, _ = strconv.Atoi(m[1])
 			}
-			faults.Add(fmt.Sprintf("%s:%d: not valid YAML: %s", text.Name, line, yamlLine.ReplaceAllString(err.Error(), "")))
+			faults.Add(fmt.Sprintf("%s:%d: not valid YAML: %s%s", text.Name, line, yamlLine.ReplaceAllString(err.Error(), ""), manifest.SyntaxHint(text.Text)))
 			return faults
 		}
 		if root := document.Content[0]; root.Tag != "!!null" {

@@ -56,7 +56,9 @@ func TestBadScenarioNamesLineAndCause(t *testing.T) {
 		"- 1":                                ":1: must be a mapping",
 		"seed: 1\nload: 1: 2":                ":2: not valid YAML",
 		"seed: 1\n---\nseed: 2":              ":3: a scenario is one YAML document",
-		"seed: 1\nlaod: 2":                   ":2: laod: unknown field; the fields are bursts",
+		"seed: 1\nlaod: 2":                   ":2: laod: unknown field; did you mean \"load\"?",
+		"calls: 2":                           ":1: calls: unknown field; the fields are bursts",
+		"bursts:\n\thigh: 2":                 "indent with spaces",
 		"seed: 1\nseed: 2":                   ":2: seed: duplicate field",
 		"load: .nan":                         ":1: load: \".nan\": must be a number",
 		"requests: 2.5":                      "must be a whole number",
@@ -103,6 +105,9 @@ func TestTraceInTheFormsThatPeopleSave(t *testing.T) {
 		"Calls, by time\n\n" + strings.ReplaceAll(plain, ",", ";") + ";;;\n",
 		strings.Replace(plain, "holding,class,maxDelay", "Holding Time,CLASS,max_delay", 1),
 		strings.ReplaceAll(plain, "ü", "u\u0308"),
+		"```csv\n" + lines[0] + "# a comment\n" + lines[1] + "#7,b,Zürich,1G\n" + strings.Join(lines[2:], "") + lines[0] + "```\n",
+		"Arrival (ms);Source;Destination;Rate [Gbit/s];duration_s;max delay (ms)\n0;Zürich;b;60;90\n1500;Zürich;b;2,5;;10\n30s;b;Zürich;40G;2m\n45000;Zürich;b;50;30,0\n",
+		strings.NewReplacer("\n0,", "\n0,0;", "1.5,", "1,5;", ",", ";").Replace(plain),
 		lines[0] + lines[4] + lines[1] + lines[3] + lines[2],
 	} {
 		got, warnings, err := ReadTrace(textfile.File{Text: []byte(text)}, graph, nil)
@@ -117,21 +122,39 @@ func TestBadTraceNamesLineAndCause(t *testing.T) {
 	for text, want := range map[string]string{
 		"":                                ":1: the header lacks time",
 		"time,ingress,egress,bandwidth\n": ":1: the header lacks holding",
-		"time," + header:                  ":1: the header names time twice",
-		header:                            ":1: there is no call",
-		header + "\n0,b,x,1G,1":           ":3: egress: \"x\": the topology has no such node",
-		header + "0,b,b,1G,1":             ":2: the egress must differ",
-		header + "0,b":                    ":2: has 2 fields",
-		header + "0,\"b":                  ":2: extraneous or missing \"",
-		header + "-1,b,Zürich,1G,1":       ":2: time: ",
-		header + "0,b,Zürich,0,1":         ":2: bandwidth: \"0\": must be more than 0",
-		header + "0,b,Zürich,1G,\"1,5\"":  ":2: holding: \"1,5\": write numbers with a decimal point",
-		header + "0,b,Zürich,1G,1,gold":   ":2: class: \"gold\": the profile has no such class",
+		"timestamp,time,from,to,bw,holding\nx,y,b,Zürich,1G": ":2: time: \"y\"",
+		"time," + header:                   ":1: the header names time twice",
+		header:                             ":1: there is no call",
+		header + "\n0,b,x,1G,1":            ":3: egress: \"x\": the topology has no such node",
+		header + "0,b,b,1G,1":              ":2: the egress must differ",
+		header + "0,b":                     ":2: ends after field 2",
+		header + "0,\"b":                   ":2: a quote is not closed",
+		header + "-1,b,Zürich,1G,1":        ":2: time: ",
+		header + "0,b,Zürich,0,1":          ":2: bandwidth: \"0\": must be more than 0",
+		header + "0,b,Zürich,1G,\"1,500\"": ":2: holding: \"1,500\": write numbers with a decimal point",
+		"time,from,to,rate (MB/s),holding\n0,b,Zürich,1,1":        ":2: bandwidth: \"1\": is in bytes",
+		header + "0,b,Zürich,1G,1,gold":                           ":2: class: \"gold\": the profile has no such class",
 		header + "0,b,Zürich,1G\n2026-01-31 08:00:00,b,Zürich,1G": ":3: time: \"2026-01-31 08:00:00\": the trace mixes",
 	} {
 		_, _, err := ReadTrace(textfile.File{Name: "t.csv", Text: []byte(text)}, graph, []engine.Class{{Name: "voice"}})
 		if err == nil || !strings.Contains(err.Error(), "t.csv"+want) {
 			t.Errorf("%q: got %v, want %q", text, err, want)
 		}
+	}
+}
+
+func TestTraceTakesTheDatesOfSpreadsheetsAndLogs(t *testing.T) {
+	const text = "time,from,to,bandwidth,holding\n2026-01-31 08:00,b,Zürich,100\n2026/01/31 08:00:01.5,b,Zürich,1G\n2026-01-31 09:00:03+01,b,Zürich,1G\n2026-01-31T09:00:04+0100,b,Zürich,1G\n"
+	calls, warnings, err := ReadTrace(textfile.File{Name: "t", Text: []byte(text)}, graph, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i, want := range []time.Duration{0, 1500 * time.Millisecond, 3 * time.Second, 4 * time.Second} {
+		if got := calls[i].At - calls[0].At; got != want {
+			t.Errorf("call %d comes after %v", i, got)
+		}
+	}
+	if len(warnings) != 1 || !strings.Contains(warnings[0], "t:2: read the bandwidth 100 as bit/s") {
+		t.Errorf("warnings: %q", warnings)
 	}
 }

@@ -1,9 +1,7 @@
 package scenario
 
 import (
-	"bytes"
 	"cmp"
-	"encoding/csv"
 	"errors"
 	"fmt"
 	"io"
@@ -13,7 +11,6 @@ import (
 	"strconv"
 	"strings"
 	"time"
-	"unicode"
 
 	"golang.org/x/text/unicode/norm"
 
@@ -37,23 +34,31 @@ const (
 
 var (
 	columnNames = []string{"time", "ingress", "egress", "bandwidth", "holding", "class", "maxDelay"}
-	bareNumber  = regexp.MustCompile(`^[0-9]*\.?[0-9]+([eE][-+]?[0-9]+)?$`)
-	commaNumber = regexp.MustCompile(`^[0-9.]+,[0-9]`)
-	dateLayouts = []string{time.RFC3339, "2006-01-02 15:04:05Z07:00", "2006-01-02T15:04:05", time.DateTime}
+	// No grouping of thousands gives a comma with other than three digits after it, or with 0 before.
+	decimalComma = regexp.MustCompile(`^(?:0,[0-9]+|[0-9]+,(?:[0-9]{1,2}|[0-9]{4,})) ?[\pL/]*$`)
+	bareNumber   = regexp.MustCompile(`^[0-9]*\.?[0-9]+([eE][-+]?[0-9]+)?$`)
+	commaNumber  = regexp.MustCompile(`^[0-9.]+,[0-9]`)
+	dateLayouts  = []string{
+		"2006-01-02 15:04:05Z07:00", time.DateTime, "2006-01-02 15:04:05Z0700", "2006-01-02 15:04:05Z07", "2006-01-02 15:04:05 UTC", "2006-01-02 15:04",
+	}
+	plainDate = strings.NewReplacer("/", "-", "UTC", "UTC", "T", " ")
 )
 
 // linesAboveHeader is how far down a header is looked for, past titles and notes.
 const linesAboveHeader = 20
 
 type traceReader struct {
-	file    string
-	g       *network.Graph
-	classes map[sim.TracedCall]string // their names, by ends and composed name
-	faults  manifest.Faults
+	file         string
+	g            *network.Graph
+	classes      map[sim.TracedCall]string // their names, by ends and composed name
+	faults       manifest.Faults
+	warnings     []string
+	warnedOfUnit bool
 
 	header  []string
-	columns []int // by column, its place in a row or -1
-	line    int   // of the header
+	columns []int    // by column, its place in a row or -1
+	units   []string // by column, from its title
+	line    int      // of the header
 	comma   rune
 	dated   *bool // whether times are dates, once there has been one
 }
@@ -64,97 +69,49 @@ func ReadTrace(text textfile.File, g *network.Graph, classes []engine.Class) ([]
 	for _, c := range classes {
 		t.classes[sim.TracedCall{Ingress: c.Ingress, Egress: c.Egress, Class: norm.NFC.String(c.Name)}] = c.Name
 	}
-	body, warnings := t.readHeader(text.Text)
+	body := t.readHeader(text.Text)
 	if err := t.faults.Err(); err != nil {
 		return nil, nil, err
 	}
 	var calls []sim.TracedCall
-	for rows := newRows(body, t.comma); ; {
-		row, err := rows.Read()
-		var syntax *csv.ParseError
-		if errors.As(err, &syntax) {
-			t.refuse(t.line+syntax.StartLine, "%v", syntax.Err)
-			continue
-		} else if errors.Is(err, io.EOF) {
+	for rows := textfile.NewRecords(body, t.comma); ; {
+		row, err := rows.Next()
+		if errors.Is(err, io.EOF) {
 			break
 		} else if err != nil {
-			return nil, nil, err
-		}
-		if line, _ := rows.FieldPos(0); strings.TrimSpace(strings.Join(row, "")) != "" {
-			calls = append(calls, t.readCall(row, t.line+line))
+			t.refuse(t.line+row.Line, "%v", err)
+		} else if t.isCall(row) {
+			calls = append(calls, t.readCall(row.Cells, t.line+row.Line))
 		}
 	}
 	if len(calls) == 0 && t.faults.Err() == nil {
 		t.refuse(t.line, "there is no call below the header")
 	}
 	slices.SortStableFunc(calls, func(a, b sim.TracedCall) int { return cmp.Compare(a.At, b.At) })
-	return calls, warnings, t.faults.Err()
+	return calls, t.warnings, t.faults.Err()
 }
 
-func newRows(text []byte, comma rune) *csv.Reader {
-	rows := csv.NewReader(bytes.NewReader(text))
-	rows.Comma, rows.FieldsPerRecord, rows.ReuseRecord, rows.TrimLeadingSpace = comma, -1, true, comma != '\t'
-	return rows
+// isCall passes over empty rows, comments, rules, and the header where joined files repeat it.
+func (t *traceReader) isCall(row textfile.Record) bool {
+	isComment := strings.HasPrefix(row.Cells[0], "#") && !row.Quoted && (slices.Contains(t.columns, 0) || len(row.Cells) == 1)
+	if _, isNode := t.g.Node(row.Cells[0]); isComment && !isNode {
+		return false
+	}
+	return slices.ContainsFunc(row.Cells, isFilled) && !row.IsRule() && !slices.Equal(row.Cells, t.header)
 }
+
+func isFilled(cell string) bool { return strings.TrimSpace(cell) != "" }
 
 func (t *traceReader) refuse(line int, format string, args ...any) {
 	t.faults.Add(fmt.Sprintf("%s:%d: %s", t.file, line, fmt.Sprintf(format, args...)))
 }
 
-// columnOf knows a column by its letters alone, so "Max delay" and "holding_time" will do.
-func columnOf(heading string) int {
-	letters := strings.Map(func(r rune) rune {
-		if unicode.IsSpace(r) || r == '_' || r == '-' {
-			return -1
-		}
-		return unicode.ToLower(r)
-	}, heading)
-	if letters == "holdingtime" {
-		return colHolding
-	}
-	return slices.IndexFunc(columnNames, func(name string) bool { return strings.EqualFold(name, letters) })
-}
-
-// readHeader takes the line and separator that name the most columns, and returns the text below.
-func (t *traceReader) readHeader(text []byte) (body []byte, warnings []string) {
-	most := 0
-	t.line = 1
-	for line := 1; line <= linesAboveHeader && len(text) > 0; line++ {
-		var first []byte
-		first, text, _ = bytes.Cut(text, []byte("\n"))
-		for _, comma := range ",;\t|" {
-			row, _ := newRows(first, comma).Read() // a line that is not CSV is not the header
-			if n := len(slices.DeleteFunc(slices.Clone(row), func(cell string) bool { return columnOf(cell) < 0 })); n > most {
-				most, body, t.header, t.line, t.comma = n, text, row, line, comma
-			}
-		}
-	}
-	t.columns = slices.Repeat([]int{-1}, len(columnNames))
-	for place, heading := range t.header {
-		switch column := columnOf(heading); {
-		case column < 0 && strings.TrimSpace(heading) != "":
-			warnings = append(warnings, fmt.Sprintf("%s:%d: skipped the unknown column %q", t.file, t.line, clip(heading)))
-		case column >= 0 && t.columns[column] >= 0:
-			t.refuse(t.line, "the header names %s twice", columnNames[column])
-		case column >= 0:
-			t.columns[column] = place
-		}
-	}
-	var missing []string
-	for column, name := range columnNames[:colClass] {
-		if t.columns[column] < 0 {
-			missing = append(missing, name)
-		}
-	}
-	if missing != nil {
-		t.refuse(t.line, "the header lacks %s; a trace starts with a line such as %s", strings.Join(missing, ", "), strings.Join(columnNames[:colClass], ","))
-	}
-	return body, warnings
-}
-
 func (t *traceReader) readCall(row []string, line int) (c sim.TracedCall) {
-	if n := len(t.header); len(row) <= slices.Max(t.columns[:colHolding]) || len(row) > n && strings.TrimSpace(strings.Join(row[n:], "")) != "" {
+	if n := len(t.header); len(row) > n && slices.ContainsFunc(row[n:], isFilled) {
 		t.refuse(line, "has %d fields, and the header has %d", len(row), n)
+		return c
+	} else if len(row) <= slices.Max(t.columns[:colHolding]) {
+		t.refuse(line, "ends after field %d, and the header has %d", len(row), n)
 		return c
 	}
 	good := true
@@ -166,8 +123,12 @@ func (t *traceReader) readCall(row []string, line int) (c sim.TracedCall) {
 		if cell == "" && column >= colHolding {
 			return
 		}
-		if err := parse(cell); err != nil {
-			if commaNumber.MatchString(cell) {
+		value := cell
+		if column != colIngress && column != colEgress && column != colClass {
+			value = t.quantity(cell, column, line)
+		}
+		if err := parse(value); err != nil {
+			if commaNumber.MatchString(value) {
 				err = errors.New("write numbers with a decimal point and no thousands separator")
 			}
 			good = false
@@ -193,12 +154,28 @@ func (t *traceReader) readCall(row []string, line int) (c sim.TracedCall) {
 	return c
 }
 
+// quantity gives a number a decimal point, and the unit in its column's title.
+func (t *traceReader) quantity(cell string, column, line int) string {
+	if strings.Contains(cell, ",") && decimalComma.MatchString(cell) {
+		cell = strings.Replace(cell, ",", ".", 1)
+	}
+	unit := t.units[column]
+	if unit != "" && bareNumber.MatchString(cell) {
+		return cell + unit
+	}
+	if column == colBandwidth && !t.warnedOfUnit && len(cell) < len("10000") && strings.Trim(cell, "0123456789") == "" {
+		t.warnedOfUnit = true
+		t.warnings = append(t.warnings, fmt.Sprintf(`%s:%d: read the bandwidth %s as bit/s; a title such as "bandwidth (Mbps)" gives another unit`, t.file, line, cell))
+	}
+	return cell
+}
+
 // parseTime reads an offset or a date. One trace has only one of the two.
 func (t *traceReader) parseTime(text string) (time.Duration, error) {
 	at, err := parseSeconds(text)
 	dated := err != nil
 	for i := 0; err != nil && i < len(dateLayouts); i++ {
-		if date, bad := time.Parse(dateLayouts[i], text); bad == nil && date.Year() >= 1970 && date.Year() < 2250 {
+		if date, bad := time.Parse(dateLayouts[i], plainDate.Replace(text)); bad == nil && date.Year() >= 1970 && date.Year() < 2250 {
 			at, err = time.Duration(date.UnixNano()), nil
 		}
 	}

@@ -1,0 +1,111 @@
+package scenario
+
+import (
+	"bytes"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/trunkline-te/trunkline/internal/textfile"
+)
+
+var (
+	columnTitles = [][]string{
+		colTime:      {"time", "timestamp", "arrival", "arrivaltime", "start", "starttime"},
+		colIngress:   {"ingress", "from", "source", "src", "origin"},
+		colEgress:    {"egress", "to", "target", "dst", "dest", "destination"},
+		colBandwidth: {"bandwidth", "bw", "rate", "demand"},
+		colHolding:   {"holding", "holdingtime", "duration"},
+		colClass:     {"class"},
+		colMaxDelay:  {"maxdelay"},
+	}
+	titleAndUnit  = regexp.MustCompile(`^(.*)[ _(\[]([\pL/]+)[)\]]?$`)
+	bandwidthUnit = regexp.MustCompile(`(?i)^(?:[kmgt]|[kmgt]?(?:bps|b/s|bit/s))$`)
+)
+
+// columnOf knows a column by its letters alone, so "Max delay" and "holding_time" will do.
+// It is -1 for any other. A unit may follow, as in "time (ms)".
+func columnOf(heading string) (column int, unit string) {
+	find := func(title string) int {
+		letters := lettersOf(title)
+		return slices.IndexFunc(columnTitles, func(titles []string) bool { return slices.Contains(titles, letters) })
+	}
+	if column = find(heading); column >= 0 {
+		return column, ""
+	}
+	if parts := titleAndUnit.FindStringSubmatch(strings.TrimSpace(heading)); parts != nil {
+		column, unit = find(parts[1]), parts[2]
+		if _, err := parsePeriod("1" + strings.ToLower(unit)); err == nil && (column == colTime || column == colHolding || column == colMaxDelay) {
+			return column, strings.ToLower(unit)
+		}
+		if column == colBandwidth && bandwidthUnit.MatchString(unit) {
+			return column, unit
+		}
+	}
+	return -1, ""
+}
+
+// isOwnName reports a heading that gives a column its first title.
+func isOwnName(heading string, column int) bool {
+	found, unit := columnOf(heading)
+	return found == column && strings.TrimSuffix(lettersOf(heading), lettersOf(unit)) == columnTitles[column][0]
+}
+
+func lettersOf(title string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			return unicode.ToLower(r)
+		}
+		return -1
+	}, title)
+}
+
+// readHeader takes the line and separator that name the most columns, and returns the text below.
+func (t *traceReader) readHeader(text []byte) (body []byte) {
+	most := 0
+	t.line = 1
+	for line := 1; line <= linesAboveHeader && len(text) > 0; line++ {
+		var first []byte
+		first, text, _ = bytes.Cut(text, []byte("\n"))
+		for _, comma := range textfile.Separators {
+			row, _ := textfile.NewRecords(first, comma).Next() // a line that is not CSV is not the header
+			n := 0
+			for _, cell := range row.Cells {
+				if column, _ := columnOf(cell); column >= 0 {
+					n++
+				}
+			}
+			if n > most {
+				most, body, t.header, t.line, t.comma = n, text, row.Cells, line, comma
+			}
+		}
+	}
+	t.units = make([]string, len(columnNames))
+	t.columns = slices.Repeat([]int{-1}, len(columnNames))
+	for place, heading := range t.header {
+		column, unit := columnOf(heading)
+		if column >= 0 && !isOwnName(heading, column) && slices.ContainsFunc(t.header, func(h string) bool { return isOwnName(h, column) }) {
+			column = -1 // beside "time", a "timestamp" is something else
+		}
+		switch {
+		case column < 0 && strings.TrimSpace(heading) != "":
+			t.warnings = append(t.warnings, fmt.Sprintf("%s:%d: skipped the unknown column %q", t.file, t.line, clip(heading)))
+		case column >= 0 && t.columns[column] >= 0:
+			t.refuse(t.line, "the header names %s twice", columnNames[column])
+		case column >= 0:
+			t.columns[column], t.units[column] = place, unit
+		}
+	}
+	var missing []string
+	for column, name := range columnNames[:colClass] {
+		if t.columns[column] < 0 {
+			missing = append(missing, name)
+		}
+	}
+	if missing != nil {
+		t.refuse(t.line, "the header lacks %s; a trace starts with a line such as %s", strings.Join(missing, ", "), strings.Join(columnNames[:colClass], ","))
+	}
+	return body
+}

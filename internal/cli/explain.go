@@ -27,6 +27,7 @@ would be accepted now; and whether the profile or the links are the limit.`,
 	}
 	input, output := addSource(cmd), addOutput(cmd, "table", "json")
 	namespace := cmd.Flags().StringP("namespace", "n", "", "the request's namespace, if several have one of that name")
+	cmd.ValidArgsFunction = completeRequests(input.files, &input.state)
 	cmd.Args = func(_ *cobra.Command, args []string) error {
 		if len(args) != 1 {
 			return errors.New("explain takes the name of one LSPRequest; put -f before each file or folder")
@@ -44,18 +45,16 @@ would be accepted now; and whether the profile or the links are the limit.`,
 		}
 		set, was := p.after, *request
 		if slices.ContainsFunc(set.Topologies, func(t *v1alpha1.Topology) bool { return t.Name == request.Spec.Topology }) {
-			topology, err := validTopology(set, request.Spec.Topology)
-			if err != nil {
+			if set, err = withinValid(set, request.Spec.Topology); err != nil {
 				return err
 			}
-			set = review.Within(set, topology)
 		}
 		domains, err := domain.Plan(cmd.Context(), set)
 		if err != nil {
 			return err
 		}
 		x := review.Explain(domains[request.Spec.Topology], request)
-		if old := review.Ready(&was).Reason; old != "" && (old != review.Ready(request).Reason || was.Status.Route != request.Status.Route) {
+		if old := review.Ready(was.Status.Conditions).Reason; old != "" && (old != review.Ready(request.Status.Conditions).Reason || was.Status.Route != request.Status.Route) {
 			x.Notes = append(x.Notes, fmt.Sprintf("This is the plan's answer. The recorded status differs: %s.", cmp.Or(was.Status.Route, old)))
 		}
 		x.Notes = append(x.Notes, input.caveats(domains, p)...)
@@ -89,7 +88,7 @@ var (
 
 func explanationOf(x *review.Explanation) *document {
 	d, s := &document{}, &x.Status
-	d.say("%s/%s asks for %s from %s to %s on %s.", x.Namespace, x.Name, x.Spec.Bandwidth, x.Spec.Ingress, x.Spec.Egress, x.Spec.Topology)
+	d.say("%s/%s asks for %s from %s to %s on %s.", x.Namespace, x.Name, askedText(x.Spec.Bandwidth), x.Spec.Ingress, x.Spec.Egress, x.Spec.Topology)
 	if s.Path != nil {
 		class := "in no class"
 		if s.Class != "" {
@@ -103,7 +102,7 @@ func explanationOf(x *review.Explanation) *document {
 	if s.LastMove != nil {
 		d.say("It last left a path for this cause: %s.", s.LastMove.Cause)
 	}
-	c := ready(s.Conditions)
+	c := review.Ready(s.Conditions)
 	if c.Reason != v1alpha1.ReasonBound {
 		d.say("%s, %s: %s.", s.Phase, c.Reason, c.Message)
 	}

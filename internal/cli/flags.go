@@ -3,12 +3,15 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/trunkline-te/trunkline/internal/manifest"
+	"github.com/trunkline-te/trunkline/internal/textfile"
 )
 
 // files is the -f flag.
@@ -18,6 +21,8 @@ type files struct{ paths []string }
 func addFiles(cmd *cobra.Command) *files {
 	f := &files{}
 	cmd.Flags().StringArrayVarP(&f.paths, "filename", "f", nil, "a `file` or folder of manifests, or - for standard input; may be repeated")
+	completeFiles(cmd, "filename", manifestExtensions...)
+	cmd.ValidArgsFunction = cobra.NoFileCompletions
 	cmd.Args = func(_ *cobra.Command, args []string) error {
 		if len(args) > 0 {
 			return fmt.Errorf("unexpected argument %q: put -f before each file or folder", args[0])
@@ -40,6 +45,33 @@ func (f *files) read(cmd *cobra.Command) (*manifest.Set, error) {
 	return set, nil
 }
 
+// addTopology gives cmd the --topology flag, which picks among the topologies of some files.
+func addTopology(cmd *cobra.Command, inputs ...*files) *string {
+	name := cmd.Flags().String("topology", "", "`name` of the Topology, if the input holds several")
+	complete(cmd, "topology", func(string) (names []string) {
+		for _, t := range peek(inputs).Topologies {
+			names = append(names, t.Name)
+		}
+		return names
+	})
+	return name
+}
+
+// checkFolder finds, before the work is done, that its result has nowhere to go.
+func checkFolder(flag, path string) error {
+	if _, err := os.Stat(filepath.Dir(path)); err != nil {
+		return fmt.Errorf("%s: %w", flag, textfile.Named(filepath.Dir(path), err))
+	}
+	return nil
+}
+
+// warnIfBare catches a bandwidth whose unit was forgotten.
+func warnIfBare(cmd *cobra.Command, flag, text string, bitsPerSecond int64) {
+	if bitsPerSecond < 1e6 && strings.Trim(text, "0123456789.") == "" {
+		warn(cmd, fmt.Sprintf("%s %s has no unit and is read as bit/s", flag, text))
+	}
+}
+
 // choice is a flag that takes one of a few words.
 type choice struct {
 	value   string
@@ -50,8 +82,7 @@ type choice struct {
 func addChoice(cmd *cobra.Command, name, shorthand, usage string, allowed ...string) *choice {
 	c := &choice{allowed[0], allowed}
 	cmd.Flags().VarP(c, name, shorthand, usage+": "+strings.Join(allowed, ", "))
-	// This fails only for a flag that is missing or registered twice.
-	_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(allowed, cobra.ShellCompDirectiveNoFileComp))
+	completeWords(cmd, name, allowed...)
 	return c
 }
 

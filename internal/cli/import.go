@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -50,7 +49,11 @@ SNDlib native and XML, REPETITA, and CSV tables of links and of demands:
 	delayUnit := flags.String("delay-unit", "", "`unit` of the delays that have none, such as ms")
 	decimal := flags.String("decimal", "", "decimal `mark` of a table, point or comma, where 1.000 or 1,000 leaves it open")
 	encoding := flags.String("encoding", "", "`code page` of the files that are not Unicode, such as windows-1252")
+	columns := flags.StringArray("column", nil, "`FIELD=TITLE` says what a column or an edge's attribute holds, as in from=Von; may be repeated")
 	output := addOutput(cmd, "yaml", "json")
+	completeWords(cmd, "unit", "bps", "kbps", "Mbps", "Gbps")
+	completeWords(cmd, "delay-unit", "us", "ms", "s")
+	completeWords(cmd, "decimal", "point", "comma")
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
 		if options.Scale, err = importer.ParseScale(*scale); err != nil {
@@ -63,9 +66,7 @@ SNDlib native and XML, REPETITA, and CSV tables of links and of demands:
 			if options.Capacity == 0 {
 				return errors.New("--capacity must be above 0")
 			}
-			if options.Capacity < 1e6 && strings.Trim(*capacity, "0123456789.") == "" {
-				warn(cmd, fmt.Sprintf("--capacity %s has no unit and is read as bit/s; did you mean %[1]sG or %[1]sM?", *capacity))
-			}
+			warnIfBare(cmd, "--capacity", *capacity, options.Capacity)
 		}
 		if options.Unit, err = importer.ParseUnit(*unit); err != nil {
 			return fmt.Errorf("--unit %q %w", *unit, err)
@@ -75,6 +76,13 @@ SNDlib native and XML, REPETITA, and CSV tables of links and of demands:
 		}
 		if options.Decimal, err = importer.ParseDecimalMark(*decimal); err != nil {
 			return fmt.Errorf("--decimal %q %w", *decimal, err)
+		}
+		for _, text := range *columns {
+			column, err := importer.ParseColumn(text)
+			if err != nil {
+				return fmt.Errorf("--column %q %w", text, err)
+			}
+			options.Columns = append(options.Columns, column)
 		}
 		var page textfile.CodePage
 		if *encoding != "" {

@@ -1,12 +1,9 @@
 package cli
 
 import (
-	"fmt"
-	"io"
 	"sync"
 
 	"github.com/spf13/cobra"
-	"k8s.io/apimachinery/pkg/api/meta"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/apimachinery/pkg/runtime"
 
@@ -40,6 +37,7 @@ change. It writes nothing to the cluster.`,
 		if err != nil {
 			return err
 		}
+		mistakes := verdicts(cmd, p.after)
 		changes := sync.OnceValue(func() []review.Change { return review.Changes(p.before, p.after) })
 		switch caveats := input.caveats(domains, p); {
 		case output.value == "json" || output.value == "yaml":
@@ -49,7 +47,7 @@ change. It writes nothing to the cluster.`,
 			}
 			err = manifest.WriteList(cmd.OutOrStdout(), output.value, objectsOf(p.after))
 		case output.value == "markdown" || input.hasState():
-			err = reviewOf(p, changes(), caveats).write(cmd.OutOrStdout(), output.value)
+			err = reviewOf(p, changes(), caveats, mistakes).write(cmd.OutOrStdout(), output.value)
 		default:
 			warn(cmd, caveats...)
 			err = writePlan(cmd.OutOrStdout(), p.after)
@@ -57,8 +55,8 @@ change. It writes nothing to the cluster.`,
 		if err != nil {
 			return err
 		}
-		if err := verdicts(cmd, p.after); err != nil || !*strict {
-			return err
+		if mistakes != nil || !*strict {
+			return mistakes
 		}
 		return strictly(changes())
 	}
@@ -85,27 +83,16 @@ func objectsOf(set *manifest.Set) (objects []runtime.Object) {
 	return objects
 }
 
-func ready(conditions []metav1.Condition) metav1.Condition {
-	if c := meta.FindStatusCondition(conditions, v1alpha1.ConditionReady); c != nil {
-		return *c
-	}
-	return metav1.Condition{}
-}
-
 // verdicts reports, with their files, the mistakes that a cluster would report in a condition.
 // An object that is only in the state is not the files' mistake.
 func verdicts(cmd *cobra.Command, set *manifest.Set) error {
 	var faults manifest.Faults
 	warned := map[string]bool{}
-	check := func(kind string, obj metav1.Object, conditions []metav1.Condition) {
+	check := func(obj metav1.Object, conditions []metav1.Condition) {
 		if set.Source(obj) == "" {
 			return
 		}
-		c, name := ready(conditions), obj.GetName()
-		if obj.GetNamespace() != "" {
-			name = obj.GetNamespace() + "/" + name
-		}
-		switch text := fmt.Sprintf("%s: %s %s: %s", set.Source(obj), kind, name, c.Message); c.Reason {
+		switch c := review.Ready(conditions); c.Reason {
 		case v1alpha1.ReasonInvalidSpec, v1alpha1.ReasonUnknownNode:
 			// A Topology is long, so its faults are given one by one, each with its own line.
 			if t, ok := obj.(*v1alpha1.Topology); ok {
@@ -114,56 +101,26 @@ func verdicts(cmd *cobra.Command, set *manifest.Set) error {
 					return
 				}
 			}
-			faults.Add(text)
+			if len(faults.Messages) < manifest.MaxFaults { // finding a line takes a parse
+				faults.Add(set.Locate(obj, c.Message))
+			} else {
+				faults.More++
+			}
 		case v1alpha1.ReasonTopologyNotFound:
 			if !warned[c.Message] {
-				warn(cmd, text)
+				warn(cmd, set.Locate(obj, c.Message))
 			}
 			warned[c.Message] = true
 		}
 	}
 	for _, t := range set.Topologies {
-		check(v1alpha1.KindTopology, t, t.Status.Conditions)
+		check(t, t.Status.Conditions)
 	}
 	for _, p := range set.Profiles {
-		check(v1alpha1.KindTrafficProfile, p, p.Status.Conditions)
+		check(p, p.Status.Conditions)
 	}
 	for _, r := range set.Requests {
-		check(v1alpha1.KindLSPRequest, r, r.Status.Conditions)
+		check(r, r.Status.Conditions)
 	}
 	return faults.Err()
-}
-
-// writePlan prints a row for each request, and then each distinct reason for waiting once.
-func writePlan(w io.Writer, set *manifest.Set) error {
-	rows := newTable("NAMESPACE", "NAME", "BANDWIDTH", "STATUS", "CLASS", "ALGORITHM", "DELAY", "ROUTE")
-	var bound int
-	var reasons []string
-	waiting := map[string][]string{}
-	for _, r := range set.Requests {
-		c, delay := ready(r.Status.Conditions), ""
-		if r.Status.Path != nil {
-			bound, delay = bound+1, string(r.Status.Path.Delay)
-		}
-		rows.add(r.Namespace, r.Name, string(r.Spec.Bandwidth), c.Reason, r.Status.Class, r.Status.Algorithm, delay, r.Status.Route)
-		if c.Status != metav1.ConditionTrue {
-			if waiting[c.Message] == nil {
-				reasons = append(reasons, c.Message)
-			}
-			waiting[c.Message] = append(waiting[c.Message], r.Name)
-		}
-	}
-	if err := rows.write(w); err != nil {
-		return err
-	}
-	text := fmt.Sprintf("\n%d bound, %d pending\n", bound, len(set.Requests)-bound)
-	for _, message := range reasons {
-		who := waiting[message][0]
-		if more := len(waiting[message]) - 1; more > 0 {
-			who += fmt.Sprintf(" and %d more", more)
-		}
-		text += printable(who+": "+message) + "\n"
-	}
-	_, err := io.WriteString(w, text)
-	return err
 }

@@ -2,20 +2,32 @@ package cli
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/manifest"
 	"github.com/trunkline-te/trunkline/internal/network"
 	"github.com/trunkline-te/trunkline/internal/review"
 )
 
-const shiftsShown = 10
+const (
+	shiftsShown   = 10
+	mistakesShown = 3
+)
 
-// reviewOf describes a planned proposal.
-func reviewOf(p proposal, changes []review.Change, caveats []string) *document {
+// reviewOf describes a planned proposal. It opens with the files' mistakes, as a comment
+// on a pull request is read without standard error, and a frozen topology changes nothing.
+func reviewOf(p proposal, changes []review.Change, caveats []string, mistakes error) *document {
 	d := &document{title: "Trunkline plan"}
+	if faults, found := errors.AsType[*manifest.Faults](mistakes); found {
+		d.say("The files have %s. The plan shows what a cluster would make of them unmended.", counted(len(faults.Messages)+faults.More, "mistake", "mistakes"))
+		for _, message := range faults.Messages[:min(len(faults.Messages), mistakesShown)] {
+			d.say("%s", message)
+		}
+	}
 	d.say("%s", summaryOf(changes))
 	d.show("", changeTable(changes))
 	d.show("Reasons", reasonTable(changes))
@@ -25,7 +37,11 @@ func reviewOf(p proposal, changes []review.Change, caveats []string) *document {
 	for _, s := range shifts[:min(len(shifts), shiftsShown)] {
 		links.add(s.Topology, s.Link, s.From, s.To, loadText(s.Before), loadText(s.After))
 	}
-	d.show(fmt.Sprintf("Links that change most (%d of %s)", len(links.rows)-1, counted(len(shifts), "direction", "directions")), links)
+	if len(shifts) > shiftsShown {
+		d.show(fmt.Sprintf("Links that change most (%d of %d directions)", shiftsShown, len(shifts)), links)
+	} else {
+		d.show("Links that change", links)
+	}
 	if p.applied.Kept > 0 {
 		d.say("Kept, though not in the files: %s. --prune deletes what the files lack.", counted(p.applied.Kept, "profile or request", "profiles and requests"))
 	}
@@ -72,11 +88,11 @@ func changeTable(changes []review.Change) *table {
 		bandwidth := bandwidthText(max(c.Before.Bandwidth, c.After.Bandwidth))
 		switch {
 		case c.Is(review.Pending):
-			bandwidth = string(c.Asked)
+			bandwidth = askedText(c.Asked)
 		case c.Is(review.Resized):
 			bandwidth = bandwidthText(c.Before.Bandwidth) + " to " + bandwidthText(c.After.Bandwidth)
 		case c.Is(review.Refused):
-			bandwidth += " (asks " + string(c.Asked) + ")"
+			bandwidth += " (asks " + askedText(c.Asked) + ")"
 		}
 		t.add(strings.Join(kinds, ", "), c.Namespace+"/"+c.Name, bandwidth, holdingText(c.Before, c.After), holdingText(c.After, c.Before), cmp.Or(c.Reason, c.Cause))
 	}

@@ -191,6 +191,7 @@ func TestWhatIfRanksByWhatIsLost(t *testing.T) {
 	for flags, want := range map[string]string{
 		"--link ac --strict": "0 lost in 0 of 1", "--link ab --srlg 7 --strict": "2 link ab + SRLG 7 2 9G",
 		"--link ac --each link": "0 link ac + link ab 2 9G", "--link nope": `1 no link "nope"`, "--each duct": "1 not one of",
+		"--link ab,ac --link ab": "0 link ab + link ac 2 9G", "--link b-a": `1 joined by "ab"`, "--node A": `1 did you mean "a"?`,
 	} {
 		code, stdout, stderr := run(t, files, strings.Fields("whatif -f - "+flags)...)
 		if wantPhrases(t, stdout+stderr, want[2:]); code != int(want[0]-'0') {
@@ -211,6 +212,7 @@ func TestExplain(t *testing.T) {
 		{files, "fast", "DelayUnreachable", "Least maxDelay accepted now: 1ms", "the request's own"},
 		{files, "one", "pick one with -n: default, other"},
 		{files, "one -n other", "asks for 1T"},
+		{files, "fats", `did you mean "fast"?`},
 		{files, "two -n other", "only in default"},
 		{profiled, "one", "ab a b 10G 10G 3G is set aside", "now: 6G", "The limit: the profile; the links alone would take 10G"},
 		{lspOf("one", "bandwidth: 1G"), "one", "TopologyNotFound"},

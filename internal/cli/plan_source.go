@@ -21,9 +21,10 @@ type source struct {
 
 func addSource(cmd *cobra.Command) *source {
 	s := &source{files: addFiles(cmd), cluster: addCluster(cmd)}
-	cmd.Flags().StringArrayVar(&s.state.paths, "state", nil, "start from this dump of 'kubectl get te -A -o yaml': a `file`, a folder or -; may be repeated")
+	cmd.Flags().StringArrayVar(&s.state.paths, "state", nil, "start from this dump of 'kubectl get te,ns -A -o yaml': a `file`, a folder or -; may be repeated")
 	cmd.Flags().BoolVar(&s.live, "live", false, "start from the cluster, which is only read; --kubeconfig and --context imply it")
 	cmd.Flags().BoolVar(&s.prune, "prune", false, "delete the profiles and requests of the files' topologies that are only in the state")
+	completeFiles(cmd, "state", manifestExtensions...)
 	return s
 }
 
@@ -71,6 +72,27 @@ func (s *source) read(cmd *cobra.Command) (p proposal, err error) {
 			"dump with 'kubectl get te,ns -A', or ask for the right to list namespaces")
 	}
 	return p, err
+}
+
+// readTopology is read for a command that works on one valid Topology. It also returns what belongs to that.
+func (s *source) readTopology(cmd *cobra.Command, name string) (p proposal, within *manifest.Set, err error) {
+	if p, err = s.read(cmd); err != nil {
+		return p, nil, err
+	}
+	within, err = withinValid(p.after, name)
+	return p, within, err
+}
+
+// withinValid is the part of a set that belongs to a Topology, if that has a graph.
+func withinValid(set *manifest.Set, name string) (*manifest.Set, error) {
+	topology, err := pickTopology(set, name)
+	if err != nil {
+		return nil, err
+	}
+	var faults manifest.Faults
+	_, errs := manifest.Network(topology)
+	faults.Add(set.Describe(topology, errs)...)
+	return review.Within(set, topology), faults.Err()
 }
 
 func (s *source) readState(cmd *cobra.Command) (state *manifest.Set, labelled bool, err error) {

@@ -2,15 +2,18 @@ package cli
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/trunkline-te/trunkline/internal/domain"
 	page "github.com/trunkline-te/trunkline/internal/report"
-	"github.com/trunkline-te/trunkline/internal/review"
+	"github.com/trunkline-te/trunkline/internal/textfile"
 )
 
 func newReportCommand() *cobra.Command {
@@ -25,20 +28,20 @@ first. A cluster or a state alone is shown as it is recorded.`,
 	}
 	input := addSource(cmd)
 	output := cmd.Flags().StringP("output", "o", "-", "the `file` to write, or - for standard output")
-	name := cmd.Flags().String("topology", "", "`name` of the Topology, if the input holds several")
+	name := addTopology(cmd, input.files, &input.state)
+	completeFiles(cmd, "output", "html")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		if err := checkPagePath(*output, slices.Concat(input.files.paths, input.state.paths)); err != nil {
 			return err
 		}
-		p, err := input.read(cmd)
+		if _, isTerminal := terminalOf(cmd.OutOrStdout()); isTerminal && !cmd.Flags().Changed("output") {
+			return errors.New("the report is a page of HTML: name its file, as in -o net.html")
+		}
+		p, set, err := input.readTopology(cmd, *name)
 		if err != nil {
 			return err
 		}
-		topology, err := validTopology(p.after, *name)
-		if err != nil {
-			return err
-		}
-		set, origin := review.Within(p.after, topology), "As recorded"
+		origin := "As recorded"
 		var notes []string
 		if len(input.files.paths) > 0 {
 			domains, err := domain.Plan(cmd.Context(), set)
@@ -53,8 +56,8 @@ first. A cluster or a state alone is shown as it is recorded.`,
 		}
 		if *output == "-" {
 			_, err = html.WriteTo(cmd.OutOrStdout())
-		} else {
-			err = os.WriteFile(*output, html.Bytes(), 0o666)
+		} else if err = os.WriteFile(*output, html.Bytes(), 0o666); err != nil {
+			err = textfile.Named(*output, err)
 		}
 		if err != nil {
 			return err
@@ -76,5 +79,10 @@ func checkPagePath(path string, inputs []string) error {
 			}
 		}
 	}
-	return nil
+	// A manifest in a folder of inputs is safe by this, too.
+	extension := strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
+	if slices.Contains(manifestExtensions, extension) || slices.Contains([]string{"png", "svg", "pdf", "md", "csv"}, extension) {
+		return fmt.Errorf("-o %s: the report is HTML; give a name such as net.html", path)
+	}
+	return checkFolder("-o", path)
 }

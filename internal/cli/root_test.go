@@ -27,18 +27,24 @@ func mustRun(t *testing.T, stdin string, args ...string) string {
 
 func TestMisuseExitsWithOneAndSaysWhy(t *testing.T) {
 	for line, want := range map[string]string{
-		"slove":                    "solve",
-		"solve":                    "no input",
-		"solve net.yaml":           "put -f before",
-		"solve -f - -o xml":        "must be one of table, json",
-		"solve -f - -f -":          "only once",
-		"solve -f -":               "no Topology",
-		"solve --bogus":            "see 'trunkline solve --help'",
-		"import":                   "takes a network file",
-		"import absent.graph":      "absent.graph: ",
-		"import - --scale 0":       "above 0",
-		"import - --capacity 10GB": "in bytes",
-		"import - --name Core":     "lower-case",
+		"slove":                                  "solve",
+		"solve":                                  "no input",
+		"solve net.yaml":                         "put -f before",
+		"solve -f - -o xml":                      "must be one of table, json",
+		"solve -f - -f -":                        "only once",
+		"solve -f -":                             "no Topology",
+		"solve --bogus":                          "see 'trunkline solve --help'",
+		"import":                                 "takes a network file",
+		"import absent.graph":                    "absent.graph: ",
+		"import - --scale 0":                     "above 0",
+		"import - --capacity 10GB":               "in bytes",
+		"import - --column size":                 "must be FIELD=TITLE",
+		"completion":                             "takes one shell",
+		"completion tcsh":                        "takes one shell",
+		"plan -f ../importer/testdata/links.csv": "trunkline import",
+		"report -f - -o net.yaml":                "the report is HTML",
+		"report -f - -o absent/net.html":         "-o: absent: ",
+		"import - --name Core":                   "lower-case",
 	} {
 		code, stdout, stderr := run(t, "", strings.Fields(line)...)
 		if code != 1 || stdout != "" || !strings.Contains(stderr, want) {

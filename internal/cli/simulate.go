@@ -3,14 +3,11 @@ package cli
 import (
 	"errors"
 	"fmt"
-	"os"
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
 	"github.com/trunkline-te/trunkline/internal/engine"
@@ -25,7 +22,8 @@ import (
 type simulateFlags struct {
 	input                          *files
 	forecast                       files
-	topology, scenario, trace      string
+	topology                       *string
+	scenario, trace                string
 	size, holding                  string
 	schemes, loads, intervals      []string
 	requests, warmUp, runs, points int
@@ -46,7 +44,7 @@ holding times exponential and link state fresh, and each call gets one attempt.`
 	}
 	f, flags := &simulateFlags{input: addFiles(cmd)}, cmd.Flags()
 	output := addOutput(cmd, "table", "json", "csv")
-	flags.StringVar(&f.topology, "topology", "", "`name` of the Topology, if the files hold several")
+	f.topology = addTopology(cmd, f.input)
 	flags.StringSliceVar(&f.schemes, "scheme", nil, "`schemes` to compare, each Admission/Algorithm or an algorithm alone (default: the topology's)")
 	flags.StringSliceVar(&f.loads, "load", nil, "`factor` on the profile, for the calls and the solve; several make a sweep (default 1)")
 	flags.StringVar(&f.size, "size", "", "`bandwidth` of a call, such as 1G or 100M..300M (default: to suit the profile and the links)")
@@ -63,7 +61,11 @@ holding times exponential and link state fresh, and each call gets one attempt.`
 	flags.StringVar(&f.trace, "trace", "", "CSV `file` of calls to replay")
 	flags.StringArrayVar(&f.forecast.paths, "forecast", nil, "`file` of TrafficProfiles for the engine to expect, while those of -f make the calls")
 	chartPath := flags.String("chart", "", "SVG `file` to draw a sweep or a timeline in")
-	metric := addChoice(cmd, "metric", "", "what the chart of a sweep shows", metricNames()...)
+	metric := addChoice(cmd, "metric", "", "what the chart shows", metricNames()...)
+	complete(cmd, "scheme", listOf(schemeWords))
+	completeFiles(cmd, "scenario", "yaml", "yml")
+	completeFiles(cmd, "forecast", manifestExtensions...)
+	completeFiles(cmd, "chart", "svg")
 
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		file, err := f.read(cmd)
@@ -75,7 +77,13 @@ holding times exponential and link state fresh, and each call gets one attempt.`
 				return err
 			}
 		}
-		progress, erase := terminalProgress(cmd)
+		if *chartPath == "" && flags.Changed("metric") {
+			warn(cmd, "--metric is for a chart: name one with --chart")
+		}
+		if *chartPath == "" && file.Timeline > 0 && output.value != "json" {
+			warn(cmd, "the timeline shows only with -o json or --chart")
+		}
+		progress, erase := terminalProgress(cmd, "calls")
 		reports, err := sim.RunAll(cmd.Context(), file.Points(), progress)
 		if erase(); err != nil {
 			return err
@@ -99,6 +107,12 @@ func (f *simulateFlags) read(cmd *cobra.Command) (*scenario.File, error) {
 	paths := slices.Concat(f.input.paths, f.forecast.paths, []string{f.scenario, f.trace})
 	if first := slices.Index(paths, textfile.Stdin); first >= 0 && slices.Contains(paths[first+1:], textfile.Stdin) {
 		return nil, errors.New("standard input can be read only once")
+	}
+	// An unset variable in a script must not pass for the default.
+	for _, name := range []string{"scheme", "load", "update-interval", "scenario", "trace", "chart"} {
+		if flag := cmd.Flags().Lookup(name); flag.Changed && strings.Trim(flag.Value.String(), "[]") == "" {
+			return nil, fmt.Errorf("--%s: is empty", name)
+		}
 	}
 	file := &scenario.File{Scenario: sim.Scenario{Seed: f.seed}}
 	topology, err := f.readManifests(cmd, file)
@@ -141,14 +155,14 @@ func (f *simulateFlags) readManifests(cmd *cobra.Command, file *scenario.File) (
 	if err != nil {
 		return nil, err
 	}
-	topology, err := pickTopology(set, f.topology)
+	topology, err := pickTopology(set, *f.topology)
 	if err != nil {
 		return nil, err
 	}
 	faults := &manifest.Faults{}
 	net, errs := manifest.Network(topology)
 	faults.Add(set.Describe(topology, errs)...)
-	profiles := profilesOf(cmd, set, topology, f.topology != "", faults)
+	profiles := profilesOf(cmd, set, topology, *f.topology != "", faults)
 	if net == nil {
 		return nil, faults
 	}
@@ -222,6 +236,9 @@ func (f *simulateFlags) applyCalls(cmd *cobra.Command, file *scenario.File) (err
 			if kind.Size, err = scenario.ParseSize(f.size); err != nil {
 				return fmt.Errorf("--size %q: %w", f.size, err)
 			}
+			if i == 0 {
+				warnIfBare(cmd, "--size", f.size, kind.Size.Max)
+			}
 		}
 		if given("holding") {
 			if kind.Holding.Mean, err = scenario.ParseDuration(f.holding); err != nil || kind.Holding.Mean == 0 {
@@ -249,6 +266,12 @@ func (f *simulateFlags) applySchemes(cmd *cobra.Command, file *scenario.File) er
 		}
 		scheme.LinkState = file.LinkState
 		file.Schemes = append(file.Schemes, scheme)
+	}
+	// A chart would run their points together.
+	for i, scheme := range file.Schemes {
+		if slices.ContainsFunc(file.Schemes[:i], func(s sim.Scheme) bool { return s.Label == scheme.Label }) {
+			return fmt.Errorf("--scheme: %q is named twice", scheme.Label)
+		}
 	}
 	return nil
 }
@@ -287,20 +310,4 @@ func (f *simulateFlags) applySweeps(cmd *cobra.Command, file *scenario.File) err
 		return errors.New("sweep either the load or the update interval, not both")
 	}
 	return nil
-}
-
-// terminalProgress keeps one line up to date on standard error, if that is a terminal.
-func terminalProgress(cmd *cobra.Command) (progress sim.Progress, erase func()) {
-	terminal, isFile := cmd.ErrOrStderr().(*os.File)
-	if !isFile || !term.IsTerminal(int(terminal.Fd())) {
-		return nil, func() {}
-	}
-	const clearLine = "\r\x1b[K"
-	shown := time.Now()
-	return func(done, total int) {
-		if time.Since(shown) > 200*time.Millisecond {
-			shown = time.Now()
-			fmt.Fprintf(terminal, "%s%d%% of %d calls", clearLine, int(100*float64(done)/float64(total)), total)
-		}
-	}, func() { fmt.Fprint(terminal, clearLine) }
 }

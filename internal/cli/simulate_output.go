@@ -89,6 +89,9 @@ func (s simulated) method() string {
 		return fmt.Sprintf("%d to %d", least, most)
 	}
 	text := span(func(r sim.Result) int { return r.Requests }) + " calls"
+	if text == "1 calls" {
+		text = "1 call"
+	}
 	if s.Trace == nil && !slices.ContainsFunc(s.Mix, func(k sim.Kind) bool { return k.Size.Max > 0 }) {
 		text += " of " + string(v1alpha1.NewBandwidth(s.DefaultSize()))
 	}
@@ -194,8 +197,8 @@ func prepareChart(file *scenario.File, path, metric string) error {
 	if !strings.EqualFold(filepath.Ext(path), ".svg") {
 		return fmt.Errorf("--chart %q: the chart is SVG, so its name must end in .svg", path)
 	}
-	if _, err := os.Stat(filepath.Dir(path)); err != nil {
-		return fmt.Errorf("--chart: %w", textfile.Named(filepath.Dir(path), err))
+	if err := checkFolder("--chart", path); err != nil {
+		return err
 	}
 	if file.Loads == nil && file.UpdateIntervals == nil {
 		if metric != "blocking" && metric != "carried" {

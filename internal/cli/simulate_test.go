@@ -97,6 +97,10 @@ func TestSimulateRefusesBadFlags(t *testing.T) {
 		"--requests 10 --warm-up 10":         "leaves none",
 		"--load 1,2 --update-interval 0,30s": "not both",
 		"--chart net.yaml":                   "must end in .svg",
+		"--scheme mira,MIRA":                 "named twice",
+		"--scheme=":                          "is empty",
+		"--load=":                            "is empty",
+		"--trace=":                           "is empty",
 		"--trace -":                          "only once",
 		"--trace absent.csv":                 "absent.csv: ",
 	} {
@@ -104,5 +108,17 @@ func TestSimulateRefusesBadFlags(t *testing.T) {
 		if code != 1 || stdout != "" || !strings.Contains(stderr, want) {
 			t.Errorf("%s: exit %d: %s", line, code, stderr)
 		}
+	}
+}
+
+func TestSimulateSaysWhatItMadeOfDoubtfulFlags(t *testing.T) {
+	for line, want := range map[string]string{
+		"--size 100":       "--size 100 has no unit",
+		"--metric carried": "name one with --chart",
+		"--timeline 5":     "only with -o json",
+		"--static":         "1 call of",
+	} {
+		_, stdout, stderr := run(t, simulatedLink, strings.Fields("simulate -f - --requests 1 "+line)...)
+		wantPhrases(t, stdout+stderr, want)
 	}
 }

@@ -37,7 +37,7 @@ that let the network carry more.`,
 	}
 	input, output := addFiles(cmd), addOutput(cmd, "table", "json")
 	solver := addChoice(cmd, "solver", "", "column generation, or the dense reference for small cases", "colgen", "gonum")
-	name := cmd.Flags().String("topology", "", "`name` of the Topology to solve, if the files hold several")
+	name := addTopology(cmd, input)
 	trials := cmd.Flags().Int("upgrades", 8, fmt.Sprintf("the most `links` to double on trial, at one more solve each; past %d classes, none unless this is given", upgradeClasses))
 
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
@@ -76,7 +76,7 @@ that let the network carry more.`,
 			return err
 		}
 		if output.value == "json" {
-			return result.writeJSON(cmd.OutOrStdout())
+			return writeIndented(cmd.OutOrStdout(), result)
 		}
 		return result.writeTables(cmd.OutOrStdout())
 	}
@@ -106,11 +106,11 @@ func pickTopology(set *manifest.Set, name string) (*v1alpha1.Topology, error) {
 	}
 	switch {
 	case len(names) == 0:
-		return nil, errors.New("the files hold no Topology")
+		return nil, errors.New("the input holds no Topology")
 	case name == "":
-		return nil, fmt.Errorf("the files hold several topologies; pick one with --topology: %s", strings.Join(names, ", "))
+		return nil, fmt.Errorf("the input holds several topologies; pick one with --topology: %s", strings.Join(names, ", "))
 	}
-	return nil, fmt.Errorf("the files hold no Topology %q, only %s", name, strings.Join(names, ", "))
+	return nil, fmt.Errorf("the input holds no Topology %q, only %s", name, strings.Join(names, ", "))
 }
 
 // profilesOf picks the topology's profiles. One that belongs to no topology in

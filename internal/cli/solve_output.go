@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"encoding/json"
 	"fmt"
 	"io"
 	"slices"
@@ -74,12 +73,6 @@ func newSolveReport(p prealloc.Problem, classNames []string, s *prealloc.Solutio
 	return r
 }
 
-func (r *solveReport) writeJSON(w io.Writer) error {
-	enc := json.NewEncoder(w)
-	enc.SetIndent("", "  ")
-	return enc.Encode(r)
-}
-
 // writeTables ends with the totals, which then stay on the screen.
 func (r *solveReport) writeTables(w io.Writer) error {
 	classes := newTable("INGRESS", "EGRESS", "CLASS", "DEMAND", "ALLOCATED", "PATHS")
@@ -102,7 +95,6 @@ func (r *solveReport) writeTables(w io.Writer) error {
 	totals := newTable("DEMAND", "CARRIED", "HOP LOAD", "GAP", "SECONDS")
 	totals.add(totalText(r.Demand), totalText(r.Carried), totalText(r.HopLoad), fmt.Sprintf("%.2g", r.Gap), fmt.Sprintf("%.3f", r.Seconds))
 
-	tables := []*table{classes, links}
 	upgrades := newTable("UPGRADE", "CAPACITY", "DOUBLED", "PRICE", "CARRIES")
 	for _, u := range slices.Concat(r.Upgrades, r.Futile) {
 		gain := "no more, for all its price"
@@ -111,16 +103,9 @@ func (r *solveReport) writeTables(w io.Writer) error {
 		}
 		upgrades.add(u.Name, bandwidthText(u.Capacity), bandwidthText(u.Upgraded), strconv.FormatFloat(u.Price, 'g', 3, 64), gain)
 	}
-	if len(upgrades.rows) > 1 {
-		tables = append(tables, upgrades)
+	d := &document{}
+	for _, t := range []*table{classes, links, upgrades, totals} {
+		d.show("", t)
 	}
-	for _, t := range tables {
-		if err := t.write(w); err != nil {
-			return err
-		}
-		if _, err := fmt.Fprintln(w); err != nil {
-			return err
-		}
-	}
-	return totals.write(w)
+	return d.write(w, "table")
 }

@@ -33,23 +33,20 @@ flags, each link fails in turn.`,
 	flags.StringArrayVar(&named.Nodes, "node", nil, "fail the node of this `name`; may be repeated")
 	flags.Int64SliceVar(&named.SRLGs, "srlg", nil, "fail the links of the shared-risk group of this `number`; may be repeated")
 	each := flags.StringSlice("each", nil, "fail each part of these `kinds` in turn: link, node, srlg")
-	name := flags.String("topology", "", "`name` of the Topology, if the input holds several")
+	name := addTopology(cmd, input.files, &input.state)
+	completeParts(cmd, name, input.files, &input.state)
 	strict := flags.Bool("strict", false, "exit with 2 if any failure loses an LSP")
 
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		p, err := input.read(cmd)
+		p, set, err := input.readTopology(cmd, *name)
 		if err != nil {
 			return err
 		}
-		topology, err := validTopology(p.after, *name)
-		if err != nil {
-			return err
-		}
+		topology := set.Topologies[0]
 		failures, err := failuresOf(topology, named, *each)
 		if err != nil {
 			return err
 		}
-		set := review.Within(p.after, topology)
 		domains, err := domain.Plan(cmd.Context(), set)
 		if err != nil {
 			return err
@@ -64,7 +61,9 @@ flags, each link fails in turn.`,
 			warn(cmd, fmt.Sprintf("leaving out %s on a topology other than %s", counted(others, "request", "requests"), topology.Name))
 		}
 		result := whatIfReport{Topology: topology.Name, Bound: topology.Status.Bound, Pending: topology.Status.Pending, Notes: review.Caveats(domains)}
-		if result.Failures, err = review.WhatIf(cmd.Context(), set, failures); err != nil {
+		progress, erase := terminalProgress(cmd, "failures")
+		result.Failures, err = review.WhatIf(cmd.Context(), set, failures, progress)
+		if erase(); err != nil {
 			return err
 		}
 		if output.value == "json" {
@@ -87,23 +86,11 @@ func nothingToFail(set *manifest.Set, t *v1alpha1.Topology) error {
 	}
 	r := set.Requests[0]
 	return fmt.Errorf("no request is bound on Topology %s, so a failure has nothing to break; %s/%s waits: %s",
-		t.Name, r.Namespace, r.Name, ready(r.Status.Conditions).Message)
-}
-
-// validTopology is pickTopology for a command that needs the graph.
-func validTopology(set *manifest.Set, name string) (*v1alpha1.Topology, error) {
-	topology, err := pickTopology(set, name)
-	if err != nil {
-		return nil, err
-	}
-	var faults manifest.Faults
-	_, errs := manifest.Network(topology)
-	faults.Add(set.Describe(topology, errs)...)
-	return topology, faults.Err()
+		t.Name, r.Namespace, r.Name, review.Ready(r.Status.Conditions).Message)
 }
 
 func failuresOf(t *v1alpha1.Topology, named review.Failure, each []string) (failures []review.Failure, err error) {
-	switch err := named.Check(t); {
+	switch err := named.Resolve(t); {
 	case err != nil:
 		return nil, err
 	case len(each) == 0 && named.String() != "":

@@ -106,7 +106,7 @@ func newModel(set *manifest.Set) (*model, error) {
 }
 
 func newRequest(g *network.Graph, r *v1alpha1.LSPRequest) request {
-	ready := review.Ready(r)
+	ready := review.Ready(r.Status.Conditions)
 	row := request{
 		Namespace: r.Namespace, Name: r.Name, Ingress: r.Spec.Ingress, Egress: r.Spec.Egress, Asked: bitsOf(r.Spec.Bandwidth),
 		Reason: cmp.Or(ready.Reason, "Unanswered"), Class: cmp.Or(r.Status.Class, r.Spec.Class), Algorithm: r.Status.Algorithm,

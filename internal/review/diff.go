@@ -66,9 +66,9 @@ func hopsOf(p *v1alpha1.Path) (hops []network.ArcName) {
 	return hops
 }
 
-// Ready is a request's Ready condition, or zero if it has none.
-func Ready(r *v1alpha1.LSPRequest) metav1.Condition {
-	return *cmp.Or(meta.FindStatusCondition(r.Status.Conditions, v1alpha1.ConditionReady), &metav1.Condition{})
+// Ready is the Ready condition among some, or zero if there is none.
+func Ready(conditions []metav1.Condition) metav1.Condition {
+	return *cmp.Or(meta.FindStatusCondition(conditions, v1alpha1.ConditionReady), &metav1.Condition{})
 }
 
 // Change is a request whose reservation changes, or that is left without what it asks for.
@@ -123,7 +123,7 @@ func Changes(before, after *manifest.Set) (changes []Change) {
 
 func compare(old, r *v1alpha1.LSPRequest) Change {
 	c := Change{Namespace: r.Namespace, Name: r.Name, Before: HoldingOf(old), After: HoldingOf(r), Asked: r.Spec.Bandwidth}
-	if ready := Ready(r); ready.Status != metav1.ConditionTrue {
+	if ready := Ready(r.Status.Conditions); ready.Status != metav1.ConditionTrue {
 		c.Reason, c.Message = ready.Reason, ready.Message
 	}
 	had, has := c.Before.Path != nil, c.After.Path != nil
@@ -155,7 +155,7 @@ func compare(old, r *v1alpha1.LSPRequest) Change {
 		return c
 	}
 	c.Standing = c.Reason != "" && had == has && len(c.Kinds) == 1 && !rebacked &&
-		Ready(old).Status == metav1.ConditionFalse && old.Generation == r.Generation
+		Ready(old.Status.Conditions).Status == metav1.ConditionFalse && old.Generation == r.Generation
 	return c
 }
 
@@ -221,7 +221,9 @@ func Shifts(before, after *manifest.Set) (shifts []Shift) {
 		delete(old, at)
 	}
 	for at, load := range old {
-		shifts = append(shifts, Shift{Direction: at, Before: load})
+		if load.Exists { // else only a faulty status named it
+			shifts = append(shifts, Shift{Direction: at, Before: load})
+		}
 	}
 	size := func(s Shift) float64 { return math.Abs(min(s.After.Share(), 1) - min(s.Before.Share(), 1)) }
 	slices.SortFunc(shifts, func(a, b Shift) int {

@@ -66,9 +66,10 @@ func Find(set *manifest.Set, namespace, name string) (*v1alpha1.LSPRequest, erro
 		namespace, name = given, rest
 	}
 	var found *v1alpha1.LSPRequest
-	var homes []string
+	var homes, others []string
 	for _, r := range set.Requests {
 		if r.Name != name {
+			others = append(others, r.Name)
 			continue
 		}
 		if homes = append(homes, r.Namespace); namespace == "" || r.Namespace == namespace {
@@ -78,7 +79,7 @@ func Find(set *manifest.Set, namespace, name string) (*v1alpha1.LSPRequest, erro
 	slices.Sort(homes)
 	switch {
 	case len(homes) == 0:
-		return nil, fmt.Errorf("there is no LSPRequest %q", name)
+		return nil, fmt.Errorf("there is no LSPRequest %q%s", name, manifest.DidYouMean(name, others))
 	case found == nil:
 		return nil, fmt.Errorf("there is no LSPRequest %q in the namespace %q, only in %s", name, namespace, strings.Join(homes, ", "))
 	case namespace == "" && len(homes) > 1:

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/trunkline-te/trunkline/internal/domain"
 )
@@ -16,9 +17,10 @@ func Caveats(domains map[string]*domain.Domain) (caveats []string) {
 		if e == nil {
 			continue
 		}
+		var reasons []string
 		add := func(holds bool, why string) {
 			if holds {
-				caveats = append(caveats, fmt.Sprintf("On %s the controller may differ, because it has history: %s.", name, why))
+				reasons = append(reasons, why)
 			}
 		}
 		m := e.Memory()
@@ -27,6 +29,9 @@ func Caveats(domains map[string]*domain.Domain) (caveats []string) {
 		add(m.SelfProfile, "its self-profile comes from all the requests that it has seen")
 		add(m.Prices, "its prices follow the arrivals and departures that it has seen")
 		add(m.Preallocation, "its preallocation dates from its last solve, and may be another of several equal optima")
+		if len(reasons) > 0 {
+			caveats = append(caveats, fmt.Sprintf("On %s the controller may differ, because it has history: %s.", name, strings.Join(reasons, "; ")))
+		}
 	}
 	return caveats
 }

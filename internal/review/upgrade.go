@@ -46,7 +46,12 @@ func Confirm(upgrades []Upgrade, p prealloc.Problem, base *prealloc.Solution, re
 	solve func(prealloc.Problem) (*prealloc.Solution, error),
 ) (worthwhile, futile []Upgrade, err error) {
 	worthwhile, futile = []Upgrade{}, []Upgrade{}
-	doubt := float64(len(p.Classes)+p.Graph.NumArcs()) + base.Gap*base.Carried.Float64()
+	// The gap takes the rounding in. With fairness it is one of worth, and says less of what is carried.
+	const floatNoise = 1e-15
+	doubt := base.Carried.Float64() * (base.Gap/max(1-base.Gap, floatNoise) + floatNoise)
+	if p.Fairness > 1 {
+		doubt += float64(len(p.Classes) + p.Graph.NumArcs())
+	}
 	for _, u := range upgrades {
 		trial := p
 		trial.Capacity = slices.Clone(p.Capacity)

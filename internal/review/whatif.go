@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"golang.org/x/sync/errgroup"
 
@@ -40,25 +41,64 @@ func (f Failure) String() string {
 	return strings.Join(parts, " + ")
 }
 
-// Check refuses a Failure that names a part that t does not have.
-func (f Failure) Check(t *v1alpha1.Topology) error {
+// Resolve refuses a Failure that names a part that t does not have. It splits a list
+// such as "a,b", unless that is a name itself.
+func (f *Failure) Resolve(t *v1alpha1.Topology) error {
 	var faults manifest.Faults
-	for _, name := range f.Links {
-		if !slices.ContainsFunc(t.Spec.Links, func(l v1alpha1.Link) bool { return l.Name == name }) {
-			faults.Add(fmt.Sprintf("Topology %s has no link %q", t.Name, name))
+	resolve := func(kind string, given, known []string, hint func(string) string) (names []string) {
+		for _, list := range given {
+			parts := []string{list}
+			if !slices.Contains(known, list) {
+				parts = strings.Split(list, ",")
+			}
+			for _, name := range parts {
+				if !slices.Contains(known, name) {
+					faults.Add(fmt.Sprintf("Topology %s has no %s %q%s", t.Name, kind, name, cmp.Or(hint(name), manifest.DidYouMean(name, known))))
+				} else if !slices.Contains(names, name) {
+					names = append(names, name)
+				}
+			}
 		}
+		return names
 	}
-	for _, name := range f.Nodes {
-		if !slices.ContainsFunc(t.Spec.Nodes, func(n v1alpha1.Node) bool { return n.Name == name }) {
-			faults.Add(fmt.Sprintf("Topology %s has no node %q", t.Name, name))
-		}
-	}
+	f.Links = resolve("link", f.Links, LinkNames(t), func(name string) string { return linksBetween(t, name) })
+	f.Nodes = resolve("node", f.Nodes, NodeNames(t), func(string) string { return "" })
 	for _, group := range f.SRLGs {
 		if !slices.ContainsFunc(t.Spec.Links, func(l v1alpha1.Link) bool { return slices.Contains(l.SRLGs, group) }) {
 			faults.Add(fmt.Sprintf("Topology %s has no link in SRLG %d", t.Name, group))
 		}
 	}
 	return faults.Err()
+}
+
+// LinkNames lists a topology's links.
+func LinkNames(t *v1alpha1.Topology) (names []string) {
+	for _, l := range t.Spec.Links {
+		names = append(names, l.Name)
+	}
+	return names
+}
+
+// NodeNames lists a topology's nodes.
+func NodeNames(t *v1alpha1.Topology) (names []string) {
+	for _, n := range t.Spec.Nodes {
+		names = append(names, n.Name)
+	}
+	return names
+}
+
+// linksBetween ends a message for someone who has called a link by its ends, as in "ams-lon".
+func linksBetween(t *v1alpha1.Topology, ends string) string {
+	var names []string
+	for _, l := range t.Spec.Links {
+		if strings.EqualFold(ends, l.From+"-"+l.To) || strings.EqualFold(ends, l.To+"-"+l.From) {
+			names = append(names, strconv.Quote(l.Name))
+		}
+	}
+	if len(names) == 0 {
+		return ""
+	}
+	return "; those nodes are joined by " + strings.Join(names, ", ")
 }
 
 // AndEach adds to f, in turn, each "link", "node" or "srlg" of t that is not down already.
@@ -120,8 +160,11 @@ type Impact struct {
 }
 
 // WhatIf tries each failure on a planned set of one topology, on all cores. The worst come first:
-// by bandwidth lost, LSPs lost, backups lost and bandwidth moved, and else as given.
-func WhatIf(ctx context.Context, planned *manifest.Set, failures []Failure) ([]Impact, error) {
+// by bandwidth lost, LSPs lost, backups lost and bandwidth moved, and else as given. Progress is
+// called after each, from one goroutine at a time.
+func WhatIf(ctx context.Context, planned *manifest.Set, failures []Failure, progress func(done, total int)) ([]Impact, error) {
+	var counting sync.Mutex
+	done := 0
 	impacts := make([]Impact, len(failures))
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(runtime.GOMAXPROCS(0))
@@ -130,6 +173,10 @@ func WhatIf(ctx context.Context, planned *manifest.Set, failures []Failure) ([]I
 			if err = ctx.Err(); err == nil {
 				impacts[i], err = f.try(ctx, planned)
 			}
+			counting.Lock()
+			defer counting.Unlock()
+			done++
+			progress(done, len(failures))
 			return err
 		})
 	}

@@ -28,7 +28,8 @@ function showTotals() {
   const total = (term, value, alarming = false) =>
     element("div", "", element("dt", "", term), element("dd", alarming ? "bad" : "", value.toLocaleString("en")));
   byId("totals").append(
-    total("nodes", model.nodes.length), total("links", model.links.length), down ? total("down", down, true) : "",
+    total(model.nodes.length === 1 ? "node" : "nodes", model.nodes.length), total(model.links.length === 1 ? "link" : "links", model.links.length),
+    down ? total("down", down, true) : "",
     total("bound", bound), total("pending", pending, pending > 0),
     total("reserved", bandwidthText(model.requests.reduce((sum, r) => sum + r.held, 0))),
     total("fullest link", shareText(model.arcs.reduce((most, _, a) => Math.max(most, arcShare(a)), 0))));

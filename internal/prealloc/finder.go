@@ -7,6 +7,12 @@ import (
 	"time"
 
 	"github.com/trunkline-te/trunkline/internal/network"
+	"github.com/trunkline-te/trunkline/internal/search"
+)
+
+type (
+	minHeap[V any] = search.Queue[float64, V]
+	keyed[V any]   = search.Keyed[float64, V]
 )
 
 // A label is a path from the ingress, as its last arc and the label before it.
@@ -142,7 +148,7 @@ func (f *finder) latestArrivals(commodities []commodity, group []int32, latest [
 	allow := func(n network.Node, delay time.Duration) {
 		if delay > latest[n] {
 			latest[n] = delay
-			f.queue.push(-float64(delay), int32(n))
+			f.queue.Push(-float64(delay), int32(n))
 		}
 	}
 	for _, k := range group {
@@ -151,7 +157,7 @@ func (f *finder) latestArrivals(commodities []commodity, group []int32, latest [
 		}
 	}
 	for len(f.queue) > 0 {
-		if key, n := f.queue.pop(); key == -float64(latest[n]) {
+		if key, n := f.queue.Pop(); key == -float64(latest[n]) {
 			for _, a := range g.In(network.Node(n)) {
 				allow(g.Tail[a], latest[n]-g.Delay[a])
 			}
@@ -174,12 +180,12 @@ func (f *finder) growLabels(ctx context.Context, ingress network.Node, maxCost f
 		return len(front) > 0 && f.labels[front[len(front)-1]].delay <= delay
 	}
 	f.labels, f.queue = append(f.labels[:0], label{arc: network.NoArc}), f.queue[:0]
-	f.queue.push(0, 0)
+	f.queue.Push(0, 0)
 	for steps := 1; len(f.queue) > 0; steps++ {
 		if steps%4096 == 0 && ctx.Err() != nil {
-			return f.queue[0].key
+			return f.queue[0].Key
 		}
-		_, i := f.queue.pop()
+		_, i := f.queue.Pop()
 		l, at := f.labels[i], ingress
 		if l.arc != network.NoArc {
 			at = g.Head[l.arc]
@@ -195,7 +201,7 @@ func (f *finder) growLabels(ctx context.Context, ingress network.Node, maxCost f
 			case next.cost >= maxCost:
 				reached = maxCost
 			default:
-				f.queue.push(next.cost, int32(len(f.labels)))
+				f.queue.Push(next.cost, int32(len(f.labels)))
 				f.labels = append(f.labels, next)
 			}
 		}

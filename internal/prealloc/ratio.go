@@ -99,13 +99,13 @@ func (m *master) ratioTest(lines []line, end stop, climb, minPivot float64) (sto
 				end = s
 			}
 		case step < end.step:
-			m.breakpoints = append(m.breakpoints, keyed[int32]{step, j})
+			m.breakpoints = append(m.breakpoints, keyed[int32]{Key: step, Value: j})
 		}
 	}
-	m.breakpoints = slices.DeleteFunc(m.breakpoints, func(b keyed[int32]) bool { return b.key >= end.step })
-	m.breakpoints.order()
+	m.breakpoints = slices.DeleteFunc(m.breakpoints, func(b keyed[int32]) bool { return b.Key >= end.step })
+	m.breakpoints.Order()
 	for len(m.breakpoints) > 0 {
-		step, j := m.breakpoints.pop()
+		step, j := m.breakpoints.Pop()
 		k := m.owner[j>>quadShift]
 		old := m.key[k]
 		pivot := lines[old].slope - lines[j].slope
@@ -116,7 +116,7 @@ func (m *master) ratioTest(lines []line, end stop, climb, minPivot float64) (sto
 		climb -= flattening
 		m.setKey(k, j)
 		if next, j := m.overtaker(lines, k, minPivot); next < end.step {
-			m.breakpoints.push(max(step, next), j)
+			m.breakpoints.Push(max(step, next), j)
 		}
 		if len(m.breakpoints) == 0 && math.IsInf(end.step, 1) {
 			// The climb that is left is rounding error.

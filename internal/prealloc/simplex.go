@@ -85,7 +85,7 @@ func (m *master) findViolations() bool {
 	tolerance := 1e-6 + 1e4*m.residual
 	m.violations = m.violations[:0]
 	add := func(kind variableKind, index int, value, norm float64) {
-		m.violations = append(m.violations, keyed[violation]{-value * value / norm, violation{kind, int32(index), value}})
+		m.violations = append(m.violations, keyed[violation]{Key: -value * value / norm, Value: violation{kind, int32(index), value}})
 	}
 	for a, slack := range m.slack {
 		if slack.hi < -tolerance && m.row[a] < 0 {
@@ -113,7 +113,7 @@ func (m *master) findViolations() bool {
 			}
 		}
 	}
-	m.violations.order()
+	m.violations.Order()
 	return len(m.violations) > 0
 }
 
@@ -127,8 +127,8 @@ const maxTries = 3
 func (m *master) chooseLeaving() (int, float64) {
 	var best violation
 	steepest := -1.0
-	for tries := 0; tries < maxTries && len(m.violations) > 0 && -m.violations[0].key > steepest*(1+1e-6); tries++ {
-		_, v := m.violations.pop()
+	for tries := 0; tries < maxTries && len(m.violations) > 0 && -m.violations[0].Key > steepest*(1+1e-6); tries++ {
+		_, v := m.violations.Pop()
 		if steepness := v.value * v.value / m.tryRow(v); !(steepness <= steepest) {
 			best, steepest = v, steepness
 			m.leaving, m.trial = m.trial, m.leaving

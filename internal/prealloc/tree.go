@@ -35,12 +35,12 @@ func (f *finder) mendTree(old []network.Arc) bool {
 	for a, length := range f.length {
 		if c, head := tree[tails[a]].cost+length, &tree[heads[a]]; c < head.cost {
 			head.cost, head.parent, head.arc = c, int32(tails[a]), network.Arc(a)
-			f.queue = append(f.queue, keyed[int32]{c, int32(heads[a])})
+			f.queue = append(f.queue, keyed[int32]{Key: c, Value: int32(heads[a])})
 		}
 	}
 	changed := len(f.queue) > 0
-	for f.queue.order(); len(f.queue) > 0; {
-		cost, n := f.queue.pop()
+	for f.queue.Order(); len(f.queue) > 0; {
+		cost, n := f.queue.Pop()
 		if cost > tree[n].cost {
 			continue
 		}
@@ -49,7 +49,7 @@ func (f *finder) mendTree(old []network.Arc) bool {
 			r := &out[i]
 			if c, head := cost+r.length, &tree[r.head]; c < head.cost {
 				head.cost, head.parent, head.arc = c, n, r.arc
-				f.queue.push(c, int32(r.head))
+				f.queue.Push(c, int32(r.head))
 			}
 		}
 	}
@@ -81,15 +81,15 @@ func (f *finder) listTree(ingress network.Node, arcs []network.Arc) []network.Ar
 // price, and so the same length: the nodes that they reach come in order by
 // themselves, and need no place in the heap.
 func (f *finder) growTree(ingress network.Node) {
-	tree, line := f.tree, append(f.line[:0], keyed[int32]{0, int32(ingress)})
+	tree, line := f.tree, append(f.line[:0], keyed[int32]{Key: 0, Value: int32(ingress)})
 	for next := 0; next < len(line) || len(f.queue) > 0; {
 		var cost float64
 		var n int32
-		if next < len(line) && (len(f.queue) == 0 || line[next].key <= f.queue[0].key) {
-			cost, n = line[next].key, line[next].value
+		if next < len(line) && (len(f.queue) == 0 || line[next].Key <= f.queue[0].Key) {
+			cost, n = line[next].Key, line[next].Value
 			next++
 		} else {
-			cost, n = f.queue.pop()
+			cost, n = f.queue.Pop()
 		}
 		if cost > tree[n].cost {
 			continue
@@ -99,9 +99,9 @@ func (f *finder) growTree(ingress network.Node) {
 			r := &out[i]
 			if c := cost + r.length; c < tree[r.head].cost {
 				if tree[r.head] = (label{c, addDelay(tree[n].delay, r.delay), n, r.arc}); r.length == f.hop {
-					line = append(line, keyed[int32]{c, int32(r.head)})
+					line = append(line, keyed[int32]{Key: c, Value: int32(r.head)})
 				} else {
-					f.queue.push(c, int32(r.head))
+					f.queue.Push(c, int32(r.head))
 				}
 			}
 		}

@@ -12,13 +12,8 @@ import (
 type side struct {
 	distance []int64
 	by       []network.Arc
-	seen     []uint64 // the search in which a node's entries were set
-	open     []entry  // a binary heap
-}
-
-type entry struct {
-	distance int64
-	index    int32 // of a node or a trail
+	seen     []uint64            // the search in which a node's entries were set
+	open     Queue[int64, int32] // nodes or trails, by distance
 }
 
 // Cheapest finds a path of least weight for weights that are positive and costly
@@ -51,16 +46,16 @@ type trail struct {
 // withinDelay is a label search for the delay limit alone. It prunes by the least
 // delays over all arcs, which are worked out once for each egress.
 func (s *Searcher) withinDelay(q *Query, weigh func(network.Arc) int64) network.Path {
-	g, open, rest := s.g, &s.sides[0], s.leastDelays(q.To)
+	g, open, rest := s.g, &s.sides[0].open, s.leastDelays(q.To)
 	// Labels come up by weight, so one is worth going on with only if it is the quickest at its node so far.
 	quickest := s.sides[1].distance
 	for n := range quickest {
 		quickest[n] = int64(q.MaxDelay) - rest[n] + 1
 	}
-	s.trails, open.open = append(s.trails[:0], trail{parent: -1}), append(open.open[:0], entry{})
-	for len(open.open) > 0 {
-		top := open.pop()
-		at, n := s.trails[top.index], q.From
+	s.trails, *open = append(s.trails[:0], trail{parent: -1}), (*open)[:0]
+	for open.Push(0, 0); len(*open) > 0; {
+		weight, top := open.Pop()
+		at, n := s.trails[top], q.From
 		if at.parent >= 0 {
 			n = g.Head[at.arc]
 		}
@@ -77,8 +72,8 @@ func (s *Searcher) withinDelay(q *Query, weigh func(network.Arc) int64) network.
 		}
 		for _, a := range g.Out(n) {
 			if delay := at.delay + g.Delay[a]; q.Usable[a] && int64(delay) < quickest[g.Head[a]] {
-				open.push(entry{top.distance + weigh(a), int32(len(s.trails))})
-				s.trails = append(s.trails, trail{delay, a, top.index})
+				open.Push(weight+weigh(a), int32(len(s.trails)))
+				s.trails = append(s.trails, trail{delay, a, top})
 			}
 		}
 	}
@@ -110,31 +105,31 @@ func (s *Searcher) meet(q *Query, weigh func(network.Arc) int64) network.Path {
 	forward.start(q.From, stamp)
 	backward.start(q.To, stamp)
 	best, middle := int64(math.MaxInt64), network.Node(-1)
-	for len(forward.open) > 0 && len(backward.open) > 0 && forward.open[0].distance+backward.open[0].distance < best {
+	for len(forward.open) > 0 && len(backward.open) > 0 && forward.open[0].Key+backward.open[0].Key < best {
 		near, far, end := forward, backward, g.Head
 		if len(backward.open) < len(forward.open) {
 			near, far, end = backward, forward, g.Tail
 		}
-		at := near.pop()
-		if at.distance > near.distance[at.index] {
+		distance, at := near.open.Pop()
+		if distance > near.distance[at] {
 			continue
 		}
-		arcs := g.Out(network.Node(at.index))
+		arcs := g.Out(network.Node(at))
 		if near == backward {
-			arcs = g.In(network.Node(at.index))
+			arcs = g.In(network.Node(at))
 		}
 		for _, a := range arcs {
 			n := end[a]
 			known := near.seen[n] == stamp
-			if !q.Usable[a] || known && near.distance[n] <= at.distance {
+			if !q.Usable[a] || known && near.distance[n] <= distance {
 				continue
 			}
-			d := at.distance + weigh(a)
+			d := distance + weigh(a)
 			if known && d >= near.distance[n] || d >= best {
 				continue
 			}
 			near.distance[n], near.by[n], near.seen[n] = d, a, stamp
-			near.push(entry{d, int32(n)})
+			near.open.Push(d, int32(n))
 			if far.seen[n] == stamp && d+far.distance[n] < best {
 				best, middle = d+far.distance[n], n
 			}
@@ -161,31 +156,6 @@ func (s *Searcher) meet(q *Query, weigh func(network.Arc) int64) network.Path {
 }
 
 func (d *side) start(n network.Node, stamp uint64) {
-	d.distance[n], d.seen[n], d.open = 0, stamp, append(d.open[:0], entry{0, int32(n)})
-}
-
-// push and pop are heap without its calls to less.
-func (d *side) push(e entry) {
-	d.open = append(d.open, e)
-	i := len(d.open) - 1
-	for ; i > 0 && e.distance < d.open[(i-1)/2].distance; i = (i - 1) / 2 {
-		d.open[i] = d.open[(i-1)/2]
-	}
-	d.open[i] = e
-}
-
-func (d *side) pop() entry {
-	n := len(d.open) - 1
-	top, last, i := d.open[0], d.open[n], 0
-	for child := 1; child < n; child = 2*i + 1 {
-		if child+1 < n && d.open[child+1].distance < d.open[child].distance {
-			child++
-		}
-		if d.open[child].distance >= last.distance {
-			break
-		}
-		d.open[i], i = d.open[child], child
-	}
-	d.open[i], d.open = last, d.open[:n]
-	return top
+	d.distance[n], d.seen[n], d.open = 0, stamp, d.open[:0]
+	d.open.Push(0, int32(n))
 }

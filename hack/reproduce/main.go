@@ -29,6 +29,7 @@ var experiments = []experiment{
 	{"isp", ispStatistics},
 	{"psr", psrAgainstWSP},
 	{"localized", localizedAgainstWSP},
+	{"readings", otherReadings},
 }
 
 func main() {

@@ -116,6 +116,13 @@ func labels(schemes []sim.Scheme) (names []string) {
 	return names
 }
 
+func mean[T any](all []T, of func(T) float64) (total float64) {
+	for _, x := range all {
+		total += of(x)
+	}
+	return total / float64(len(all))
+}
+
 // blocked is the bandwidth blocking in per cent, at x. For calls of one size it is the call blocking.
 func blocked(x float64, r sim.Result) chart.Point {
 	return chart.Point{X: x, Y: 100 * r.BandwidthBlocking, Margin: 100 * *cmp.Or(r.BandwidthBlockingMargin, new(0.0))}

@@ -39,7 +39,7 @@ func settle(rule erlang.Rule, minHop int, loads []float64, bottlenecks ...[]int)
 			for i, link := range paths {
 				offered, seen = append(offered, loads[s]*proportions[s][i]), append(seen, blocking[link])
 			}
-			proportions[s] = routing.VCRStep(offered, seen, minHop, rule, psi)
+			proportions[s] = routing.VCRStep(offered, seen, min(minHop, len(paths)), rule, psi)
 		}
 	}
 	return proportions, blocking
@@ -56,6 +56,7 @@ func analyticFigures(p *page) error {
 		paper string
 	}{
 		{erlang.EqualProbability, []float64{22, 22}, "0.333, 0.333"},
+		{erlang.EqualProbability, []float64{25, 15}, "0.463, not given"},
 		{erlang.EqualRate, []float64{22, 22}, "0.356, 0.356"},
 		{erlang.EqualRate, []float64{25, 15}, "0.447, 0.208"},
 	} {
@@ -66,6 +67,17 @@ func analyticFigures(p *page) error {
 	shares, blocking := settle(erlang.EqualRate, 2, []float64{30}, []int{4, 4, 6, 4})
 	t.add("Duck, ψ = 0.8: proportions", "0.255, 0.255, 0.490, 0.000", fmt.Sprintf("%.3f, %.3f, %.3f, %.3f", shares[0][0], shares[0][1], shares[0][2], shares[0][3]))
 	t.add("Duck: blocking on min-hop and alternative paths", "0.0508, 0.0406", fmt.Sprintf("%.5f, %.5f", blocking[4], blocking[6]))
+	for _, c := range []struct {
+		others float64
+		paper  string
+	}{{0, "0.4964"}, {5, "0.3659"}, {15, "0.1047"}} {
+		loads, paths := []float64{20, 20}, [][]int{{6, 7, 9, 11}, {6, 7, 9, 11}}
+		if c.others > 0 {
+			loads, paths = append(loads, c.others, c.others), append(paths, []int{9}, []int{11})
+		}
+		shares, _ := settle(erlang.EqualRate, 2, loads, paths...)
+		t.add(fmt.Sprintf("Fish, loads 20, 20, %g and %g: share on alternative paths", c.others, c.others), c.paper, fmt.Sprintf("%.4f", shares[0][2]+shares[0][3]))
+	}
 	return nil
 }
 

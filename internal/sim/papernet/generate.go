@@ -8,10 +8,12 @@ import (
 	"slices"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/mds"
 
 	"github.com/trunkline-te/trunkline/internal/network"
+	"github.com/trunkline-te/trunkline/internal/search"
 )
 
 // Backbone scatters nodes over a square, joins them in a ring by their bearing from
@@ -54,10 +56,54 @@ func (n *Net) DrawPairs(lots *rand.Rand, hops ...int) (pairs []Pair) {
 	return pairs
 }
 
-// Spread gives the links the delays of fibre, with the nodes laid out over a
-// rectangle by classical scaling of their distances in hops.
+// Route is a pair by a paper's own node numbers, and the hops between them.
+type Route struct{ From, To, Hops int }
+
+// FitPairs draws a different node for each number in the routes, so that the pairs
+// share ends as the routes do and are exactly as far apart. It returns nil if the
+// network has no such nodes.
+func (n *Net) FitPairs(lots *rand.Rand, routes ...Route) []Pair {
+	all, hops := n.Among(), map[Pair]int{}
+	lots.Shuffle(len(all), func(i, j int) { all[i], all[j] = all[j], all[i] })
+	for _, p := range all {
+		hops[p] = int(n.MeanHops(p))
+	}
+	var fit func(pairs []Pair) []Pair
+	fit = func(pairs []Pair) []Pair {
+		if len(pairs) == len(routes) {
+			return pairs
+		}
+		next := routes[len(pairs)]
+		for _, p := range all {
+			fits := hops[p] == next.Hops
+			for i := 0; fits && i < len(pairs); i++ {
+				q, r := pairs[i], routes[i]
+				fits = (p[0] == q[0]) == (next.From == r.From) && (p[0] == q[1]) == (next.From == r.To) &&
+					(p[1] == q[0]) == (next.To == r.From) && (p[1] == q[1]) == (next.To == r.To)
+			}
+			if fits {
+				if found := fit(append(pairs, p)); found != nil {
+					return found
+				}
+			}
+		}
+		return nil
+	}
+	return fit(nil)
+}
+
+// Scatter gives the links the delays of fibre, with each node anywhere in a rectangle.
+func (n *Net) Scatter(lots *rand.Rand, widthKm, heightKm float64) *Net {
+	x, y := make([]float64, n.NumNodes()), make([]float64, n.NumNodes())
+	for v := range x {
+		x[v], y[v] = widthKm*lots.Float64(), heightKm*lots.Float64()
+	}
+	return n.placed(x, y)
+}
+
+// Spread is like Scatter, but keeps neighbours close: it lays the nodes out by
+// classical scaling of their distances in hops.
 func (n *Net) Spread(widthKm, heightKm float64) (*Net, error) {
-	const kmPerSecond = 200_000
 	hops := mat.NewSymDense(n.NumNodes(), nil)
 	for _, p := range n.Among() {
 		hops.SetSym(int(p[0]), int(p[1]), n.MeanHops(p))
@@ -66,13 +112,29 @@ func (n *Net) Spread(widthKm, heightKm float64) (*Net, error) {
 	if dimensions, _ := mds.TorgersonScaling(&places, nil, hops); dimensions < 2 {
 		return nil, errors.New("the network does not spread over a plane")
 	}
+	along := func(axis int, side float64) []float64 {
+		all := mat.Col(nil, axis, &places)
+		floats.Scale(side/(slices.Max(all)-slices.Min(all)), all)
+		return all
+	}
+	return n.placed(along(0, widthKm), along(1, heightKm)), nil
+}
+
+// placed takes the nodes' coordinates in km. Light in fibre has two thirds of its speed.
+func (n *Net) placed(x, y []float64) *Net {
+	const kmPerSecond = 200_000
 	return n.With(func(l *network.LinkSpec) {
 		from, _ := n.Node(l.From)
 		to, _ := n.Node(l.To)
-		apart := func(axis int, side float64) float64 {
-			all := mat.Col(nil, axis, &places)
-			return (all[from] - all[to]) * side / (slices.Max(all) - slices.Min(all))
-		}
-		l.Delay = time.Duration(math.Hypot(apart(0, widthKm), apart(1, heightKm)) / kmPerSecond * 1e9).Round(time.Microsecond)
-	}), nil
+		l.Delay = time.Duration(math.Hypot(x[from]-x[to], y[from]-y[to]) / kmPerSecond * 1e9).Round(time.Microsecond)
+	})
+}
+
+// LeastDelay is the tightest delay bound that all the pairs can keep.
+func (n *Net) LeastDelay(pairs ...Pair) (worst time.Duration) {
+	s := search.New(n.Graph)
+	for _, p := range pairs {
+		worst = max(worst, n.PathDelay(s.Lightest(new(n.Query(p)), s.Delays())))
+	}
+	return worst
 }

@@ -83,6 +83,8 @@ func (r *reader) newList(t *table, known titles) (*list, error) {
 			return nil, err
 		}
 		switch from, to := l.get(row, fromField), l.get(row, toField); {
+		case textfile.IsFailedFormula(from) || textfile.IsFailedFormula(to):
+			return nil, row.at.errorf("the row from %.60q to %.60q has a formula that failed in place of a node", from, to)
 		case from != "" && to != "":
 			rows = append(rows, row)
 		case isTotal(row.cells[row.firstFilled()]):

@@ -122,7 +122,7 @@ func (r *reader) dropRemarks(t *table) {
 			return false
 		case row.isLone():
 			return true
-		case row.quoted, names[cell], len(r.nodes) > 0 && r.isNode(cell), numbered.MatchString(cell) && first.field != fromField && first.field != toField:
+		case textfile.IsFailedFormula(cell), row.quoted, names[cell], len(r.nodes) > 0 && r.isNode(cell), numbered.MatchString(cell) && first.field != fromField && first.field != toField:
 			return false
 		}
 		r.warn(row.at, "skipped a row that begins with #; a name that does goes in quotes")

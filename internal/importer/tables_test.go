@@ -81,6 +81,8 @@ func TestWhatStandsAmongTheRows(t *testing.T) {
 	checkExports(t,
 		exported{graph: twoCities + "# fra,lon,1G\n#1,2,1G\n", want: "ams-fra 1G", warning: "g:3: skipped a row that begins with #"},
 		exported{graph: "from,to\n\"#a\",b\n#c,b\nb,#c\n", want: "#a-b 7; #c-b 7; b-#c 7"},
+		exported{graph: twoCities + "#REF!,lon,1G\n", want: "!g:3: the row from \"#REF!\" to \"lon\" has a formula that failed"},
+		exported{graph: twoCities + "lon,#N/A,1G\n", want: "!has a formula that failed"},
 		exported{graph: "id,from,to\n#1,a,b\n#old,b,c\n", want: "#1 7"},
 		exported{graph: "from,to\nb,#a\n", demands: "from,to,demand\n#a,b,1G\n#b,#a,1G\n", want: "b-#a 7; #a>b 1G"},
 		exported{graph: "| from | to | capacity |\n|---|:--|--:|\n| a | b | 1G |\n", want: "a-b 1G"},

@@ -92,3 +92,8 @@ func (r Record) IsRule() bool {
 	}
 	return drawn
 }
+
+var failedFormula = regexp.MustCompile(`^#(?:N/A|NV|[A-Z/0]+[!?]|#+)$`)
+
+// IsFailedFormula reports what a spreadsheet shows in place of a value, such as #REF!. It is no comment.
+func IsFailedFormula(cell string) bool { return failedFormula.MatchString(cell) }

@@ -94,7 +94,7 @@ func ReadTrace(text textfile.File, g *network.Graph, classes []engine.Class) ([]
 // isCall passes over empty rows, comments, rules, and the header where joined files repeat it.
 func (t *traceReader) isCall(row textfile.Record) bool {
 	isComment := strings.HasPrefix(row.Cells[0], "#") && !row.Quoted && (slices.Contains(t.columns, 0) || len(row.Cells) == 1)
-	if _, isNode := t.g.Node(row.Cells[0]); isComment && !isNode {
+	if _, isNode := t.g.Node(row.Cells[0]); isComment && !isNode && (len(row.Cells) == 1 || !textfile.IsFailedFormula(row.Cells[0])) {
 		return false
 	}
 	return slices.ContainsFunc(row.Cells, isFilled) && !row.IsRule() && !slices.Equal(row.Cells, t.header)

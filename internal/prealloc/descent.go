@@ -73,8 +73,12 @@ func (d *descent) adopt(m *master) {
 	d.radius = slices.Repeat([]float64{d.scale}, len(d.price))
 }
 
-// maxScale keeps prices that tie from drifting apart in ever longer steps.
-func (d *descent) maxScale() float64 { return 0.4 * d.weights.reject * math.Sqrt(d.topWorth()) }
+// maxScale keeps prices that tie from drifting apart in ever longer steps. Those
+// that minimums pay can be far above the rest, and have further to go.
+func (d *descent) maxScale() float64 {
+	typical := floats.Norm(d.price, 2) / math.Sqrt(float64(max(1, d.priced())))
+	return max(0.4*d.weights.reject*math.Sqrt(d.topWorth()), typical)
+}
 
 // raise puts more weight on the higher aims.
 func (d *descent) raise() {

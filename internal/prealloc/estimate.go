@@ -16,6 +16,8 @@ const (
 	boutsPerStage            = 8
 	firstSteps, stepGrowth   = 40, 1.12
 	lastSteps, pricesPerStep = 80, 4
+	// Bouts go on beyond those while each takes this share off the bound.
+	leastFall, maxBouts = 2e-5, 100
 	// A rationed mesh needs higher weights than the first, and raising them is
 	// far cheaper before the simplex than after it. Each raise begins a stage.
 	raises = 3
@@ -49,9 +51,9 @@ func (r *run) restart(ctx context.Context) {
 		d.adopt(r.master)
 		first = boutsPerStage
 	}
-	for n, steps := first, float64(firstSteps); ; n++ {
+	for n, steps, falling := first, float64(firstSteps), true; n < maxBouts; n++ {
 		most := float64(max(lastSteps, d.priced()/pricesPerStep))
-		if steps > most {
+		if steps > most && !falling {
 			break
 		}
 		if n > 0 && n%boutsPerStage == 0 && n <= raises*boutsPerStage && 2*steps <= most && d.rationed() {
@@ -59,13 +61,15 @@ func (r *run) restart(ctx context.Context) {
 		}
 		d.leastCosts(r.paid)
 		r.pricer.price(ctx, query{hop: d.weights.hop, prices: d.price, paid: r.paid, gain: 1e-6, floors: &r.floors, offers: true, mayStop: true})
+		before := r.estimateBound
 		if r.noteBound(ctx, d.weights, d.price); ctx.Err() != nil {
 			break
 		}
+		falling = r.estimateBound < before*(1-leastFall)
 		if d.restock(r.pricer.found); !d.descend(ctx, int(steps)) {
 			break
 		}
-		if n >= boutsPerStage {
+		if n >= boutsPerStage && steps <= 2*most {
 			steps *= stepGrowth
 		}
 	}

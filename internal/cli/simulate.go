@@ -45,7 +45,7 @@ holding times exponential and link state fresh, and each call gets one attempt.`
 	f, flags := &simulateFlags{input: addFiles(cmd)}, cmd.Flags()
 	output := addOutput(cmd, "table", "json", "csv")
 	f.topology = addTopology(cmd, f.input)
-	flags.StringSliceVar(&f.schemes, "scheme", nil, "`schemes` to compare, each Admission/Algorithm or an algorithm alone (default: the topology's)")
+	flags.StringSliceVar(&f.schemes, "scheme", nil, "`schemes` to compare, each Admission/Algorithm or either alone (default: the topology's)")
 	flags.StringSliceVar(&f.loads, "load", nil, "`factor` on the profile, for the calls and the solve; several make a sweep (default 1)")
 	flags.StringVar(&f.size, "size", "", "`bandwidth` of a call, such as 1G or 100M..300M (default: to suit the profile and the links)")
 	flags.IntVar(&f.requests, "requests", 0, "calls in a run, warm-up included (default 100000, or more if the network is slow to fill)")

@@ -154,7 +154,9 @@ func TestEachChangeOfTheTokenReoptimizesOnce(t *testing.T) {
 
 func TestAnInterruptedReoptimizationKeepsToMaxMoves(t *testing.T) {
 	f := newFixture(t)
-	f.edit(func(s *v1alpha1.TopologySpec) { s.Links[0].State, s.Routing.MaxMoves = v1alpha1.StateDown, new(int32(2)) })
+	f.edit(func(s *v1alpha1.TopologySpec) {
+		s.Links[0].State, s.Routing.MaxMoves = v1alpha1.StateDown, new(int32(2))
+	})
 	for _, id := range []string{"red/x", "red/y", "red/z"} {
 		f.apply(id, spec{Bandwidth: "1G"})
 	}

@@ -28,17 +28,21 @@ type LinkState struct {
 	KeepFull       bool          // links without room are not left out of the search
 }
 
-// ParseScheme reads "Admission/Algorithm", or an algorithm alone, in any case.
-// Whatever the name leaves open is as in base.
+// ParseScheme reads "Admission/Algorithm", or either alone, in any case. Whatever
+// the name leaves open is as in base.
 func ParseScheme(name string, base engine.Policy) (Scheme, error) {
 	s := Scheme{Policy: base}
 	admission, algorithm, both := strings.Cut(name, "/")
 	if !both {
+		if s.Label = spelled(name, admissions); s.Label != "" {
+			s.Policy.Admission = engine.Admission(s.Label)
+			return s, nil
+		}
 		algorithm = name
 	}
 	admission, s.Policy.Algorithm = spelled(admission, admissions), spelled(algorithm, routing.Names())
 	if s.Policy.Algorithm == "" || both && admission == "" {
-		return s, fmt.Errorf("unknown scheme %q: write Admission/Algorithm or an algorithm alone; the admissions are %s; the algorithms are %s",
+		return s, fmt.Errorf("unknown scheme %q: write Admission/Algorithm or either alone; the admissions are %s; the algorithms are %s",
 			name, strings.Join(admissions, ", "), strings.Join(routing.Names(), ", "))
 	}
 	if s.Label = s.Policy.Algorithm; both {

@@ -231,3 +231,13 @@ func BenchmarkMillionPSRCallsOnISP(b *testing.B) {
 		results(b, s)
 	}
 }
+
+func TestASchemeKeepsWhatItsNameLeavesOpen(t *testing.T) {
+	base := engine.Policy{Admission: engine.ByCapacity, Algorithm: "WSP"}
+	for name, want := range map[string]string{"priced": "Priced/WSP", "mira": "Capacity/MIRA", "Profile/PSR": "Profile/PSR"} {
+		s, err := sim.ParseScheme(name, base)
+		if got := string(s.Policy.Admission) + "/" + s.Policy.Algorithm; err != nil || got != want {
+			t.Errorf("%s gives %s (%v), want %s", name, got, err, want)
+		}
+	}
+}

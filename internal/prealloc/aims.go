@@ -33,7 +33,7 @@ func firstWeights(in *instance) weights {
 // that basis's certificate, and weights that differ if the proof failed.
 func (r *run) proveAims(ctx context.Context) (certificate, weights) {
 	m, next := r.master, r.master.weights
-	premium := next.shortfall / next.reject
+	premium := next.premium()
 	proof := certificate{minimums: math.Inf(1), value: math.Inf(1), premium: premium, marginal: make([]float64, len(m.price))}
 
 	// With nothing rejected, more capacity would carry nothing more, whatever the

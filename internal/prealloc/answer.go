@@ -37,7 +37,7 @@ func (r *run) answer(ctx context.Context, optimal bool) *Solution {
 		// That bound has paid a hop for all the capacity left over. Only if this is much
 		// of the gap is it worth running on past the deadline for more searches.
 		if m.spare(s)*w.hop/w.reject > s.Gap*m.worthOf(s)/2 {
-			consider(r.pricer.certify(ctx, scaled(w.reject*m.topWorth()+w.shortfall), carried, w.shortfall/w.reject, carried))
+			consider(r.pricer.certify(ctx, scaled(w.reject*m.topWorth()+w.shortfall), carried, w.premium(), carried))
 		}
 	}
 	return s

@@ -109,6 +109,9 @@ type weights struct {
 	shortfall float64 // on top of reject, if it belongs to a minimum
 }
 
+// premium is what a minimum is worth beyond other traffic.
+func (w weights) premium() float64 { return w.shortfall / w.reject }
+
 // cost is that of one bit/s of c on path. The empty path stands for rejection.
 func (w weights) cost(c *commodity, path network.Path) float64 {
 	switch {

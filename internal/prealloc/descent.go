@@ -11,11 +11,12 @@ import (
 )
 
 const (
-	idleBouts = 3 // after which a path that carries nothing is dropped
+	idleBouts = 3 // after which a path that is neither used nor close is dropped
 	// radiusPerMove leaves room for a price to go on as it did in the last bout.
 	radiusPerMove = 3
 	// raiseRadius is how far off, in hops, a raise may leave a price.
-	raiseRadius = 4
+	raiseRadius      = 4
+	maxGuessedWeight = 1 << 22
 )
 
 // descent is the state of the gradient method between its bouts.
@@ -80,6 +81,11 @@ func (d *descent) maxScale() float64 {
 	return max(0.4*d.weights.reject*math.Sqrt(d.topWorth()), typical)
 }
 
+// mayRaise keeps a guess from taking the weights so high that they cost precision.
+func (d *descent) mayRaise() bool {
+	return d.weights.reject*d.topWorth() <= maxGuessedWeight && d.weights.shortfall <= 100*maxGuessedWeight
+}
+
 // raise puts more weight on the higher aims.
 func (d *descent) raise() {
 	w := weights{d.weights.hop, d.weights.reject * weightGrowth, d.weights.shortfall * weightGrowth}
@@ -90,6 +96,24 @@ func (d *descent) raise() {
 	for k := range d.commodities {
 		d.of(k)[0].own = w.cost(&d.commodities[k], nil)
 	}
+}
+
+// raisePremium puts more weight on the minimums, whose prices rise with it.
+func (d *descent) raisePremium() {
+	before := d.weights.reject*d.topWorth() + d.weights.shortfall
+	d.weights.shortfall *= weightGrowth
+	d.scale *= weightGrowth
+	floats.Scale((d.weights.reject*d.topWorth()+d.weights.shortfall)/before, d.price)
+	floats.Scale(weightGrowth, d.radius)
+	for k := range d.commodities {
+		d.of(k)[0].own = d.weights.cost(&d.commodities[k], nil)
+	}
+}
+
+// minimumsRationed reports whether most prices are so high that only a minimum could pay two of them.
+func (d *descent) minimumsRationed() bool {
+	most := d.weights.reject * d.topWorth() / 2
+	return d.hasMinimums && 2*floats.Count(func(price float64) bool { return price > most }, d.price) > d.priced()
 }
 
 // rationed reports whether three prices in four decide what is rejected, and not just
@@ -112,7 +136,7 @@ func (d *descent) leastCosts(costs []float64) {
 	}
 }
 
-// restock takes up the offers, and drops paths that have carried nothing of late.
+// restock takes up the offers, and drops paths that have been idle.
 func (d *descent) restock(found [][]offer) {
 	offered := make([]network.Path, len(d.commodities))
 	for _, offers := range found {
@@ -178,6 +202,7 @@ func (d *descent) descend(ctx context.Context, steps int) bool {
 		rest := 1.0
 		for _, v := range b.moves[c.from:c.to] {
 			d.options[v.option].part, rest = v.next, rest-v.next
+			d.options[v.option].idle = 0
 		}
 		if d.options[c.base].part = rest; rest < 1e-12 {
 			d.options[c.base].part = 0

@@ -44,19 +44,24 @@ func (m *master) struggling() bool {
 // restart replaces the master with one that starts from an estimate. If ctx ends
 // first, it leaves only the bound and the flows that it has reached.
 func (r *run) restart(ctx context.Context) {
-	r.estimated, r.master.mayRestart = true, false
-	d := newDescent(r.master.instance, firstWeights(r.master.instance))
-	first := 0
-	if r.master.isMesh {
-		d.adopt(r.master)
+	old, w := r.master, firstWeights(r.master.instance)
+	w.shortfall = w.reject * old.weights.premium()
+	d, first := newDescent(old.instance, w), 0
+	if old.isMesh && !r.estimated {
+		d.adopt(old)
 		first = boutsPerStage
 	}
+	r.estimated, old.mayRestart = true, false
 	for n, steps, falling := first, float64(firstSteps), true; n < maxBouts; n++ {
 		most := float64(max(lastSteps, d.priced()/pricesPerStep))
 		if steps > most && !falling {
 			break
 		}
-		if n > 0 && n%boutsPerStage == 0 && n <= raises*boutsPerStage && 2*steps <= most && d.rationed() {
+		if n == boutsPerStage && d.weights.premium() == firstWeights(d.instance).premium() && d.minimumsRationed() {
+			d.raisePremium()
+			n = 1 // the first stage is run again
+		}
+		if n > 0 && n%boutsPerStage == 0 && n <= raises*boutsPerStage && 2*steps <= most && d.mayRaise() && d.rationed() {
 			d.raise()
 		}
 		d.leastCosts(r.paid)

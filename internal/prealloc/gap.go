@@ -48,7 +48,7 @@ func (in *instance) certifyFloors(w weights, least *floors, marginal []float64) 
 	return certificate{
 		minimums: in.mostValue(weights{shortfall: dearest}, &raised) / dearest,
 		value:    in.mostValue(w, &raised) / w.reject,
-		premium:  w.shortfall / w.reject, marginal: marginal,
+		premium:  w.premium(), marginal: marginal,
 	}
 }
 

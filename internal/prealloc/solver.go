@@ -139,6 +139,9 @@ func (r *run) generate(ctx context.Context) bool {
 				return true
 			}
 			r.fallback, stalls = m.shares(r.fallback), 0
+			if m.isMesh && next.premium() > m.weights.premium() {
+				m.mayRestart, m.wideVisits = true, 0 // this can upset every price
+			}
 			m.favourBasis(next)
 			continue
 		}

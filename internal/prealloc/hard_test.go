@@ -139,6 +139,27 @@ func TestCrossoverLeavesFewPivots(t *testing.T) {
 	}
 }
 
+// A large change to a full mesh is estimated again from the last prices, here
+// after the pool has been repacked.
+func TestMeshIsEstimatedAgain(t *testing.T) {
+	p, solver := withTerms(mesh(t, 50, 1200, between(1e10, 1e11), between(2e8, 2e10))), new(Solver)
+	solveWith(t, solver, p)
+	solver.last.master.waste, solver.last.master.sweepDue = math.MaxInt32, true
+	for a := range p.Capacity {
+		p.Capacity[a] = p.Capacity[a] * int64(a%7) / 3
+	}
+	last := solver.last
+	got, want := solveWith(t, solver, p), solve(t, p)
+	if solver.last != last || !last.estimated {
+		t.Error("the re-solve started from nothing, or made no estimate")
+	}
+	for i, w := range aims(p, want) {
+		if math.Abs(aims(p, got)[i]-w) > 1e-7*w || got.Gap > 1e-8 {
+			t.Fatalf("got %v with gap %g, want %v", aims(p, got), got.Gap, aims(p, want))
+		}
+	}
+}
+
 // One more class fits only if each of the others steps aside onto the next one's
 // link, which costs more hops than the first weights would pay.
 func TestLongChainOfDisplacement(t *testing.T) {

@@ -9,10 +9,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
-	"github.com/trunkline-te/trunkline/internal/engine"
 	"github.com/trunkline-te/trunkline/internal/manifest"
 	"github.com/trunkline-te/trunkline/internal/review"
 	"github.com/trunkline-te/trunkline/internal/routing"
+	"github.com/trunkline-te/trunkline/internal/sim"
 	"github.com/trunkline-te/trunkline/internal/textfile"
 )
 
@@ -66,10 +66,10 @@ func listOf(words func(typed string) []string) func(string) []string {
 // schemeWords spells out an admission's algorithms once some of its name is typed.
 func schemeWords(typed string) []string {
 	words := slices.Clone(routing.Names())
-	for _, admission := range []engine.Admission{engine.ByProfile, engine.BySelfProfile, engine.ByCapacity, engine.ByPrice} {
+	for _, admission := range sim.Admissions {
 		for _, algorithm := range routing.Names() {
 			if typed != "" || algorithm == routing.Auto {
-				words = append(words, string(admission)+"/"+algorithm)
+				words = append(words, admission+"/"+algorithm)
 			}
 		}
 	}

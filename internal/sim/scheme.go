@@ -11,8 +11,8 @@ import (
 	"github.com/trunkline-te/trunkline/internal/routing"
 )
 
-// admissions are those that a scheme's name may start with.
-var admissions = []string{string(engine.ByProfile), string(engine.BySelfProfile), string(engine.ByCapacity), string(engine.ByPrice)}
+// Admissions are those that a scheme's name may start with.
+var Admissions = []string{string(engine.ByProfile), string(engine.BySelfProfile), string(engine.ByCapacity), string(engine.ByPrice)}
 
 // Scheme is one way of routing the calls.
 type Scheme struct {
@@ -34,16 +34,16 @@ func ParseScheme(name string, base engine.Policy) (Scheme, error) {
 	s := Scheme{Policy: base}
 	admission, algorithm, both := strings.Cut(name, "/")
 	if !both {
-		if s.Label = spelled(name, admissions); s.Label != "" {
+		if s.Label = spelled(name, Admissions); s.Label != "" {
 			s.Policy.Admission = engine.Admission(s.Label)
 			return s, nil
 		}
 		algorithm = name
 	}
-	admission, s.Policy.Algorithm = spelled(admission, admissions), spelled(algorithm, routing.Names())
+	admission, s.Policy.Algorithm = spelled(admission, Admissions), spelled(algorithm, routing.Names())
 	if s.Policy.Algorithm == "" || both && admission == "" {
 		return s, fmt.Errorf("unknown scheme %q: write Admission/Algorithm or either alone; the admissions are %s; the algorithms are %s",
-			name, strings.Join(admissions, ", "), strings.Join(routing.Names(), ", "))
+			name, strings.Join(Admissions, ", "), strings.Join(routing.Names(), ", "))
 	}
 	if s.Label = s.Policy.Algorithm; both {
 		s.Policy.Admission, s.Label = engine.Admission(admission), admission+"/"+s.Label

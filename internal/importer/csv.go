@@ -44,6 +44,9 @@ func (r *reader) findColumns(l *list, known titles) error {
 	faults := make([]error, len(meanings))
 	for i, title := range l.header.cells {
 		meanings[i], faults[i] = r.meaningOf(known, title)
+		if meanings[i].field == noField && l.isGephiType(i) {
+			meanings[i], faults[i] = r.meaningOf(known, "directed")
+		}
 		r.columnsMet[meanings[i].given] = true
 		best[meanings[i].field] = max(best[meanings[i].field], meanings[i].rank)
 	}
@@ -69,6 +72,13 @@ func (r *reader) findColumns(l *list, known titles) error {
 		return l.header.at.errorf("--column leaves no column for an end: both from and to need one")
 	}
 	return nil
+}
+
+// isGephiType reports the column in which Gephi says whether each edge is directed.
+func (l *list) isGephiType(column int) bool {
+	return squash(l.header.cell(column)) == "type" && !slices.ContainsFunc(l.rows, func(r row) bool {
+		return !slices.Contains([]string{"directed", "undirected"}, squash(r.cell(column)))
+	})
 }
 
 func (r *reader) newList(t *table, known titles) (*list, error) {

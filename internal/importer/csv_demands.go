@@ -2,6 +2,7 @@ package importer
 
 import (
 	"cmp"
+	"fmt"
 	"regexp"
 	"slices"
 	"strings"
@@ -74,7 +75,35 @@ func (r *reader) isMatrixHeader(cells []string) bool {
 	return nodes >= 2
 }
 
-var unitInTitle = regexp.MustCompile(`(?i)(?:^|[^a-z])([kmgt]?(?:bps|b/s|bits?/s|bytes?/s)|[kmgt]bits?)(?:$|[^a-z])`)
+var (
+	unitInTitle = regexp.MustCompile(`(?i)(?:^|([0-9]+) ?|[^a-z0-9])([kmgt]?(?:bps|b/s|bits?/s|bytes?/s)|[kmgt]bits?)(?:$|[^a-z])`)
+	year        = regexp.MustCompile(`^20[1-9][0-9]$`)
+	firstWord   = regexp.MustCompile(`^\pL*`)
+)
+
+// matrixUnit is the one unit that the corner names, or else the title. It is zero if that leaves
+// a doubt. A unit after a number, as in "the 100 Gbps core", is that number's alone.
+func matrixUnit(corner, title string) (unit int64, err error) {
+	for _, text := range []string{corner, title} {
+		for _, found := range unitInTitle.FindAllStringSubmatch(text, -1) {
+			if found[1] != "" && !year.MatchString(found[1]) {
+				continue
+			}
+			named, err := ParseUnit(found[2])
+			if err != nil {
+				return 0, fmt.Errorf("the matrix's unit %q %w", found[2], err)
+			}
+			if unit != 0 && named != unit {
+				return 0, nil
+			}
+			unit = named
+		}
+		if unit != 0 {
+			break
+		}
+	}
+	return unit, nil
+}
 
 // demandMatrix reads a row for each ingress and a column for each egress.
 func (r *reader) demandMatrix(t *table) (err error) {
@@ -99,14 +128,19 @@ func (r *reader) demandMatrix(t *table) (err error) {
 		}
 	}
 	labels := slices.Index(named, slices.Max(named))
-	if named[labels] == 0 {
+	corner := t.header.cell(labels)
+	// Where nodes are numbered, a matrix of bare demands has some that look like names.
+	_, unheaded := spell(corner)
+	unheaded = unheaded && slices.ContainsFunc(t.rows, func(row row) bool { return !slices.Contains(t.header.cells, row.cell(labels)) })
+	if named[labels] == 0 || unheaded {
 		return t.header.at.errorf("a list of demands needs a header such as from,to,bandwidth, and a matrix a column of node names")
 	}
 	c := &column{title: "the demand", mark: r.Decimal, firm: r.Decimal != 0}
-	if found := unitInTitle.FindStringSubmatch(t.header.cell(labels) + "\n" + t.title); found != nil && r.Unit == 0 {
-		if c.unit, err = ParseUnit(found[1]); err != nil {
-			return t.header.at.errorf("the matrix's unit %q %w", found[1], err)
-		}
+	if c.unit, err = matrixUnit(corner, t.title); err != nil {
+		return t.header.at.errorf("%w", err)
+	}
+	if m := demandTitles[squash(firstWord.FindString(corner))]; m.field == toField && m.rank == plain {
+		r.warn(t.header.at, fmt.Sprintf("read each row as an ingress, although the corner says %.60q; transpose the matrix if its rows are egresses", corner))
 	}
 	// end gives the node that heads a row or column, unless that holds totals.
 	end := func(at position, name string) (node int, totals bool, err error) {

@@ -2,6 +2,7 @@ package importer
 
 import (
 	"bytes"
+	"cmp"
 	"html"
 	"regexp"
 	"unicode"
@@ -67,7 +68,8 @@ func stringEnd(text []byte) int {
 		if quote < 0 {
 			return -1
 		}
-		if end += quote + 1; text[end-2] != '\\' || end == len(text) || text[end] == '\n' {
+		end += quote + 1
+		if rest := bytes.TrimLeft(text[end:], " \t"); text[end-2] != '\\' || len(rest) == 0 || rest[0] == '\n' {
 			return end
 		}
 	}
@@ -130,9 +132,10 @@ func (r *reader) gmlNetwork(file textfile.File) error {
 			return err
 		}
 	}
-	directed := isTrue(graphs[0].first("directed").text())
+	byDefault := graphs[0].first("directed")
 	var edges []graphEdge
 	for _, e := range graphs[0].all("edge") {
+		directed := isTrue(cmp.Or(e.first("directed"), byDefault).text())
 		edges = append(edges, graphEdge{e.at, e.first("source").text(), e.first("target").text(), directed, propertiesOf(e)})
 	}
 	return r.addGraphEdges(edges)

@@ -95,20 +95,28 @@ func (r *reader) addGraphEdge(g graphEdge, attributes map[string]*attribute) err
 	}
 	byRank := slices.Clone(g.properties)
 	slices.SortStableFunc(byRank, func(a, b property) int { return int(attributes[b.name].rank - attributes[a.name].rank) })
+	taken := map[field]bool{} // the first value counts, as a key's default comes last
 	for _, p := range byRank {
 		a := attributes[p.name]
-		if strings.EqualFold(p.name, "LinkSpeed") && p.value != "" {
+		if taken[a.field] || p.value == "" || a.field != nameField && blank(p.value) {
+			continue
+		}
+		if strings.EqualFold(p.name, "LinkSpeed") {
 			p.value += g.get("LinkSpeedUnits")
 			if _, isNumber := spell(p.value); !isNumber {
 				e.whyUnknown = fmt.Sprintf(" (only the speed %.60q)", p.value)
 				continue
 			}
 		}
-		lacking := a.field == capacityField && e.capacity == unknown || a.field == delayField && e.delay == unknown || a.field == metricField && e.metric == 0
-		if lacking || a.rank == chosen {
-			if err := set(a.field, &a.column, p.value); err != nil {
+		switch f := a.field; {
+		case a.rank == chosen, f == capacityField && e.capacity == unknown, f == delayField, f == metricField, f == stateField:
+			if err := set(f, &a.column, p.value); err != nil {
 				return err
 			}
+			taken[f] = true
+		case f == directionField && oneWay[squash(p.value)] && !e.directed:
+			// Tools swap the ends of an undirected edge at will, so which way is forward is not known.
+			r.warn(g.at, fmt.Sprintf("made a link in both directions of an undirected edge; --column direction=%.60s makes it run from source to target", p.name))
 		}
 	}
 	return r.addEdgeBetween(g.from, g.to, e)
@@ -169,6 +177,8 @@ func (r *reader) graphML(root *element) error {
 			directed := byDefault
 			if own := e.attribute("directed"); own != "" {
 				directed = isTrue(own)
+			} else if drawnBothWays(e) {
+				directed = false
 			}
 			if len(edges) <= 2*maxLinks { // each edge takes a copy of the defaults
 				edges = append(edges, graphEdge{e.at, e.attribute("source"), e.attribute("target"), directed, propertiesOf(e)})
@@ -176,6 +186,18 @@ func (r *reader) graphML(root *element) error {
 		}
 	}
 	return r.addGraphEdges(edges)
+}
+
+// drawnBothWays reports an edge that yEd, which calls every graph directed, shows with no arrow or with two.
+func drawnBothWays(edge *element) bool {
+	for _, data := range edge.all("data") {
+		for _, drawing := range data.children {
+			if arrows := drawing.first("Arrows"); arrows != nil {
+				return (arrows.attribute("source") == "none") == (arrows.attribute("target") == "none")
+			}
+		}
+	}
+	return false
 }
 
 func isTrue(text string) bool { return text == "1" || strings.EqualFold(text, "true") }

@@ -119,3 +119,50 @@ func TestAScaleWithNothingToScaleIsAnnounced(t *testing.T) {
 		t.Errorf("%+v, %v", result, err)
 	}
 }
+
+func TestStatesAndDirectionsOfOtherTools(t *testing.T) {
+	const (
+		keys  = `<graphml><key id="c" attr.name="kap"><default>1G</default></key><key id="s" attr.name="state"><default>Up</default></key>`
+		nodes = `<node id="a"/><node id="b"/>`
+		own   = keys + `<graph>` + nodes + `<edge source="a" target="b"><data key="c">9G</data><data key="s">Down</data></edge><edge source="a" target="b"/></graph></graphml>`
+		gml   = "graph [ node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 "
+		gephi = "Source,Target,Type\na,b,Directed\nb,a,Directed\nb,c,Directed\nc,d,Undirected\n"
+	)
+	yEd := func(source, target string) string {
+		return `<graphml><graph edgedefault="directed">` + nodes + `<edge source="a" target="b"><data key="d"><PolyLineEdge><Arrows source="` +
+			source + `" target="` + target + `"/></PolyLineEdge></data></edge></graph></graphml>`
+	}
+	checkExports(t,
+		exported{graph: own, columns: "capacity=kap", want: "a-b 9G Down; a-b-2 1G"},
+		exported{graph: own, columns: "state=", want: "a-b 7; a-b-2 7"},
+		exported{graph: gml + `state "planned" ] ]`, want: "!must be Up, Draining or Down"},
+		exported{graph: gml + `direction "Forward" ] ]`, want: "1-2 7", warning: "--column direction=direction"},
+		exported{graph: gml + `direction "Forward" ] ]`, columns: "direction=direction", want: "1-2 7 Forward"},
+		exported{graph: gml + `directed 1 ] ]`, want: "1-2 7 Forward"},
+		exported{graph: gml + "name \"c\\\" \t\n] ]", want: `c\ 7`},
+		exported{graph: yEd("none", "none"), want: "a-b 7"},
+		exported{graph: yEd("standard", "delta"), want: "a-b 7"},
+		exported{graph: yEd("none", "standard"), want: "a-b 7 Forward"},
+		exported{graph: gephi, want: "a-b 7; b-c 7 Forward; c-d 7"},
+		exported{graph: gephi, columns: "direction=", want: "a-b 7; b-a 7; b-c 7; c-d 7"},
+		exported{graph: "from,to,type\na,b,fibre\n", want: "a-b 7", warning: `ignored "type"`},
+	)
+}
+
+func TestAMatrixIsNotMisread(t *testing.T) {
+	const rows, numbered = ",ams,fra\nams,,5\n", "from,to\n1,2\n2,3\n"
+	checkExports(t,
+		exported{graph: twoCities, demands: "The 100Gbps core, in Mbit/s\n" + rows, want: "ams-fra 1G; ams>fra 5M"},
+		exported{graph: twoCities, demands: "Forecast 2026 Mbit/s\n" + rows, want: "ams-fra 1G; ams>fra 5M"},
+		exported{graph: twoCities, demands: "Links in Gbps\nkbps" + rows, want: "ams-fra 1G; ams>fra 5k"},
+		exported{graph: twoCities, demands: "The 100 Gbps core\n" + rows, want: "!has no unit"},
+		exported{graph: twoCities, demands: "Links in Gbps, demands in Mbps\n" + rows, want: "!has no unit"},
+		exported{graph: twoCities, demands: `to\from (Mbps)` + rows, want: "ams-fra 1G; ams>fra 5M", warning: "transpose the matrix"},
+		exported{graph: numbered, demands: "Mbps\n0,2,3\n1,0,2\n2,1,0\n", want: "!a column of node names"},
+		exported{graph: numbered, demands: "Mbps\n0,1,2\n1,0,3\n2,1,0\n", want: "1-2 7; 2-3 7; 1>2 3M; 2>1 1M"},
+	)
+	got := outcome(importBytes("from,to,capacity\nams,fra,10\n", "Mbit/s"+rows, Options{Unit: 1e9}))
+	if got != "ams-fra 10G; ams>fra 5M" {
+		t.Errorf("--unit is for the file that has none, but got %s", got)
+	}
+}

@@ -14,7 +14,10 @@ import (
 	"github.com/trunkline-te/trunkline/internal/manifest"
 )
 
-const mostItems = 1000
+const (
+	mostItems  = 1000
+	mostMerged = 20
+)
 
 // value is a place in a scenario file. Its methods report what they cannot read
 // and go on, so that one pass finds all faults.
@@ -52,7 +55,7 @@ func (v value) mapping(known fields, required ...string) map[string]value {
 		return nil
 	}
 	seen := map[string]value{}
-	for pair := range slices.Chunk(v.node.Content, 2) {
+	for _, pair := range v.entries(map[*yaml.Node]bool{}) {
 		name := pair[0].Value
 		key, field := v.child(pair[0], "."+clip(name)), v.child(pair[1], "."+name)
 		_, twice := seen[name]
@@ -72,6 +75,40 @@ func (v value) mapping(known fields, required ...string) map[string]value {
 		}
 	}
 	return seen
+}
+
+// entries lists a mapping's keys and values, and then those that "<<" brings and it lacks.
+// No mapping is merged twice, so aliases can neither loop nor multiply.
+func (v value) entries(merged map[*yaml.Node]bool) (entries [][]*yaml.Node) {
+	merged[v.node] = true
+	var sources []*yaml.Node
+	has := map[string]bool{}
+	for pair := range slices.Chunk(v.node.Content, 2) {
+		switch {
+		case pair[0].Tag != "!!merge":
+			entries, has[pair[0].Value] = append(entries, pair), true
+		case pair[1].Kind == yaml.SequenceNode:
+			sources = append(sources, pair[1].Content...)
+		default:
+			sources = append(sources, pair[1])
+		}
+	}
+	for _, node := range sources {
+		switch source := v.child(node, ""); {
+		case source.node.Kind != yaml.MappingNode:
+			source.refuse("only a mapping can be merged with <<")
+		case len(merged) > mostMerged:
+			v.refuse("merges more than %d mappings with <<", mostMerged)
+			return entries
+		case !merged[source.node]:
+			for _, pair := range source.entries(merged) {
+				if !has[pair[0].Value] {
+					entries, has[pair[0].Value] = append(entries, pair), true
+				}
+			}
+		}
+	}
+	return entries
 }
 
 func (v value) list(read func(value)) {

@@ -76,6 +76,7 @@ func TestBadScenarioNamesLineAndCause(t *testing.T) {
 		"trace: t.csv\nsize: 1G":             ":2: size: has no effect",
 		"sweep: {}":                          "either load or updateInterval",
 		"mix: &m [*m]":                       "mix[0]: must be a mapping",
+		"<<: 3":                              ":1: only a mapping can be merged",
 		"schemes:\n- WSP\n- OSPF":            ":3: schemes[1]: unknown scheme \"OSPF\"",
 		"schemes: [WSP, wsp]":                "a label of its own",
 		"schemes:\n- routing: 3":             ":2: schemes[0].routing: must be a mapping",
@@ -157,5 +158,42 @@ func TestTraceTakesTheDatesOfSpreadsheetsAndLogs(t *testing.T) {
 	}
 	if len(warnings) != 1 || !strings.Contains(warnings[0], "t:2: read the bandwidth 100 as bit/s") {
 		t.Errorf("warnings: %q", warnings)
+	}
+}
+
+func TestTraceTakesNumbersAsProgramsPrintThem(t *testing.T) {
+	const epoch = 1767225600*time.Second + 100*time.Millisecond
+	want := []sim.TracedCall{{At: epoch, Ingress: 1, Bandwidth: 12345679, Holding: 90 * time.Second, MaxDelay: 300 * time.Microsecond}}
+	for _, text := range []string{
+		"time,from,to,bandwidth,holding,maxDelay\n1767225600.1,b,Zürich,1.2345679E+07,9e1,300us",
+		"time (s),from,to,bandwidth (Mbps),holding (min),maxDelay (ms)\n1767225600.1,b,Zürich,12.3456789,1.5,0.30000000000000004",
+		"TIME_MS,FROM,TO,BANDWIDTH (MBPS),DURATION (SECONDS),MAXDELAY (S)\n1767225600100,b,Zürich,1.2345679e1,90,3e-04",
+	} {
+		got, warnings, err := ReadTrace(textfile.File{Text: []byte(text)}, graph, nil)
+		if err != nil || warnings != nil || !reflect.DeepEqual(got, want) {
+			t.Errorf("%q: got %v, %v, %v", text, got, warnings, err)
+		}
+	}
+	for row, want := range map[string]string{
+		"1767225600100,b,Zürich,1G,1": "is too many seconds",
+		"0,b,Zürich,2.5,1":            `bandwidth: "2.5"`,
+		"0,b,Zürich,1e999,1":          `bandwidth: "1e999"`,
+	} {
+		_, _, err := ReadTrace(textfile.File{Text: []byte("time,from,to,bandwidth,holding\n" + row)}, graph, nil)
+		if err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q: got %v, want %q", row, err, want)
+		}
+	}
+}
+
+func TestScenarioTakesMergeKeys(t *testing.T) {
+	f, err := read(textfile.File{Text: []byte(`schemes:
+- &a {label: a, scheme: WSP, linkState: {updateInterval: 1m}, <<: *a}
+- {label: b, <<: [{scheme: SWP}, *a]}`)})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if b := f.Schemes[1]; b.Label != "b" || b.Policy.Algorithm != "SWP" || b.UpdateInterval != time.Minute {
+		t.Errorf("got %+v", b)
 	}
 }

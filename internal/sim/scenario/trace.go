@@ -5,7 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
+	"math/big"
 	"regexp"
 	"slices"
 	"strconv"
@@ -36,10 +36,11 @@ var (
 	columnNames = []string{"time", "ingress", "egress", "bandwidth", "holding", "class", "maxDelay"}
 	// No grouping of thousands gives a comma with other than three digits after it, or with 0 before.
 	decimalComma = regexp.MustCompile(`^(?:0,[0-9]+|[0-9]+,(?:[0-9]{1,2}|[0-9]{4,})) ?[\pL/]*$`)
-	bareNumber   = regexp.MustCompile(`^[0-9]*\.?[0-9]+([eE][-+]?[0-9]+)?$`)
+	bareNumber   = regexp.MustCompile(`^(?:[0-9]{0,40}\.)?[0-9]{1,40}(?:[eE][-+]?[0-9]{1,3})?$`)
 	commaNumber  = regexp.MustCompile(`^[0-9.]+,[0-9]`)
 	dateLayouts  = []string{
-		"2006-01-02 15:04:05Z07:00", time.DateTime, "2006-01-02 15:04:05Z0700", "2006-01-02 15:04:05Z07", "2006-01-02 15:04:05 UTC", "2006-01-02 15:04",
+		"2006-01-02 15:04:05Z07:00", time.DateTime, "2006-01-02 15:04:05Z0700", "2006-01-02 15:04:05Z07", "2006-01-02 15:04:05 UTC",
+		"2006-01-02 15:04", "2006-01-02 15:04Z07:00", time.DateOnly,
 	}
 	plainDate = strings.NewReplacer("/", "-", "UTC", "UTC", "T", " ")
 )
@@ -56,9 +57,9 @@ type traceReader struct {
 	warnedOfUnit bool
 
 	header  []string
-	columns []int    // by column, its place in a row or -1
-	units   []string // by column, from its title
-	line    int      // of the header
+	columns []int  // by column, its place in a row or -1
+	units   []unit // by column, from its title
+	line    int    // of the header
 	comma   rune
 	dated   *bool // whether times are dates, once there has been one
 }
@@ -154,25 +155,51 @@ func (t *traceReader) readCall(row []string, line int) (c sim.TracedCall) {
 	return c
 }
 
-// quantity gives a number a decimal point, and the unit in its column's title.
+// quantity gives a number a decimal point, and the unit in its column's title. It spells
+// out what programs print and the API does not take: exponents, and more digits than count.
 func (t *traceReader) quantity(cell string, column, line int) string {
 	if strings.Contains(cell, ",") && decimalComma.MatchString(cell) {
 		cell = strings.Replace(cell, ",", ".", 1)
 	}
 	unit := t.units[column]
-	if unit != "" && bareNumber.MatchString(cell) {
-		return cell + unit
+	switch {
+	case !bareNumber.MatchString(cell):
+		return cell
+	case unit.size == 0 && unit.name != "":
+		return cell + unit.name // the parser says what is wrong with it
+	case column == colBandwidth:
+		bits := product(cell, cmp.Or(unit.size, 1))
+		if unit.size == 0 && bits.Cmp(big.NewRat(10_000, 1)) < 0 {
+			if !bits.IsInt() {
+				return cell
+			}
+			if !t.warnedOfUnit {
+				t.warnings = append(t.warnings, fmt.Sprintf(`%s:%d: read the bandwidth %s as bit/s; a title such as "bandwidth (Mbps)" gives another unit`, t.file, line, cell))
+			}
+			t.warnedOfUnit = true
+		}
+		return bits.FloatString(0)
+	case unit.size == 0:
+		return cell
+	case column == colMaxDelay:
+		return product(cell, unit.size).FloatString(0) + "ns"
 	}
-	if column == colBandwidth && !t.warnedOfUnit && len(cell) < len("10000") && strings.Trim(cell, "0123456789") == "" {
-		t.warnedOfUnit = true
-		t.warnings = append(t.warnings, fmt.Sprintf(`%s:%d: read the bandwidth %s as bit/s; a title such as "bandwidth (Mbps)" gives another unit`, t.file, line, cell))
-	}
-	return cell
+	nanoseconds := product(cell, unit.size)
+	return nanoseconds.Quo(nanoseconds, big.NewRat(1e9, 1)).FloatString(9)
+}
+
+// product multiplies a bare number exactly: a float64 cannot hold the seconds since 1970 and their fraction.
+func product(number string, unit int64) *big.Rat {
+	x, _ := new(big.Rat).SetString(number)
+	return x.Mul(x, new(big.Rat).SetInt64(unit))
 }
 
 // parseTime reads an offset or a date. One trace has only one of the two.
 func (t *traceReader) parseTime(text string) (time.Duration, error) {
 	at, err := parseSeconds(text)
+	if errors.Is(err, errTooManySeconds) {
+		return 0, err
+	}
 	dated := err != nil
 	for i := 0; err != nil && i < len(dateLayouts); i++ {
 		if date, bad := time.Parse(dateLayouts[i], plainDate.Replace(text)); bad == nil && date.Year() >= 1970 && date.Year() < 2250 {
@@ -188,14 +215,16 @@ func (t *traceReader) parseTime(text string) (time.Duration, error) {
 	return at, nil
 }
 
+var errTooManySeconds = errors.New(`is too many seconds; a title that ends in "(ms)" gives another unit`)
+
 // parseSeconds is ParseDuration that also takes a bare number, as logs and spreadsheets give it.
 func parseSeconds(text string) (time.Duration, error) {
 	if !bareNumber.MatchString(text) {
 		return ParseDuration(text)
 	}
-	seconds, err := strconv.ParseFloat(text, 64)
-	if err != nil || seconds > 9e9 {
-		return 0, errors.New("is too many seconds")
+	nanoseconds, err := strconv.ParseInt(product(text, 1e9).FloatString(0), 10, 64)
+	if err != nil || nanoseconds > 9e18 {
+		return 0, errTooManySeconds
 	}
-	return time.Duration(math.Round(seconds * 1e9)), nil
+	return time.Duration(nanoseconds), nil
 }

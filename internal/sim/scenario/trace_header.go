@@ -2,6 +2,7 @@ package scenario
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -23,34 +24,58 @@ var (
 	}
 	titleAndUnit  = regexp.MustCompile(`^(.*)[ _(\[]([\pL/]+)[)\]]?$`)
 	bandwidthUnit = regexp.MustCompile(`(?i)^(?:[kmgt]|[kmgt]?(?:bps|b/s|bit/s))$`)
+	timeUnits     = map[string]string{
+		"usec": "us", "microseconds": "us", "msec": "ms", "milliseconds": "ms", "sec": "s", "secs": "s", "seconds": "s",
+		"min": "m", "mins": "m", "minutes": "m", "hours": "h", "days": "d",
+	}
 )
+
+// unit is what a title says of its bare numbers. The size is in bit/s or ns, and zero if there is none that can be read.
+type unit struct {
+	name string
+	size int64
+}
+
+// unitOf reports whether a word is meant as a unit of the column.
+func unitOf(column int, word string) (unit, bool) {
+	lower := strings.ToLower(word)
+	switch column {
+	case colTime, colHolding, colMaxDelay:
+		size, err := parsePeriod("1" + cmp.Or(timeUnits[lower], lower))
+		return unit{word, int64(size)}, err == nil
+	case colBandwidth:
+		if strings.HasSuffix(word, "BPS") { // a title in capitals says nothing of bytes
+			word = lower
+		}
+		size, _ := parseBandwidth("1" + word)
+		return unit{word, size}, bandwidthUnit.MatchString(word)
+	}
+	return unit{}, false
+}
 
 // columnOf knows a column by its letters alone, so "Max delay" and "holding_time" will do.
 // It is -1 for any other. A unit may follow, as in "time (ms)".
-func columnOf(heading string) (column int, unit string) {
+func columnOf(heading string) (column int, _ unit) {
 	find := func(title string) int {
 		letters := lettersOf(title)
 		return slices.IndexFunc(columnTitles, func(titles []string) bool { return slices.Contains(titles, letters) })
 	}
 	if column = find(heading); column >= 0 {
-		return column, ""
+		return column, unit{}
 	}
 	if parts := titleAndUnit.FindStringSubmatch(strings.TrimSpace(heading)); parts != nil {
-		column, unit = find(parts[1]), parts[2]
-		if _, err := parsePeriod("1" + strings.ToLower(unit)); err == nil && (column == colTime || column == colHolding || column == colMaxDelay) {
-			return column, strings.ToLower(unit)
-		}
-		if column == colBandwidth && bandwidthUnit.MatchString(unit) {
-			return column, unit
+		column = find(parts[1])
+		if u, isUnit := unitOf(column, parts[2]); isUnit {
+			return column, u
 		}
 	}
-	return -1, ""
+	return -1, unit{}
 }
 
 // isOwnName reports a heading that gives a column its first title.
 func isOwnName(heading string, column int) bool {
 	found, unit := columnOf(heading)
-	return found == column && strings.TrimSuffix(lettersOf(heading), lettersOf(unit)) == columnTitles[column][0]
+	return found == column && strings.TrimSuffix(lettersOf(heading), lettersOf(unit.name)) == columnTitles[column][0]
 }
 
 func lettersOf(title string) string {
@@ -82,7 +107,7 @@ func (t *traceReader) readHeader(text []byte) (body []byte) {
 			}
 		}
 	}
-	t.units = make([]string, len(columnNames))
+	t.units = make([]unit, len(columnNames))
 	t.columns = slices.Repeat([]int{-1}, len(columnNames))
 	for place, heading := range t.header {
 		column, unit := columnOf(heading)

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 	"k8s.io/apimachinery/pkg/api/meta"
@@ -55,7 +56,7 @@ would be accepted now; and whether the profile or the links are the limit.`,
 		}
 		x := review.Explain(domains[request.Spec.Topology], request)
 		if old := review.Ready(was.Status.Conditions).Reason; old != "" && (old != review.Ready(request.Status.Conditions).Reason || was.Status.Route != request.Status.Route) {
-			x.Notes = append(x.Notes, fmt.Sprintf("This is the plan's answer. The recorded status differs: %s.", cmp.Or(was.Status.Route, old)))
+			x.Notes = append(x.Notes, fmt.Sprintf("This is the plan's answer. The recorded status differs: %s.", strings.TrimSuffix(old+" on "+was.Status.Route, " on ")))
 		}
 		x.Notes = append(x.Notes, input.caveats(domains, p)...)
 		if output.value == "json" {

@@ -42,10 +42,11 @@ change. It writes nothing to the cluster.`,
 		switch caveats := input.caveats(domains, p); {
 		case output.value == "json" || output.value == "yaml":
 			warn(cmd, caveats...)
+			objects := nextState(p.after)
 			if input.isLive() {
-				hideManagedFields(p.after)
+				hideManagedFields(objects)
 			}
-			err = manifest.WriteList(cmd.OutOrStdout(), output.value, objectsOf(p.after))
+			err = manifest.WriteList(cmd.OutOrStdout(), output.value, objects)
 		case output.value == "markdown" || input.hasState():
 			err = reviewOf(p, changes(), caveats, mistakes).write(cmd.OutOrStdout(), output.value)
 		default:
@@ -63,9 +64,20 @@ change. It writes nothing to the cluster.`,
 	return cmd
 }
 
+// nextState lists all that a later plan needs, so the namespaces too if their labels count.
+func nextState(set *manifest.Set) []runtime.Object {
+	objects := objectsOf(set)
+	if review.SelectsNamespaces(set) {
+		for _, ns := range set.Namespaces {
+			objects = append(objects, ns)
+		}
+	}
+	return objects
+}
+
 // hideManagedFields leaves out what kubectl get does.
-func hideManagedFields(set *manifest.Set) {
-	for _, object := range objectsOf(set) {
+func hideManagedFields(objects []runtime.Object) {
+	for _, object := range objects {
 		object.(metav1.Object).SetManagedFields(nil)
 	}
 }

@@ -96,6 +96,8 @@ func (d *document) markdown(out *strings.Builder) {
 	}
 }
 
+var acronyms = strings.NewReplacer("Lsp", "LSP", "lsp", "LSP")
+
 func markdownTable(out *strings.Builder, t *table) {
 	out.WriteByte('\n')
 	start := out.Len()
@@ -103,7 +105,7 @@ func markdownTable(out *strings.Builder, t *table) {
 		line := "|"
 		for _, cell := range row {
 			if i == 0 {
-				cell = strings.ReplaceAll(cell[:1]+strings.ToLower(cell[1:]), "Lsp", "LSP")
+				cell = acronyms.Replace(cell[:1] + strings.ToLower(cell[1:]))
 			}
 			line += " " + markdownText(cell) + " |"
 		}

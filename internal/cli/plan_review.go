@@ -92,7 +92,9 @@ func changeTable(changes []review.Change) *table {
 		case c.Is(review.Resized):
 			bandwidth = bandwidthText(c.Before.Bandwidth) + " to " + bandwidthText(c.After.Bandwidth)
 		case c.Is(review.Refused):
-			bandwidth += " (asks " + askedText(c.Asked) + ")"
+			if asked, _ := c.Asked.BitsPerSecond(); asked != c.After.Bandwidth {
+				bandwidth += " (asks " + askedText(c.Asked) + ")"
+			}
 		}
 		t.add(strings.Join(kinds, ", "), c.Namespace+"/"+c.Name, bandwidth, holdingText(c.Before, c.After), holdingText(c.After, c.Before), cmp.Or(c.Reason, c.Cause))
 	}

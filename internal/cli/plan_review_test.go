@@ -258,3 +258,29 @@ func TestAGateDoesNotPassOnNothing(t *testing.T) {
 		wantPhrases(t, stderr.String(), c.want)
 	}
 }
+
+func TestAPlanKeepsTheLabelsThatTheNextOneNeeds(t *testing.T) {
+	namespace := func(tier string) string {
+		return "---\n{apiVersion: v1, kind: Namespace, metadata: {name: default, labels: {tier: " + tier + "}}}\n"
+	}
+	one := lspOf("one", "bandwidth: 5G")
+	state := stateFile(t, triangleWith("")+"  namespaceSelector: {matchLabels: {tier: gold}}\n"+namespace("gold")+one)
+	wantPhrases(t, mustRun(t, "", "plan", "--state", state, "--strict"), "No LSP changes.")
+	wantPhrases(t, mustRun(t, namespace("tin"), "plan", "-f", "-", "--state", state), "refused default/one 5G a > b a > b Forbidden")
+	wantPhrases(t, mustRun(t, namespace("tin"), "explain", "one", "-f", "-", "--state", state), "The recorded status differs: Bound on a > b.")
+	wantPhrases(t, mustRun(t, "", "whatif", "--state", state, "-o", "markdown"), "| Lost LSPs |")
+
+	if list := mustRun(t, triangleWith("")+namespace("gold")+one, "plan", "-f", "-", "-o", "yaml"); strings.Contains(list, "kind: Namespace") {
+		t.Errorf("no selector reads the namespace in:\n%s", list)
+	}
+}
+
+func TestADumpThatLacksRequestsIsAnnounced(t *testing.T) {
+	const partial = "status: {observedGeneration: 1, bound: 2}\n"
+	one := lspOf("one", "bandwidth: 1G")
+	_, _, stderr := run(t, triangleWith("")+partial+one, "plan", "--state", "-")
+	wantPhrases(t, stderr, "Topology net records 2 bound requests, but the state holds only 1")
+	if _, _, stderr = run(t, "", "plan", "--state", stateFile(t, triangleWith("")+one)); stderr != "" {
+		t.Errorf("a whole dump draws %q", stderr)
+	}
+}

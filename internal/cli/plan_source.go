@@ -2,6 +2,7 @@ package cli
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -117,7 +118,22 @@ func (s *source) readState(cmd *cobra.Command) (state *manifest.Set, labelled bo
 		warn(cmd, "the state holds no status, so it is planned first; a cluster may have other paths")
 		_, err = domain.Plan(cmd.Context(), state)
 	}
+	warnIfPartial(cmd, state)
 	return state, len(state.Namespaces) > 0, err
+}
+
+// warnIfPartial catches a dump of one namespace, in which the other tenants' bandwidth would pass for free.
+func warnIfPartial(cmd *cobra.Command, state *manifest.Set) {
+	held := map[string]int32{}
+	for _, r := range state.Requests {
+		held[r.Spec.Topology]++
+	}
+	for _, t := range state.Topologies {
+		if held[t.Name] < t.Status.Bound {
+			warn(cmd, fmt.Sprintf("Topology %s records %d bound requests, but the state holds only %d, so its links look emptier than they are; "+
+				"dump all namespaces, with 'kubectl get te,ns -A'", t.Name, t.Status.Bound, held[t.Name]))
+		}
+	}
 }
 
 // caveats says where a running controller may differ from a plan that starts from its state.

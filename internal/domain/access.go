@@ -131,7 +131,7 @@ func (d *Domain) request(obj *v1alpha1.LSPRequest) engine.Request {
 		d.SetNamespace(obj.Namespace, nil)
 	}
 	req, ns := manifest.Request(obj), d.namespaces[obj.Namespace]
-	req.Barred, req.Unwelcome = ns.barred, !ns.welcome
+	req.Barred, req.Unwelcome, req.Highest = ns.barred, !ns.welcome, ns.highest
 	forbid := func(format string, args ...any) {
 		req.Refusal = engine.Verdict{Reason: engine.Forbidden, Message: fmt.Sprintf(format, args...), Stalled: true}
 	}

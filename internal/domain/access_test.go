@@ -97,6 +97,26 @@ func TestPriorityLimits(t *testing.T) {
 	}
 }
 
+func TestALoweredLimitHoldsForARestoration(t *testing.T) {
+	for limit, loser := range map[int32]string{1: "ops/x", 5: "red/x"} {
+		f := newFixture(t)
+		f.SetNamespace("ops", map[string]string{"ops": "yes"})
+		f.apply("red/x", spec{Bandwidth: "10G", SetupPriority: new(int32(0))})
+		f.apply("ops/x", spec{Bandwidth: "10G", SetupPriority: new(int32(2))})
+		f.edit(func(s *v1alpha1.TopologySpec) {
+			s.Routing.Preemption = v1alpha1.PreemptionLowerPriority
+			s.PriorityLimits = []v1alpha1.PriorityLimit{{NamespaceSelector: labelled("ops")}, {Highest: limit}}
+		})
+		f.want("red/x", "near", "Forbidden")
+		f.edit(func(s *v1alpha1.TopologySpec) { s.Links[0].State = v1alpha1.StateDown })
+		for id, obj := range f.requests {
+			if (obj.Status.Path == nil) != (id == loser) {
+				t.Errorf("with a limit of %d, %s has %+v", limit, id, obj.Status.Path)
+			}
+		}
+	}
+}
+
 func TestMessagesNameNoOtherTenant(t *testing.T) {
 	f := newFixture(t)
 	f.edit(func(s *v1alpha1.TopologySpec) {

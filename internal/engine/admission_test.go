@@ -106,10 +106,11 @@ func TestPendingReasons(t *testing.T) {
 		{1, to("nowhere"), engine.UnknownNode, `spec.egress: the topology has no node "nowhere"`, true},
 		{1, inClass("video"), engine.ClassNotFound, `"video"`, false},
 		{1, barred, engine.Forbidden, "namespaceSelector", true},
-		{1, protected(search.LinkDisjoint), engine.NoDisjointPath, "weaken the protection", false},
+		{1, protected(search.LinkDisjoint), engine.NoDisjointPath, "weaken the protection", true},
+		{1, func(r *engine.Request) { r.Egress, r.Protection = "m", search.LinkDisjoint }, engine.NoDisjointPath, "down or draining", false},
 	} {
-		w := newWorld(t, networktest.Parse("s-m 10 2", "m-t 10 3", "t-cut 10", "island>s 10"), byProfile, class{"s", "t", "voice", 6})
-		w.link("t-cut").State = network.Down
+		w := newWorld(t, networktest.Parse("s-m 10 2", "m-t 10 3", "t-cut 10", "island>s 10", "s-m#2 10 2"), byProfile, class{"s", "t", "voice", 6})
+		w.link("t-cut").State, w.link("s-m#2").State = network.Down, network.Down
 		w.reconfigure()
 		w.ask("x", tc.bandwidth, tc.option)
 		if v := w.outcomes[engine.ID{Name: "x"}].Verdict; v.Reason != tc.reason || !strings.Contains(v.Message, tc.says) || v.Stalled != tc.stalled {
@@ -128,6 +129,29 @@ func TestOnlyNewRequestsWaitForAProfile(t *testing.T) {
 	w.missing = ""
 	w.reconfigure()
 	w.want("new: s-m m-t")
+}
+
+func TestAnLSPMayShrinkWithoutItsClass(t *testing.T) {
+	for _, missing := range []string{"", "no profile"} {
+		w := newWorld(t, triangle(), byProfile, class{"s", "t", "voice", 6})
+		w.ask("x", 5, inClass("voice"))
+		w.classes, w.missing = nil, missing
+		w.reconfigure()
+		w.ask("x", 2, inClass("voice"))
+		w.want("x: s-t")
+		w.ask("x", 3, inClass("voice"))
+		if o := w.outcomes[engine.ID{Name: "x"}]; o.Binding.Terms.Bandwidth != 2 || !strings.Contains(o.Verdict.Message, "old reservation stands") {
+			t.Errorf("holds %d and is told %q", o.Binding.Terms.Bandwidth, o.Verdict.Message)
+		}
+	}
+}
+
+func TestABarredDefaultClassIsNotSaidToBeMissing(t *testing.T) {
+	w := newWorld(t, networktest.Parse("s-t 10"), byProfile, class{"s", "t", engine.DefaultClass, 10})
+	w.ask("x", 1, func(r *engine.Request) { r.Barred = map[string]bool{"p": true} })
+	if v := w.outcomes[engine.ID{Name: "x"}].Verdict; v.Reason != engine.ProfileExhausted || !strings.Contains(v.Message, "namespaceSelector") {
+		t.Errorf("got %+v", v)
+	}
 }
 
 func TestABoundedSearchSaysThatItGaveUp(t *testing.T) {

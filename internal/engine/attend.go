@@ -12,13 +12,19 @@ import (
 func (e *Engine) attend(l *lsp) {
 	l.verdict, l.block = l.Refusal, blockage{}
 	if l.verdict.Reason == "" && (l.held == nil || !l.held.Terms.equal(l.Terms)) {
-		l.verdict = e.grant(l)
+		if l.verdict = e.grant(l); l.verdict.Reason != "" && l.held != nil {
+			l.verdict.Message = "the edit does not fit, so the old reservation stands: " + l.verdict.Message
+		}
 	}
 	restoring := l.held == nil && l.lost != nil && !l.Unwelcome
 	if restoring {
-		e.restore(l)
+		e.restore(l, *l.lost)
 	}
 	l.lost = nil
+	if l.mayReturnBare() {
+		e.restore(l, l.Terms)
+		l.block.anyRelease = true
+	}
 	if l.held != nil {
 		e.upkeep(l)
 	} else if l.move.Cause == Preempted && (l.verdict.Reason == InsufficientCapacity || l.verdict.Reason == ProfileExhausted) {
@@ -33,9 +39,21 @@ func (e *Engine) attend(l *lsp) {
 	}
 }
 
+// mayReturnBare reports whether a protected LSP that lost its path, however long
+// ago, is refused for want of two paths. One would bring its traffic back.
+func (l *lsp) mayReturnBare() bool {
+	return l.held == nil && l.Protection != search.Unprotected &&
+		slices.Contains([]Cause{PathBroken, Displaced, Preempted}, l.move.Cause) &&
+		slices.Contains([]Reason{NoDisjointPath, SearchLimitReached, InsufficientCapacity, ProfileExhausted}, l.verdict.Reason)
+}
+
 // grant binds a new or edited request on its present terms, or says why not.
 func (e *Engine) grant(l *lsp) Verdict {
 	call, refusal, _ := e.resolve(l, l.Terms)
+	// Giving bandwidth back needs no profile and no class.
+	if l.held != nil && l.shrinks(l.held.Terms) {
+		refusal = Verdict{}
+	}
 	if refusal.Reason != "" {
 		return refusal
 	}
@@ -51,27 +69,23 @@ func (e *Engine) grant(l *lsp) Verdict {
 		res = e.preempt(l.Terms, call, old)
 	}
 	if res == nil {
-		refusal, l.block = e.diagnose(&call, l.Protection)
+		refusal, l.block = e.diagnose(l, &call)
 		l.block.anyRelease = l.block.call != nil && (old != nil || e.mayPreempt(l.Setup))
 	}
 	e.replace(l, old, res, Move{Cause: Edited})
 	e.observe(l, &call, res != nil)
-	if res == nil && old != nil {
-		refusal.Message = "the edit does not fit, so the old reservation stands: " + refusal.Message
-	}
 	return refusal
 }
 
 // restore binds an LSP on the terms that it lost, with or without a backup:
 // carrying its traffic comes before protecting it.
-func (e *Engine) restore(l *lsp) {
-	t := *l.lost
+func (e *Engine) restore(l *lsp, t Terms) {
 	call, _, ok := e.resolve(l, t)
 	if !ok {
 		return
 	}
 	bare := t
-	bare.Protection = search.Unprotected
+	bare.Protection, bare.Setup = search.Unprotected, max(t.Setup, l.Highest)
 	res := e.find(t, call, nil, false)
 	if res == nil {
 		res = e.find(bare, call, nil, false)

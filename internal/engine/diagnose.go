@@ -11,8 +11,8 @@ import (
 
 // diagnose says why a call was refused, and what would have to be released. It
 // relaxes one thing at a time: the profile, then the load, then the limits.
-func (e *Engine) diagnose(c *Call, kind search.Disjointness) (Verdict, blockage) {
-	r, block := e.r, blockage{call: c}
+func (e *Engine) diagnose(l *lsp, c *Call) (Verdict, blockage) {
+	r, block, kind := e.r, blockage{call: c}, l.Protection
 	switch arcs, gaveUp := e.witness(r.admit(c), kind); {
 	case gaveUp:
 		return Verdict{Reason: SearchLimitReached, Message: "the search for two disjoint paths gave up, though a pair may exist; " +
@@ -25,19 +25,19 @@ func (e *Engine) diagnose(c *Call, kind search.Disjointness) (Verdict, blockage)
 	q := r.suppose(c, func(a network.Arc) bool { return r.ledger.Free()[a] >= c.Bandwidth })
 	if block.witness, _ = e.witness(q, kind); block.witness != nil {
 		block.byProfile, block.reach = true, e.cut(r.admit(c))
-		return e.profileExhausted(c), block
+		return e.profileExhausted(l, c), block
 	}
 	block.reach = e.cut(q)
 
 	q = r.suppose(c, func(a network.Arc) bool { return r.g.State[a] == network.Up })
 	if r.view.Search.Lightest(q, nil) == nil {
-		return e.unroutable(c, q), blockage{}
+		return e.stalledUnlessDown(e.unroutable(c, q), c, kind), blockage{}
 	}
 	what := "no path within the request's limits has"
 	if kind != search.Unprotected {
 		if fits, gaveUp := e.fits(q, kind); !fits && !gaveUp {
-			return Verdict{Reason: NoDisjointPath, Message: "the links that are up hold no two paths within the request's limits " +
-				"that are as disjoint as spec.protection asks; add a link, loosen the limits, or weaken the protection"}, blockage{}
+			return e.stalledUnlessDown(Verdict{Reason: NoDisjointPath, Message: "the links that are up hold no two paths within the request's limits " +
+				"that are as disjoint as spec.protection asks; add a link, loosen the limits, or weaken the protection"}, c, kind), blockage{}
 		}
 		what = "no two disjoint paths within the request's limits have"
 	}
@@ -67,14 +67,19 @@ func (e *Engine) cut(q *search.Query) search.NodeSet {
 	return nil
 }
 
-func (e *Engine) profileExhausted(c *Call) Verdict {
+func (e *Engine) profileExhausted(l *lsp, c *Call) Verdict {
 	who, remedy := "a request with no class", "give the pair a class in a TrafficProfile"
 	if c.Class != ledger.Classless {
 		who, remedy = fmt.Sprintf("class %q", e.className(c)), "raise the class's bandwidth or minimum"
+	} else if j, found := e.classes[classKey{ends{c.Ingress, c.Egress}, DefaultClass}]; found && l.Barred[e.r.classes[j].Profile] {
+		remedy = "have the namespaceSelector of the pair's default class pick this namespace"
 	}
-	if e.r.self != nil {
+	switch {
+	case e.r.self != nil:
 		who, remedy = "this pair", "wait for the next self-profile"
-	} else if e.r.net.Policy.Idle {
+	case e.r.prices != nil: // nothing but minimums is set aside
+		remedy = "lower the minimums of other classes, draw on a class with a larger one"
+	case e.r.net.Policy.Idle:
 		remedy += ", set routing.unallocated to Shared"
 	}
 	return Verdict{Reason: ProfileExhausted, Message: fmt.Sprintf("the links have room, but the profile leaves too little of it to %s; "+
@@ -102,8 +107,19 @@ func (e *Engine) unroutable(c *Call, q *search.Query) Verdict {
 	} else {
 		v.Message = "no links that are up lead from the ingress to the egress"
 	}
-	if v.Stalled = s.Lightest(r.suppose(c, func(network.Arc) bool { return true }), nil) == nil; !v.Stalled {
-		v.Message += " (a path exists over links that are down or draining)"
+	return v
+}
+
+// stalledUnlessDown completes the verdict on a call that the links which are up
+// cannot serve at any load: either the others would, or only an edit helps.
+func (e *Engine) stalledUnlessDown(v Verdict, c *Call, kind search.Disjointness) Verdict {
+	what := "two such paths exist"
+	if v.Reason != NoDisjointPath {
+		what, kind = "a path exists", search.Unprotected
+	}
+	fits, gaveUp := e.fits(e.r.suppose(c, func(network.Arc) bool { return true }), kind)
+	if v.Stalled = !fits && !gaveUp; fits {
+		v.Message += " (" + what + " over links that are down or draining)"
 	}
 	return v
 }

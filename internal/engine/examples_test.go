@@ -223,6 +223,30 @@ func TestFailoverComesBeforeTheSolve(t *testing.T) {
 	w.want("x: s-t#2 + s-t#3 (Failover) !NoDisjointPath")
 }
 
+func TestAProtectedLSPReturnsWithTheFirstPath(t *testing.T) {
+	w := newWorld(t, networktest.Parse("s-t#1 9", "s-t#2 9"), byCapacity)
+	set := func(one, two network.State) {
+		w.link("s-t#1").State, w.link("s-t#2").State = one, two
+		w.reconfigure()
+	}
+	w.ask("x", 5, protected(search.LinkDisjoint))
+	set(network.Down, network.Down)
+	w.ask("new", 1, protected(search.LinkDisjoint))
+	w.restart()
+	set(network.Up, network.Down)
+	w.want("x: s-t#1 (PathBroken) !Unprotected", "new: !NoDisjointPath")
+
+	// The same when it is a release that opens the path.
+	set(network.Down, network.Down)
+	w.ask("urgent", 9, priority(0))
+	set(network.Down, network.Up)
+	w.want("x: (PathBroken) !NoDisjointPath", "urgent: s-t#2")
+	w.drop("urgent")
+	w.want("x: s-t#2 (PathBroken) !Unprotected", "new: !NoDisjointPath")
+	set(network.Up, network.Up)
+	w.want("x: s-t#2 + s-t#1 (PathBroken)", "new: s-t#1 + s-t#2")
+}
+
 func TestReoptimization(t *testing.T) {
 	for _, policy := range []engine.Policy{byCapacity, byProfile} {
 		policy.MaxMoves = 2

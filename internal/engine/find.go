@@ -37,7 +37,7 @@ func (e *Engine) inPlace(t Terms, c Call, old *reservation) *reservation {
 		return p != nil && c.Keeps(e.r.g, p) && (!e.tooDeep(&c, p) || old.covers(&c)) &&
 			(old.covers(&c) || !slices.ContainsFunc(p, func(a network.Arc) bool { return e.r.room(&c, a) < c.Bandwidth }))
 	}
-	if c.Ingress != old.call.Ingress || c.Egress != old.call.Egress || !serves(old.path) {
+	if !old.joins(&c) || !serves(old.path) {
 		return nil
 	}
 	var backup network.Path
@@ -51,6 +51,11 @@ func (e *Engine) inPlace(t Terms, c Call, old *reservation) *reservation {
 		}
 	}
 	return e.newReservation(t, c, old.Algorithm, old.path, backup)
+}
+
+// joins reports whether the reservation has c's ends.
+func (res *reservation) joins(c *Call) bool {
+	return c.Ingress == res.call.Ingress && c.Egress == res.call.Egress
 }
 
 // covers reports whether c needs nothing on the reservation's arcs that it does not hold.

@@ -162,7 +162,7 @@ func (e *Engine) arrive(l *lsp, c *Call) {
 }
 
 // overpriced reports whether res costs more than it is worth. An LSP that holds
-// old is not put to the price again, unless it asks for more.
+// old is not put to the price again, unless it asks for more or for other ends.
 func (e *Engine) overpriced(res, old *reservation) bool {
-	return res != nil && !old.covers(&res.call) && !e.r.Affords(&res.call, res.Terms.Setup, res.path)
+	return res != nil && (!old.covers(&res.call) || !old.joins(&res.call)) && !e.r.Affords(&res.call, res.Terms.Setup, res.path)
 }

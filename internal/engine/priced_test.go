@@ -3,6 +3,7 @@ package engine_test
 import (
 	"fmt"
 	"math/rand/v2"
+	"strings"
 	"testing"
 	"time"
 
@@ -68,10 +69,23 @@ func TestARequestRefusedOnPriceIsBoundWhenTheTrafficNeverComes(t *testing.T) {
 	}
 }
 
+func TestAnEditOfTheEndsIsPutToThePrice(t *testing.T) {
+	r := newRow(t, 0)
+	if got := r.ask("x", "a", "c", 50, 0); got != "" { // a pair with no class, like the next
+		t.Fatalf("the request got %q", got)
+	}
+	if got := r.ask("x", "a", "c", 49, 7); got != "" {
+		t.Errorf("asking for less got %q", got)
+	}
+	if got := r.ask("x", "a", "d", 49, 7); got != engine.PriceTooHigh || !strings.Contains(r.outcomes["x"].Verdict.Message, "old reservation stands") {
+		t.Errorf("other ends got %+v", r.outcomes["x"].Verdict)
+	}
+}
+
 func TestPriorityOutbidsAPriceButNotAMinimum(t *testing.T) {
 	r := newRow(t, 60)
-	if got := r.ask("large", "a", "d", 41, 0); got != engine.ProfileExhausted {
-		t.Errorf("a request for part of a minimum got %q", got)
+	if got := r.ask("large", "a", "d", 41, 0); got != engine.ProfileExhausted || !strings.Contains(r.outcomes["large"].Verdict.Message, "lower the minimums") {
+		t.Errorf("a request for part of a minimum got %+v", r.outcomes["large"].Verdict)
 	}
 	if got := r.ask("urgent", "a", "d", 40, 0); got != "" {
 		t.Errorf("a request for the rest got %q", got)

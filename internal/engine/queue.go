@@ -50,9 +50,9 @@ func (l *lsp) setup() int {
 	case l.Refusal.Reason == "":
 		return l.Setup
 	case l.held != nil:
-		return l.held.Terms.Setup
+		return max(l.held.Terms.Setup, l.Highest)
 	case l.lost != nil:
-		return l.lost.Setup
+		return max(l.lost.Setup, l.Highest)
 	}
 	return LowestPriority
 }

@@ -31,6 +31,13 @@ func (t Terms) equal(u Terms) bool {
 	return same && t == u
 }
 
+// shrinks reports whether t is old with less bandwidth.
+func (t Terms) shrinks(old Terms) bool {
+	less := t.Bandwidth < old.Bandwidth
+	t.Bandwidth = old.Bandwidth
+	return less && t.equal(old)
+}
+
 // Request is a wanted LSP.
 type Request struct {
 	ID      ID
@@ -42,6 +49,8 @@ type Request struct {
 	Refusal Verdict
 	// Unwelcome marks a request that may keep the paths it has but get no others.
 	Unwelcome bool
+	// Highest is the best setup priority that it may use now, whatever it was once bound on.
+	Highest int
 	// Barred holds the profiles whose classes the request may not draw on.
 	Barred map[string]bool
 }

@@ -1,6 +1,7 @@
 package domain_test
 
 import (
+	"cmp"
 	"strings"
 	"testing"
 	"time"
@@ -84,7 +85,7 @@ func (f *fixture) restart() {
 	f.configure()
 }
 
-// apply creates a request from a to b, or replaces its spec.
+// apply creates a request, by default from a to b, or replaces its spec.
 func (f *fixture) apply(id string, spec v1alpha1.LSPRequestSpec) {
 	obj := f.requests[id].DeepCopy()
 	if obj == nil {
@@ -92,7 +93,7 @@ func (f *fixture) apply(id string, spec v1alpha1.LSPRequestSpec) {
 		obj.Namespace, obj.Name, _ = strings.Cut(id, "/")
 		obj.CreationTimestamp = metav1.NewTime(epoch.Add(time.Duration(len(f.requests)) * time.Second))
 	}
-	spec.Topology, spec.Ingress, spec.Egress = "net", "a", "b"
+	spec.Topology, spec.Ingress, spec.Egress = "net", cmp.Or(spec.Ingress, "a"), cmp.Or(spec.Egress, "b")
 	obj.Spec, obj.Generation, f.requests[id] = spec, obj.Generation+1, obj
 	f.Observe(obj)
 	f.settle()

@@ -33,9 +33,12 @@ func (d *Domain) ProfileStatus(obj *v1alpha1.TrafficProfile, now time.Time) (v1a
 	if len(p.Faults) > 0 {
 		verdict = engine.Verdict{Reason: v1alpha1.ReasonInvalidSpec, Message: manifest.Describe(p.Faults), Stalled: true}
 	}
-	if d.Frozen() || d.config.net.Policy.ReadsProfile() {
+	switch {
+	case d.Frozen() || d.config.net.Policy.NeedsProfile():
 		c.SetReady(verdict, v1alpha1.ReasonAllocated, "capacity is set aside for the classes")
-	} else {
+	case d.config.net.Policy.ReadsProfile():
+		c.SetReady(verdict, v1alpha1.ReasonAllocated, "the classes guide the prices, and capacity is set aside for their minimums alone")
+	default:
 		c.SetReady(verdict, v1alpha1.ReasonActive, "the topology's admission sets no capacity aside for profiles")
 	}
 	if d.Frozen() {

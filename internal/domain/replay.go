@@ -42,12 +42,8 @@ func (d *Domain) Replay() (unsettled []engine.ID, err error) {
 	}
 	unsettled = d.engine.Unsettled()
 
-	// A token that a Topology is created with asks for nothing.
 	t := d.config.topology
-	d.reoptimized = t.Status.Reoptimization
-	if t.Status.ObservedGeneration <= 0 {
-		d.reoptimized = &v1alpha1.Reoptimization{Token: t.Spec.Reoptimize}
-	}
+	d.reoptimized = lastReoptimization(t.Spec.Reoptimize, &t.Status)
 	d.token = cmp.Or(d.reoptimized, &v1alpha1.Reoptimization{}).Token
 	// Any LSP may have been on the move for a reoptimization, or for a version of
 	// the Topology that came and went.
@@ -61,6 +57,15 @@ func (d *Domain) Replay() (unsettled []engine.ID, err error) {
 	d.noticeToken(func(token string) { d.engine.ResumeReoptimization(token, claimed) })
 	d.collect()
 	return unsettled, nil
+}
+
+// lastReoptimization counts the token that a Topology is created with as carried
+// out, since that asks for nothing.
+func lastReoptimization(token string, s *v1alpha1.TopologyStatus) *v1alpha1.Reoptimization {
+	if s.ObservedGeneration <= 0 {
+		return &v1alpha1.Reoptimization{Token: token}
+	}
+	return s.Reoptimization
 }
 
 // Suspend drops the engine and its answers, until the next Replay.
@@ -91,6 +96,10 @@ func (d *Domain) adopt(obj *v1alpha1.LSPRequest, trusted bool) {
 	req, was := d.request(obj), manifest.Outcome(obj)
 	if was.Binding != nil && !trusted && !d.plausible(obj, &req, was.Binding.Terms) {
 		was = engine.Outcome{Move: engine.Move{Cause: engine.InvalidStatus}}
+	}
+	// A self-profile counts those who were refused before it tries them again.
+	if ready := meta.FindStatusCondition(obj.Status.Conditions, v1alpha1.ConditionReady); ready != nil && was.Binding == nil {
+		was.Verdict.Reason = engine.Reason(ready.Reason)
 	}
 	d.engine.Adopt(req, was, trusted)
 }

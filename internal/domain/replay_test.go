@@ -152,6 +152,34 @@ func TestEachChangeOfTheTokenReoptimizesOnce(t *testing.T) {
 	}
 }
 
+func TestTheTokenOfATopologyThatIsCreatedInvalidAsksForNothing(t *testing.T) {
+	f := detoured(t)
+	again := &v1alpha1.Topology{ObjectMeta: metav1.ObjectMeta{Name: "net", UID: "again"}, Spec: f.topology.Spec}
+	f.topology = nil
+	f.configure()
+	f.topology = again
+	f.edit(func(s *v1alpha1.TopologySpec) { s.Reoptimize, s.Links[0].To = "old", "typo" })
+	f.edit(func(s *v1alpha1.TopologySpec) { s.Links[0].To = "b" })
+	f.want("red/x", "far", "Bound")
+}
+
+func TestARestartRebuildsTheSelfProfileWithThoseWhoWereRefused(t *testing.T) {
+	f := newFixture(t)
+	f.edit(func(s *v1alpha1.TopologySpec) {
+		s.Nodes, s.Links[1].From, s.Links[1].To = append(s.Nodes, v1alpha1.Node{Name: "c"}), "b", "c"
+		s.Routing.Admission, s.Routing.SelfProfile = v1alpha1.AdmissionSelfProfile, &v1alpha1.SelfProfileSettings{WarmUp: 4}
+	})
+	f.apply("red/long", spec{Bandwidth: "11G", Ingress: "a", Egress: "c"})
+	for _, bandwidth := range []v1alpha1.Bandwidth{"3G", "9G"} {
+		f.apply("red/ab-"+string(bandwidth), spec{Bandwidth: bandwidth})
+		f.apply("red/bc-"+string(bandwidth), spec{Bandwidth: bandwidth, Ingress: "b", Egress: "c"})
+	}
+	f.apply("red/long", spec{Bandwidth: "4G", Ingress: "a", Egress: "c"})
+	f.want("red/long", "", "ProfileExhausted")
+	f.restart()
+	f.want("red/long", "", "ProfileExhausted")
+}
+
 func TestAnInterruptedReoptimizationKeepsToMaxMoves(t *testing.T) {
 	f := newFixture(t)
 	f.edit(func(s *v1alpha1.TopologySpec) {

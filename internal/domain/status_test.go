@@ -32,6 +32,19 @@ func TestRequestsWaitForEveryNamedProfile(t *testing.T) {
 	}
 }
 
+func TestAProfileSaysWhatIsSetAside(t *testing.T) {
+	f := newFixture(t)
+	p := f.addProfile("p", v1alpha1.TrafficProfileSpec{Classes: []v1alpha1.TrafficClass{{Ingress: "a", Egress: "b", Bandwidth: "5G"}}})
+	for admission, says := range map[v1alpha1.Admission]string{
+		v1alpha1.AdmissionProfile: "aside for the classes", v1alpha1.AdmissionPriced: "minimums alone", v1alpha1.AdmissionCapacity: "no capacity",
+	} {
+		f.edit(func(s *v1alpha1.TopologySpec) { s.Routing.Admission = admission })
+		if s, _ := f.ProfileStatus(p, epoch); !strings.Contains(ready(s.Conditions).Message, says) {
+			t.Errorf("under %s the profile has %+v", admission, s)
+		}
+	}
+}
+
 func TestStatusShowsWhenADrainingLinkIsEmpty(t *testing.T) {
 	f := newFixture(t)
 	f.apply("red/x", spec{Bandwidth: "6G"})

@@ -39,6 +39,9 @@ func (d *Domain) TopologyStatus(old *v1alpha1.TopologyStatus, now time.Time) v1a
 		c.SetReady(engine.Verdict{Reason: v1alpha1.ReasonInvalidSpec, Message: manifest.Describe(d.config.faults), Stalled: true}, "", "")
 		c.Remove(v1alpha1.ConditionDrained)
 		s.Conditions, s.Reoptimizing = c.List, old.Reoptimizing
+		if t.Spec.Reoptimize != "" {
+			s.Reoptimization = lastReoptimization(t.Spec.Reoptimize, old)
+		}
 		return s
 	}
 

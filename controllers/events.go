@@ -31,13 +31,23 @@ func (w *worker) announce(before, after *v1alpha1.LSPRequest) {
 	case was.Path == nil:
 		w.record(after, normal, v1alpha1.ReasonBound, "Reserved "+string(is.Bandwidth)+" on "+is.Route)
 	case !slices.Equal(was.Path.Links, is.Path.Links) && is.LastMove != nil:
-		w.record(after, normal, "Moved", is.LastMove.Cause+": moved from "+was.Route+" to "+is.Route)
+		from, to := was.Route, is.Route
+		if from == to { // parallel links, or a renamed one
+			from, to = from+onlyIn(was.Path, is.Path), to+onlyIn(is.Path, was.Path)
+		}
+		w.record(after, normal, "Moved", is.LastMove.Cause+": moved from "+from+" to "+to)
 	case was.Bandwidth != is.Bandwidth:
 		w.record(after, normal, "Resized", "Resized from "+string(was.Bandwidth)+" to "+string(is.Bandwidth))
 	}
 	if !meta.IsStatusConditionTrue(is.Conditions, v1alpha1.ConditionReady) {
 		w.announceReady(after, was.Conditions, is.Conditions)
 	}
+}
+
+// onlyIn names, in brackets, the links of p that other does not have.
+func onlyIn(p, other *v1alpha1.Path) string {
+	links := slices.DeleteFunc(slices.Clone(p.Links), func(link string) bool { return slices.Contains(other.Links, link) })
+	return " (" + strings.Join(links, ", ") + ")"
 }
 
 // announceReady records an Event if the reason of the Ready condition has changed.

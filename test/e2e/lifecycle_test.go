@@ -167,6 +167,8 @@ func TestEvents(t *testing.T) {
 	s.awaitEvent("r", "Warning InsufficientCapacity")
 	s.editTopology("replace", "/spec/links/0/capacity", "20G")
 	s.awaitEvent("r", "Normal Bound")
+	s.editTopology("replace", "/spec/links/0/name", "renamed")
+	s.awaitEvent("r", "Normal Moved: PathBroken: moved from a > b (ab) to a > b (renamed)")
 }
 
 func TestTheShippedRoleSufficesToLead(t *testing.T) {
@@ -190,7 +192,7 @@ func (s scene) awaitEvent(request, want string) {
 		must(s.t, cluster.Client.List(s.t.Context(), &events, client.InNamespace(s.name), client.MatchingFields{"regarding.name": request}))
 		var seen []string
 		for _, e := range events.Items {
-			seen = append(seen, e.Type+" "+e.Reason)
+			seen = append(seen, e.Type+" "+e.Reason, e.Type+" "+e.Reason+": "+e.Note)
 		}
 		if slices.Contains(seen, want) {
 			return want

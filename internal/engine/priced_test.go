@@ -69,6 +69,16 @@ func TestARequestRefusedOnPriceIsBoundWhenTheTrafficNeverComes(t *testing.T) {
 	}
 }
 
+func TestOneBriefRequestDoesNotMakeTheProfileOverdue(t *testing.T) {
+	r := newRow(t, 0)
+	r.e.Put(engine.Request{ID: engine.ID{Name: "brief"}, Terms: engine.Terms{Ingress: "a", Egress: "b", Bandwidth: 1}, Holding: time.Nanosecond})
+	r.settle()
+	r.e.Advance(time.Unix(60, 0))
+	if got := r.ask("long", "a", "d", 50, 7); got != engine.PriceTooHigh {
+		t.Errorf("a minute later the long request got %q", got)
+	}
+}
+
 func TestAnEditOfTheEndsIsPutToThePrice(t *testing.T) {
 	r := newRow(t, 0)
 	if got := r.ask("x", "a", "c", 50, 0); got != "" { // a pair with no class, like the next

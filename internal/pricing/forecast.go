@@ -119,11 +119,13 @@ func (f *forecast) Advance(now time.Time) {
 }
 
 // usualHolding is the mean holding time in seconds. Calls that give none count as meanHolding.
+// So do as many as the first few fall short of trust, or one brief call would make the profile seem long overdue.
 func (f *forecast) usualHolding() float64 {
 	if f.hints == 0 {
 		return f.meanHolding.Seconds()
 	}
-	return (f.hinted + (f.calls-f.hints)*f.meanHolding.Seconds()) / f.calls
+	calls := max(f.calls, trust)
+	return (f.hinted + (calls-f.hints)*f.meanHolding.Seconds()) / calls
 }
 
 func (f *forecast) elapsed() float64 { return max(f.byClock, f.byDepartures) }

@@ -81,7 +81,7 @@ func RequestStatus(old *v1alpha1.LSPRequestStatus, generation int64, o *engine.O
 	c.SetReady(o.Verdict, v1alpha1.ReasonBound, "the bandwidth is reserved")
 	if o.Draining {
 		c.Set(v1alpha1.ConditionDraining, true, v1alpha1.ReasonNoAlternativePath,
-			"the LSP is on a draining link and no other path has room for it; it moves as soon as one does")
+			"its path or backup is on a draining link; it moves as soon as its limits, the admission and its namespace allow another that has room")
 	} else {
 		c.Remove(v1alpha1.ConditionDraining)
 	}

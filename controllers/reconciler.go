@@ -14,6 +14,7 @@ import (
 	"sync"
 	"time"
 
+	apierrors "k8s.io/apimachinery/pkg/api/errors"
 	"k8s.io/apimachinery/pkg/labels"
 	"k8s.io/client-go/util/workqueue"
 	"k8s.io/utils/clock"
@@ -39,6 +40,7 @@ const (
 	topologyField = "spec.topology"
 	// parallelTopologies is how many topologies may be in a solve before another has to wait.
 	parallelTopologies = 256
+	firstRetry         = 20 * time.Millisecond
 )
 
 // Reconciler binds the requests of every topology that its selector picks.
@@ -96,7 +98,7 @@ func (r *Reconciler) SetupWithManager(ctx context.Context, mgr ctrl.Manager) err
 			},
 			NewQueue: func(name string, _ workqueue.TypedRateLimiter[string]) workqueue.TypedRateLimitingInterface[string] {
 				r.queue = workqueue.NewTypedRateLimitingQueueWithConfig(
-					workqueue.NewTypedItemExponentialFailureRateLimiter[string](20*time.Millisecond, 5*time.Second),
+					workqueue.NewTypedItemExponentialFailureRateLimiter[string](firstRetry, 5*time.Second),
 					workqueue.TypedRateLimitingQueueConfig[string]{Name: name, Clock: r.Clock})
 				return r.queue
 			},
@@ -123,6 +125,9 @@ func (r *Reconciler) Reconcile(ctx context.Context, topology string) (ctrl.Resul
 		}
 	}()
 	again, err := w.turn(ctx)
+	if apierrors.IsConflict(err) { // an edit came between a read and a write, which is no fault
+		return ctrl.Result{RequeueAfter: firstRetry}, nil
+	}
 	if err != nil {
 		return ctrl.Result{}, err
 	}

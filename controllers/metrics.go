@@ -32,7 +32,7 @@ var knownReasons = []string{
 	v1alpha1.ReasonNoRoute, v1alpha1.ReasonUnknownNode, v1alpha1.ReasonClassNotFound, v1alpha1.ReasonWaitingForProfile,
 	v1alpha1.ReasonForbidden, v1alpha1.ReasonPreempted, v1alpha1.ReasonRestoring, v1alpha1.ReasonNoDisjointPath,
 	v1alpha1.ReasonSearchLimitReached, v1alpha1.ReasonInvalidSpec, v1alpha1.ReasonTopologyNotFound, v1alpha1.ReasonTopologyInvalid,
-	v1alpha1.ReasonPriceTooHigh,
+	v1alpha1.ReasonPriceTooHigh, v1alpha1.ReasonTerminating,
 }
 
 func describe(name, help string, labels ...string) *prometheus.Desc {

@@ -36,6 +36,7 @@ const (
 	ReasonClassNotFound        = "ClassNotFound"
 	ReasonWaitingForProfile    = "WaitingForProfile"
 	ReasonForbidden            = "Forbidden"
+	ReasonTerminating          = "Terminating"
 	ReasonPreempted            = "Preempted"
 	ReasonRestoring            = "Restoring"
 	ReasonNoDisjointPath       = "NoDisjointPath"

@@ -125,7 +125,7 @@ func (d *Domain) putAgain(namespaces map[string]bool) {
 	}
 }
 
-// request converts a request, and refuses it if its namespace lacks the right.
+// request converts a request, and refuses it if it is being deleted or its namespace lacks the right.
 func (d *Domain) request(obj *v1alpha1.LSPRequest) engine.Request {
 	if !d.KnowsNamespace(obj.Namespace) {
 		d.SetNamespace(obj.Namespace, nil)
@@ -136,6 +136,9 @@ func (d *Domain) request(obj *v1alpha1.LSPRequest) engine.Request {
 		req.Refusal = engine.Verdict{Reason: engine.Forbidden, Message: fmt.Sprintf(format, args...), Stalled: true}
 	}
 	switch {
+	case obj.DeletionTimestamp != nil:
+		req.Refusal = engine.Verdict{Reason: v1alpha1.ReasonTerminating,
+			Message: "the request is being deleted and is granted nothing new; what it holds is freed when its finalizers are gone"}
 	case !ns.welcome:
 		forbid("the namespaceSelector of Topology %q does not pick this namespace; ask the network team for access", d.name)
 	case req.Refusal.Reason != "":

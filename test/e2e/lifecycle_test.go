@@ -231,3 +231,26 @@ func TestDeletedTopologyTearsNothingDown(t *testing.T) {
 	s.apply(s.topology(oneLink + byCapacity))
 	wantOutcomes(t, outcomes(s.rest()), map[string]string{"old": "Bound ab", "new": "InsufficientCapacity"})
 }
+
+func TestARequestThatAFinalizerHoldsGetsNothingNew(t *testing.T) {
+	t.Parallel()
+	s := newScene(t)
+	setFinalizers := func(name, list string) {
+		kubectl(t, "", "patch", "-n", s.name, "lsp", name, "--type=merge", "-p", `{"metadata": {"finalizers": `+list+`}}`)
+	}
+	const whole = "ingress: a, egress: b, bandwidth: 10G"
+	s.apply(s.topology(oneLink+", routing: {admission: Capacity}"), s.request("holder", whole))
+	s.awaitRequest("holder", "Bound ab")
+	s.apply(s.request("leaving", whole+", setupPriority: 0"), s.request("next", whole))
+	s.awaitRequest("leaving", "InsufficientCapacity")
+	for _, name := range []string{"leaving", "holder"} {
+		setFinalizers(name, `["example.com/hold"]`)
+		s.delete(s.getRequest(name))
+	}
+	s.awaitRequest("leaving", "Terminating")
+	s.awaitRequest("holder", "Terminating ab")
+	s.awaitRequest("next", "InsufficientCapacity")
+
+	setFinalizers("holder", "[]")
+	s.awaitRequest("next", "Bound ab")
+}

@@ -8,6 +8,7 @@ import (
 
 	"k8s.io/apimachinery/pkg/api/equality"
 	apierrors "k8s.io/apimachinery/pkg/api/errors"
+	"k8s.io/apimachinery/pkg/types"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
@@ -29,15 +30,7 @@ func (w *worker) summarize(ctx context.Context) error {
 		w.wake(at)
 		return nil
 	}
-	profiles, err := w.profiles(ctx)
-	errs := []error{err}
-	for _, p := range profiles {
-		if status, current := w.domain.ProfileStatus(p, now); current && !equality.Semantic.DeepEqual(&status, &p.Status) {
-			next := p.DeepCopy()
-			next.Status = status
-			errs = append(errs, w.writeSummary(ctx, next, func() { w.announceReady(next, p.Status.Conditions, status.Conditions) }))
-		}
-	}
+	errs := []error{w.summarizeProfiles(ctx, now)}
 	if w.topology != nil {
 		errs = append(errs, w.summarizeTopology(ctx, now))
 	}
@@ -46,6 +39,28 @@ func (w *worker) summarize(ctx context.Context) error {
 	}
 	w.summaryDue, w.summarized, w.summarizedAt = false, w.edits, now
 	return nil
+}
+
+// summarizeProfiles goes by its own last write where the cache lags behind that.
+// Otherwise it would repeat the write, or conflict with it.
+func (w *worker) summarizeProfiles(ctx context.Context, now time.Time) error {
+	profiles, err := w.profiles(ctx)
+	errs, ahead := []error{err}, map[types.UID]*v1alpha1.TrafficProfile{}
+	for _, p := range profiles {
+		if written := w.aheadOfCache[p.UID]; written != nil && publish.Newer(written.ResourceVersion, p.ResourceVersion) {
+			p, ahead[written.UID] = written, written
+		}
+		if status, current := w.domain.ProfileStatus(p, now); current && !equality.Semantic.DeepEqual(&status, &p.Status) {
+			next := p.DeepCopy()
+			next.Status = status
+			errs = append(errs, w.writeSummary(ctx, next, func() {
+				ahead[p.UID] = next
+				w.announceReady(next, p.Status.Conditions, status.Conditions)
+			}))
+		}
+	}
+	w.aheadOfCache = ahead
+	return errors.Join(errs...)
 }
 
 func (w *worker) summarizeTopology(ctx context.Context, now time.Time) error {

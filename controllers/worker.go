@@ -7,6 +7,7 @@ import (
 	"net/netip"
 	"time"
 
+	"k8s.io/apimachinery/pkg/types"
 	"k8s.io/client-go/util/flowcontrol"
 	"sigs.k8s.io/controller-runtime/pkg/log"
 
@@ -59,6 +60,7 @@ type tenure struct {
 	summarized          int // the edit count that the summaries were last written for
 	edits               int
 	wakeAt              time.Time
+	aheadOfCache        map[types.UID]*v1alpha1.TrafficProfile // as last written
 
 	programming
 }

@@ -239,7 +239,7 @@ func TestARequestThatAFinalizerHoldsGetsNothingNew(t *testing.T) {
 		kubectl(t, "", "patch", "-n", s.name, "lsp", name, "--type=merge", "-p", `{"metadata": {"finalizers": `+list+`}}`)
 	}
 	const whole = "ingress: a, egress: b, bandwidth: 10G"
-	s.apply(s.topology(oneLink+", routing: {admission: Capacity}"), s.request("holder", whole))
+	s.apply(s.topology(oneLink+byCapacity), s.request("holder", whole))
 	s.awaitRequest("holder", "Bound ab")
 	s.apply(s.request("leaving", whole+", setupPriority: 0"), s.request("next", whole))
 	s.awaitRequest("leaving", "InsufficientCapacity")

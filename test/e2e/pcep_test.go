@@ -152,7 +152,8 @@ func deleteTheTopologyFirst(t *testing.T, pce *localcluster.Controller, address 
 	s.awaitProgrammed("left", v1alpha1.ReasonUp)
 
 	s.delete(s.getTopology())
-	s.apply(s.request("witness", ab))
+	// It may reach the controller before the deletion does, as each kind has its own watch, so it must not fit.
+	s.apply(s.request("witness", "ingress: a, egress: b, bandwidth: 11G"))
 	s.delete(s.awaitRequest("witness", v1alpha1.ReasonTopologyNotFound))
 	s.delete(s.getRequest("left"))
 	s.await("the advice in the log", "true", func() string {

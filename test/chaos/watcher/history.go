@@ -23,6 +23,7 @@ type history struct {
 	// window holds the generations that a controller may be acting on: from the
 	// last that Topology.status has acknowledged to the present one.
 	window   []*topology
+	profile  profile
 	requests map[string]*request
 	trail    []string
 
@@ -65,7 +66,7 @@ func (h *history) topologyWritten(t *topology) {
 		h.window = append(h.window, t)
 		h.note("Topology gen %d: %v", t.Metadata.Generation, t.Spec)
 	} else {
-		h.note("Topology status %v", t.Status)
+		h.note("Topology status %+v", t.Status)
 	}
 	if edited || old.Status.Stamp != t.Status.Stamp {
 		for _, r := range h.requests {
@@ -162,7 +163,7 @@ func (h *history) shrank(p *path) bool {
 	return false
 }
 
-// A victim is written before the request that it makes way for, so it is judged a round later.
+// A victim may be written before the request that it makes way for, so it is judged a round later.
 type victim struct {
 	round    int
 	revision int64

@@ -42,7 +42,22 @@ type topology struct {
 	Status   struct {
 		ObservedGeneration int64
 		Stamp              string
+		totals
+		FullestLinks []struct {
+			Name, From, To string
+			Reserved       rate
+		}
 	}
+}
+
+type totals struct {
+	Bound, Pending int
+	Reserved       rate
+}
+
+type profile struct {
+	Metadata metadata
+	Status   struct{ ObservedGeneration int64 }
 }
 
 type network struct {

@@ -12,6 +12,9 @@ func (h *history) unrest() error {
 	if h.topology == nil || h.topology.Status.ObservedGeneration != h.topology.Metadata.Generation {
 		return errors.New("the Topology is unanswered")
 	}
+	if h.profile.Status.ObservedGeneration != h.profile.Metadata.Generation {
+		return errors.New("the TrafficProfile is unanswered")
+	}
 	n, use := &h.topology.Spec, h.use(true)
 	for a, used := range use {
 		if used > n.find(a).Capacity {
@@ -21,6 +24,31 @@ func (h *history) unrest() error {
 	for _, r := range h.requests {
 		if fault := r.unrest(n, use); fault != "" {
 			return fmt.Errorf("%s: %v", fault, r)
+		}
+	}
+	return h.checkSummary(use)
+}
+
+// checkSummary compares the Topology's figures with the requests' statuses. A
+// controller writes them when it has nothing else left to write, so they show what
+// no request can: that a victim which still looks bound has no write under way.
+func (h *history) checkSummary(use map[arc]rate) error {
+	var counted totals
+	for _, r := range h.requests {
+		if r.Status.Path == nil {
+			counted.Pending++
+			continue
+		}
+		counted.Bound++
+		counted.Reserved += r.Status.Bandwidth
+	}
+	s := &h.topology.Status
+	if s.totals != counted {
+		return fmt.Errorf("the Topology reports %+v, but its requests come to %+v", s.totals, counted)
+	}
+	for _, l := range s.FullestLinks {
+		if a := (arc{l.Name, l.From, l.To}); use[a] != l.Reserved {
+			return fmt.Errorf("the Topology reports %d on %v, which holds %d", l.Reserved, a, use[a])
 		}
 	}
 	return nil

@@ -22,8 +22,8 @@ const ForgedStamp = "forged-"
 
 const prefix = "/registry/te.trunkline.dev/"
 
-// Watcher checks the revisions of Topologies and LSPRequests. A request's namespace
-// must bear the name of its topology.
+// Watcher checks the revisions of the three kinds. A request's namespace, and a
+// profile, must bear the name of their topology.
 type Watcher struct {
 	mu         sync.Mutex
 	revision   int64
@@ -78,8 +78,8 @@ func (w *Watcher) Follow(ctx context.Context, etcdURL string) error {
 	}
 }
 
-// Observe checks the next revision. The key is topologies/NAME or
-// lsprequests/NAMESPACE/NAME, and an empty value is a deletion.
+// Observe checks the next revision. The key is topologies/NAME, trafficprofiles/NAME
+// or lsprequests/NAMESPACE/NAME, and an empty value is a request's deletion.
 func (w *Watcher) Observe(revision int64, key string, value []byte) (err error) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
@@ -92,6 +92,12 @@ func (w *Watcher) Observe(revision int64, key string, value []byte) (err error) 
 			return err
 		}
 		w.history(parts[1]).topologyWritten(t)
+	case "trafficprofiles":
+		p, err := decode[profile](value)
+		if err != nil {
+			return err
+		}
+		w.history(parts[1]).profile = *p
 	case "lsprequests":
 		var r *request
 		if len(value) > 0 {

@@ -59,3 +59,40 @@ func TestVerdicts(t *testing.T) {
 		})
 	}
 }
+
+func TestARoundEndsOnlyWhenTheControllerHasNothingLeftToWrite(t *testing.T) {
+	bound := lsp("p", "x", 7, `"phase": "Bound", "conditions": [{"type": "Ready", "reason": "Bound"}],`)
+	summary := func(figures string) revision {
+		r := net(1, 1, `"capacity": "10G"`, "")
+		r.value = strings.Replace(r.value, `"status": {`, `"status": {`+figures+`,`, 1)
+		return r
+	}
+	fullest := func(link string) revision {
+		return summary(fmt.Sprintf(`"bound": 1, "reserved": "4G", "fullestLinks": [{"name": %q, "from": "a", "to": "b", "reserved": "4G"}]`, link))
+	}
+	profile := func(observed int) revision {
+		return revision{"trafficprofiles/t", fmt.Sprintf(`{"metadata": {"generation": 2}, "status": {"observedGeneration": %d}}`, observed)}
+	}
+	for name, tc := range map[string]struct {
+		last revision
+		want string
+	}{
+		"all is written":        {profile(2), ""},
+		"an unanswered profile": {profile(1), "the TrafficProfile is unanswered"},
+		"a stale count":         {summary(`"pending": 1, "bound": 1, "reserved": "4G"`), "its requests come to {Bound:1 Pending:0"},
+		"a stale total":         {summary(`"bound": 1, "reserved": "2G"`), "Reserved:2000000000"},
+		"a stale link":          {fullest("y"), "on {y a b}, which holds 0"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			w := watcher.New()
+			for i, r := range []revision{fullest("x"), bound, tc.last} {
+				if err := w.Observe(int64(i), r.key, []byte(r.value)); err != nil {
+					t.Fatal(err)
+				}
+			}
+			if err := w.EndRound("t", 0); (err == nil) != (tc.want == "") || err != nil && !strings.Contains(err.Error(), tc.want) {
+				t.Errorf("got %v, want %q", err, tc.want)
+			}
+		})
+	}
+}

@@ -6,23 +6,42 @@ import (
 	"sync/atomic"
 	"time"
 
+	apierrors "k8s.io/apimachinery/pkg/api/errors"
 	"k8s.io/client-go/tools/leaderelection/resourcelock"
 )
 
-var errLeaseLapsed = errors.New("the leader's lease has not been renewed in time")
+var (
+	errLeaseLapsed = errors.New("the leader's lease has not been renewed in time")
+	errLeaseLost   = errors.New("the lease has changed hands since this process was elected")
+)
 
 // Lease is a leader-election lock that knows how long it is still safely held.
 //
 // Leader election does not fence: a process that was paused past its lease goes
 // on as the leader until its next renewal fails. Checking Remaining before each
 // write closes that gap, and the take-over stamp closes what is left of it.
+//
+// Nor does a renewal fail if a successor has come and gone, so a former leader
+// would go on from what it remembers. A Lease is therefore held only once.
 type Lease struct {
 	resourcelock.Interface
 	// Term is how long a renewal counts for. It must be shorter than the lease
 	// duration that rivals wait for.
 	Term time.Duration
 
-	renewed atomic.Pointer[time.Time]
+	renewed       atomic.Pointer[time.Time]
+	elected, lost bool // only the elector's goroutine touches these
+}
+
+// Get implements resourcelock.Interface. The elector has to read a lease that
+// someone else has written or deleted before it can write to it again.
+func (l *Lease) Get(ctx context.Context) (*resourcelock.LeaderElectionRecord, []byte, error) {
+	record, raw, err := l.Interface.Get(ctx)
+	if l.elected && (apierrors.IsNotFound(err) || err == nil && record.HolderIdentity != l.Identity()) {
+		l.lost = true
+		l.renewed.Store(nil)
+	}
+	return record, raw, err
 }
 
 // Create implements resourcelock.Interface.
@@ -36,6 +55,9 @@ func (l *Lease) Update(ctx context.Context, record resourcelock.LeaderElectionRe
 }
 
 func (l *Lease) renew(ctx context.Context, record resourcelock.LeaderElectionRecord, write func(context.Context, resourcelock.LeaderElectionRecord) error) error {
+	if l.lost { // a release is refused too, as it would end the successor's term
+		return errLeaseLost
+	}
 	if record.HolderIdentity != l.Identity() {
 		l.renewed.Store(nil)
 		return write(ctx, record)
@@ -43,6 +65,7 @@ func (l *Lease) renew(ctx context.Context, record resourcelock.LeaderElectionRec
 	began := time.Now() // no rival's wait can have started earlier
 	err := write(ctx, record)
 	if err == nil {
+		l.elected = true
 		l.renewed.Store(&began)
 	}
 	return err

@@ -4,12 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strings"
 	"time"
 
 	apierrors "k8s.io/apimachinery/pkg/api/errors"
 	"k8s.io/apimachinery/pkg/labels"
 	"sigs.k8s.io/controller-runtime/pkg/client"
+	"sigs.k8s.io/controller-runtime/pkg/log"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
 	"github.com/trunkline-te/trunkline/internal/engine"
@@ -57,6 +57,12 @@ func (w *worker) observe(ctx context.Context) error {
 		}
 		delete(in.requests, id)
 	}
+	// Before another writer's work is undone as a forgery, the Topology must say that it is not another shard's.
+	if in.topology = w.gate.Intruded(); in.topology {
+		if err := w.observeConfig(ctx, &in); err != nil {
+			return err
+		}
+	}
 	return w.confirmUnseen(ctx)
 }
 
@@ -91,8 +97,12 @@ func (w *worker) observeConfig(ctx context.Context, in *inbox) error {
 			return fmt.Errorf("reading the Topology: %w", err)
 		}
 		if t != nil && !w.Selector.Matches(labels.Set(t.Labels)) {
-			w.tenure = tenure{topology: t}
+			w.tenure, in.topology = tenure{topology: t}, false
 			return nil
+		}
+		if w.domain != nil && w.stampedByAnother(w.topology, t) {
+			log.FromContext(ctx).Info("Another controller has served the topology; starting over from the statuses", "stamp", t.Status.Stamp)
+			w.tenure = tenure{}
 		}
 		w.stamped = w.stamped && t != nil && w.topology != nil && t.UID == w.topology.UID
 		if w.topology = t; w.domain == nil {
@@ -165,10 +175,6 @@ func (w *worker) accept(obj *v1alpha1.LSPRequest) {
 	}
 	w.domain.Observe(obj)
 	w.noteLanded(manifest.ID(obj))
-	// Someone else's new stamp may mean that the topology has passed to another shard.
-	if known != nil && obj.Status.Stamp != known.Status.Stamp && !strings.HasPrefix(obj.Status.Stamp, w.identity) {
-		w.post(w.name, func(in *inbox) { in.topology = true })
-	}
 }
 
 func (w *worker) forget(id engine.ID) {

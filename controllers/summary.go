@@ -66,7 +66,8 @@ func (w *worker) summarizeProfiles(ctx context.Context, now time.Time) error {
 func (w *worker) summarizeTopology(ctx context.Context, now time.Time) error {
 	t, cached := w.topology, &v1alpha1.Topology{}
 	if w.client.Get(ctx, client.ObjectKey{Name: w.name}, cached, client.UnsafeDisableDeepCopy) == nil &&
-		cached.UID == t.UID && cached.Generation == t.Generation && publish.Newer(cached.ResourceVersion, t.ResourceVersion) {
+		cached.UID == t.UID && cached.Generation == t.Generation && publish.Newer(cached.ResourceVersion, t.ResourceVersion) &&
+		!w.stampedByAnother(t, cached) {
 		t = cached
 	}
 	status := w.domain.TopologyStatus(&t.Status, now)

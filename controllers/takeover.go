@@ -46,6 +46,7 @@ func (w *worker) load(ctx context.Context) (err error) {
 	}
 	w.confirm = w.Clock.Now().Add(confirmAfter)
 	w.domain.Answers() // those of a Domain that has not been given its Topology yet
+	w.gate.Intruded()  // by the predecessors
 	return nil
 }
 
@@ -96,6 +97,12 @@ func (w *worker) stampTopology(ctx context.Context) error {
 	}
 	w.stamped = true
 	return nil
+}
+
+// stampedByAnother reports whether another controller took the topology over
+// between two of its versions. Nothing remembered from before that can be trusted.
+func (r *Reconciler) stampedByAnother(old, now *v1alpha1.Topology) bool {
+	return now != nil && now.Status.Stamp != "" && now.Status.Stamp != r.identity && (old == nil || old.Status.Stamp != now.Status.Stamp)
 }
 
 // claimMoves tells any successor of the moves that a reoptimization is about to make.

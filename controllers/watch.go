@@ -68,7 +68,7 @@ func watch[T client.Object](c cache.Cache, kind T, changed func(old, now T)) sou
 }
 
 func (r *Reconciler) topologyChanged(old, now *v1alpha1.Topology) {
-	edited := old == nil || now == nil || old.Generation != now.Generation || !maps.Equal(old.Labels, now.Labels)
+	edited := old == nil || now == nil || old.Generation != now.Generation || !maps.Equal(old.Labels, now.Labels) || r.stampedByAnother(old, now)
 	if now == nil {
 		now = old
 	}

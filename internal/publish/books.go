@@ -131,3 +131,7 @@ func (f footprint) beyond(other footprint) footprint {
 }
 
 func (f footprint) within(other footprint) bool { return len(f.beyond(other)) == 0 }
+
+func (f footprint) equal(other footprint) bool {
+	return len(f) == len(other) && !slices.ContainsFunc(f, func(s share) bool { return s.bandwidth != other.on(s.arc) })
+}

@@ -17,6 +17,7 @@ package publish
 import (
 	"container/list"
 	"fmt"
+	"strings"
 	"time"
 
 	"k8s.io/apimachinery/pkg/api/equality"
@@ -46,12 +47,14 @@ type Gate struct {
 	due      list.List // of *entry, in the order of their decisions
 	out      int
 	amend    Amendment
+	intruded bool
 }
 
 type entry struct {
 	obj     *v1alpha1.LSPRequest // the latest version observed
 	written footprint            // of its status
 	held    footprint            // of that, and of every write that may land on it
+	sent    footprint            // of the latest of those writes
 
 	want *domain.Answer
 	// stopgap is an earlier answer that only gives capacity up. It is written if
@@ -101,13 +104,24 @@ func (g *Gate) Observe(obj *v1alpha1.LSPRequest) bool {
 		e = &entry{}
 		g.entries[id] = e
 	}
-	e.obj, e.unsure, e.retryAt = obj, false, time.Time{}
-	e.written = g.books.ofStatus(&obj.Status)
+	written := g.books.ofStatus(&obj.Status)
+	own := written.equal(e.written) || e.unsure && written.equal(e.sent)
+	restamped := e.obj != nil && obj.Status.Stamp != e.obj.Status.Stamp && !strings.HasPrefix(obj.Status.Stamp, g.identity)
+	g.intruded = g.intruded || !own || restamped
+	e.obj, e.written, e.sent, e.unsure, e.retryAt = obj, written, nil, false, time.Time{}
 	g.book(e, e.written)
 	if e.place == nil && e.want != nil {
 		e.place = g.due.PushBack(e)
 	}
 	return true
+}
+
+// Intruded reports whether, since it was last called, a request was observed with
+// a binding or a stamp that seems to be another writer's.
+func (g *Gate) Intruded() bool {
+	intruded := g.intruded
+	g.intruded = false
+	return intruded
 }
 
 // Current returns the latest version observed of a request, or nil.
@@ -240,7 +254,7 @@ func (g *Gate) issue(e *entry, a *domain.Answer, needs footprint, now time.Time)
 		status.Stamp = fmt.Sprintf("%s-%d", g.identity, g.stamps)
 	}
 	g.book(e, e.held.union(needs))
-	e.unsure, e.writing = true, true
+	e.sent, e.unsure, e.writing = needs, true, true
 	g.out++
 	next := *e.obj
 	next.Status, next.ManagedFields = status, nil

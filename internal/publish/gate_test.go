@@ -242,3 +242,37 @@ func TestARequestThatCannotBeWrittenStopsNoOther(t *testing.T) {
 		t.Error("the gate still waits for the stuck request")
 	}
 }
+
+func TestTheGateTellsAnotherWriterFromItself(t *testing.T) {
+	c := newCluster(t, 4, 4)
+	want := func(intruded bool, after string) {
+		t.Helper()
+		if c.watch(len(c.history)); c.gate.Intruded() != intruded {
+			t.Errorf("after %s, Intruded is not %t", after, intruded)
+		}
+	}
+	c.apply("p", ask(4, 7, ""))
+	c.wantWrites("p")
+	c.finish(0, unanswered)
+	want(false, "its own write, whose answer was lost")
+	c.converge()
+	c.apply("p", ask(2, 7, ""))
+	c.converge()
+	want(false, "an edit and its own answer")
+
+	status := *c.requests["p"].Status.DeepCopy()
+	status.Stamp = "other-1"
+	c.forge("p", status)
+	want(true, "another's stamp")
+	want(false, "being asked once")
+	status = *status.DeepCopy()
+	status.Path.Links[0] = "l1"
+	c.forge("p", status)
+	want(true, "another's move")
+
+	c.converge()
+	c.apply("q", ask(2, 7, ""))
+	c.wantWrites("q")
+	c.forge("q", status)
+	want(true, "another's binding that beat its own")
+}

@@ -14,7 +14,7 @@ import (
 // detour leaves two LSPs where a fresh start would not put them.
 func (s scene) detour() []v1alpha1.LSPRequest {
 	s.t.Helper()
-	s.apply(s.topology(triangle + ", routing: {admission: Capacity, algorithm: MinHop}"))
+	s.apply(s.topology(fewestHops))
 	s.editTopology("add", "/spec/links/0/state", "Down")
 	s.rest()
 	s.apply(s.request("one", "ingress: a, egress: b, bandwidth: 4G"), s.request("two", "ingress: a, egress: b, bandwidth: 4G"))

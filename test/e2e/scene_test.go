@@ -47,6 +47,7 @@ const (
     {name: ab, from: a, to: b, capacity: 10G, delay: 1ms},
     {name: ac, from: a, to: c, capacity: 10G, delay: 5ms},
     {name: cb, from: c, to: b, capacity: 10G, delay: 5ms}]`
+	fewestHops = triangle + ", routing: {admission: Capacity, algorithm: MinHop}"
 )
 
 // topology, profile and request write a manifest round some fields in YAML's flow style.

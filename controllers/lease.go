@@ -8,6 +8,7 @@ import (
 
 	apierrors "k8s.io/apimachinery/pkg/api/errors"
 	"k8s.io/client-go/tools/leaderelection/resourcelock"
+	"sigs.k8s.io/controller-runtime/pkg/log"
 )
 
 var (
@@ -37,7 +38,8 @@ type Lease struct {
 // someone else has written or deleted before it can write to it again.
 func (l *Lease) Get(ctx context.Context) (*resourcelock.LeaderElectionRecord, []byte, error) {
 	record, raw, err := l.Interface.Get(ctx)
-	if l.elected && (apierrors.IsNotFound(err) || err == nil && record.HolderIdentity != l.Identity()) {
+	if l.elected && !l.lost && (apierrors.IsNotFound(err) || err == nil && record.HolderIdentity != l.Identity()) {
+		log.FromContext(ctx).Error(errLeaseLost, "No longer the leader")
 		l.lost = true
 		l.renewed.Store(nil)
 	}

@@ -11,6 +11,7 @@ import (
 
 	corev1 "k8s.io/api/core/v1"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/types"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
@@ -62,6 +63,49 @@ func TestAProfilesStatusKeepsUpWhenItsWatchLags(t *testing.T) {
 			t.Fatalf("with %d LSPs of 1G the profile says that %s is used", i+1, profile.Status.Used)
 		}
 		r.deaf.Store(true)
+	}
+}
+
+func TestASummaryIsWrittenAgainAfterAConflict(t *testing.T) {
+	r := newRig(t)
+	r.topology(r.name, v1alpha1.Routing{Admission: v1alpha1.AdmissionCapacity, Algorithm: "MinHop"})
+	r.request(r.name, "first", "1G")
+	r.awaitTotals(1, 0)
+	r.conflict.Store(new("/topologies/" + r.name + "/status"))
+	r.request(r.name, "second", "11G") // which leaves the profile's status as it is
+	r.awaitTotals(1, 1)
+	if r.conflict.Load() != nil {
+		t.Error("no write met the conflict")
+	}
+}
+
+func TestAControllerStandsBackFromAContestedTopology(t *testing.T) {
+	r := newRig(t)
+	r.topology(r.name, v1alpha1.Routing{})
+	r.request(r.name, "first", "1G")
+	r.awaitTotals(1, 0)
+	topology := &v1alpha1.Topology{ObjectMeta: metav1.ObjectMeta{Name: r.name}}
+	oust := func() {
+		r.must(cluster.Client.Status().Patch(t.Context(), topology, client.RawPatch(types.MergePatchType, []byte(`{"status": {"stamp": "rival"}}`))))
+	}
+	isBack := func() bool { r.refresh(topology); return topology.Status.Stamp != "rival" }
+	var complained atomic.Bool
+	onLog.Store(new(func(line string) {
+		if strings.Contains(line, "another controller keeps taking the topology over") {
+			complained.Store(true)
+		}
+	}))
+	defer onLog.Store(nil)
+
+	// The clock stands still meanwhile, so that a slow machine cannot make the two come far apart.
+	oust()
+	r.awaitStill("the first replay", isBack)
+	oust()
+	r.awaitStill("the complaint", complained.Load)
+	began := r.Now()
+	r.await("the second replay", isBack)
+	if pause := r.Since(began); pause < 10*time.Second {
+		t.Errorf("the controller took the topology back after %v", pause)
 	}
 }
 

@@ -9,7 +9,6 @@ import (
 	apierrors "k8s.io/apimachinery/pkg/api/errors"
 	"k8s.io/apimachinery/pkg/labels"
 	"sigs.k8s.io/controller-runtime/pkg/client"
-	"sigs.k8s.io/controller-runtime/pkg/log"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
 	"github.com/trunkline-te/trunkline/internal/engine"
@@ -100,11 +99,10 @@ func (w *worker) observeConfig(ctx context.Context, in *inbox) error {
 			w.tenure, in.topology = tenure{topology: t}, false
 			return nil
 		}
-		if w.domain != nil && w.stampedByAnother(w.topology, t) {
-			log.FromContext(ctx).Info("Another controller has served the topology; starting over from the statuses", "stamp", t.Status.Stamp)
-			w.tenure = tenure{}
+		if err := w.checkTenure(ctx, t); err != nil {
+			return err
 		}
-		w.stamped = w.stamped && t != nil && w.topology != nil && t.UID == w.topology.UID
+		w.stamped = w.stamped && t != nil
 		if w.topology = t; w.domain == nil {
 			if err := w.load(ctx); err != nil {
 				return err

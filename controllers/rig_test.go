@@ -63,6 +63,8 @@ type rig struct {
 	readings atomic.Int64 // of the clock, with which every turn begins
 	// deaf stops the watch of profiles from showing anything more.
 	deaf atomic.Bool
+	// conflict, if set, fails the next write to that path, though nothing has changed.
+	conflict atomic.Pointer[string]
 
 	mu     sync.Mutex
 	writes []string
@@ -112,6 +114,9 @@ func (r *rig) start() {
 				r.writes = append(r.writes, req.URL.Path)
 				r.mu.Unlock()
 			}
+			if path := r.conflict.Load(); path != nil && strings.HasSuffix(req.URL.Path, *path) && r.conflict.CompareAndSwap(path, nil) {
+				return &http.Response{StatusCode: http.StatusConflict, Body: http.NoBody, Request: req}, nil
+			}
 			response, err := next.RoundTrip(req)
 			if err == nil && req.URL.Query().Has("watch") && strings.HasSuffix(req.URL.Path, "/trafficprofiles") {
 				response.Body = muted{response.Body, &r.deaf}
@@ -144,11 +149,22 @@ func (r *rig) must(err error) {
 // await lets a tenth of a simulated second pass between looks.
 func (r *rig) await(what string, holds func() bool) {
 	r.t.Helper()
+	r.awaitStill(what, func() bool {
+		if holds() {
+			return true
+		}
+		r.Step(100 * time.Millisecond)
+		return false
+	})
+}
+
+// awaitStill lets no simulated time pass.
+func (r *rig) awaitStill(what string, holds func() bool) {
+	r.t.Helper()
 	for deadline := time.Now().Add(time.Minute); !holds(); time.Sleep(10 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			r.t.Fatal("gave up waiting for " + what)
 		}
-		r.Step(100 * time.Millisecond)
 	}
 }
 

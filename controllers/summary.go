@@ -30,14 +30,16 @@ func (w *worker) summarize(ctx context.Context) error {
 		w.wake(at)
 		return nil
 	}
+	w.summaryDue = false
 	errs := []error{w.summarizeProfiles(ctx, now)}
 	if w.topology != nil {
 		errs = append(errs, w.summarizeTopology(ctx, now))
 	}
 	if err := errors.Join(errs...); err != nil {
+		w.summaryDue = true
 		return err
 	}
-	w.summaryDue, w.summarized, w.summarizedAt = false, w.edits, now
+	w.summarized, w.summarizedAt = w.edits, now
 	return nil
 }
 
@@ -85,13 +87,16 @@ func (w *worker) summarizeTopology(ctx context.Context, now time.Time) error {
 	})
 }
 
-// writeSummary takes a conflict or a deletion calmly: the event for it is on its
-// way, and brings another turn.
+// writeSummary takes a conflict or a deletion calmly. A conflict need not come
+// from a change, so it does not count on an event to bring the next try.
 func (w *worker) writeSummary(ctx context.Context, obj client.Object, landed func()) error {
 	switch err := w.updateStatus(ctx, obj); {
 	case err == nil:
 		landed()
-	case !apierrors.IsConflict(err) && !isGone(err, obj.GetName()):
+	case apierrors.IsConflict(err):
+		w.summaryDue = true
+		w.wake(w.Clock.Now().Add(summaryPeriod))
+	case !isGone(err, obj.GetName()):
 		return fmt.Errorf("writing the status of %s: %w", obj.GetName(), err)
 	}
 	return nil

@@ -2,8 +2,10 @@ package controllers
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"strings"
+	"time"
 
 	"sigs.k8s.io/controller-runtime/pkg/client"
 	"sigs.k8s.io/controller-runtime/pkg/log"
@@ -15,7 +17,34 @@ import (
 	"github.com/trunkline-te/trunkline/internal/publish"
 )
 
-const listPage = 2000
+const (
+	listPage = 2000
+	// contestPause keeps two controllers that both claim a topology from replaying it without end.
+	contestPause = 10 * time.Second
+)
+
+var errContested = errors.New("another controller keeps taking the topology over; use --leader-elect, and selectors that do not overlap")
+
+// checkTenure ends the tenure if, going by the Topology just read, another
+// controller may have served since the last reading.
+func (w *worker) checkTenure(ctx context.Context, t *v1alpha1.Topology) error {
+	now := w.Clock.Now()
+	switch {
+	case w.domain == nil || t == nil:
+	case w.stampedByAnother(w.topology, t):
+		log.FromContext(ctx).Info("Another controller has served the topology; starting over from the statuses", "stamp", t.Status.Stamp)
+		w.contested, w.oustedAt = now.Sub(w.oustedAt) < contestPause, now
+		if w.tenure = (tenure{}); w.Fleet != nil {
+			w.Fleet.Forget(w.name)
+		}
+	case w.topology != nil && w.topology.UID != t.UID: // any stamp went with the old object
+		w.tenure = tenure{}
+	}
+	if w.contested && now.Sub(w.oustedAt) < contestPause {
+		return errContested
+	}
+	return nil
+}
 
 // load starts a tenure from a consistent read of the topology's requests. The
 // cache will not do: it may lack the last writes of the previous leader.

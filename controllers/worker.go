@@ -37,6 +37,9 @@ type worker struct {
 	eventCap flowcontrol.PassiveRateLimiter
 	// depths holds the maximum SID depth that each router last announced.
 	depths map[netip.Addr]int
+	// oustedAt is when another's stamp last ended a tenure, and contested that it came soon after the one before.
+	oustedAt  time.Time
+	contested bool
 	tenure
 }
 

@@ -71,26 +71,34 @@ func TestAPausedLeaderDoesNotResumeAfterItsSuccessor(t *testing.T) {
 }
 
 func TestAShardReplaysATopologyThatLeftAndCameBack(t *testing.T) {
-	s := newScene(t)
-	shard := func(name string) *localcluster.Controller {
-		s.label(s.getTopology(), "shard", s.name+name)
-		return s.start("--topology-selector", "shard="+s.name+name)
-	}
-	whileStopped(t, func() {
-		s.apply(s.topology(fewestHops))
-		sleeper := shard("-home")
-		moved := s.standIn(sleeper, func() *localcluster.Controller { return shard("-away") })
-		s.label(s.getTopology(), "shard", s.name+"-home")
-		stamp := s.getTopology().Status.Stamp
+	for _, how := range []string{"relabelled", "re-created"} {
+		t.Run(how, func(t *testing.T) {
+			s := newScene(t)
+			shard := func(name string) *localcluster.Controller {
+				s.label(s.getTopology(), "shard", s.name+name)
+				return s.start("--topology-selector", "shard="+s.name+name)
+			}
+			whileStopped(t, func() {
+				s.apply(s.topology(fewestHops))
+				sleeper := shard("-home")
+				moved := s.standIn(sleeper, func() *localcluster.Controller { return shard("-away") })
+				if how == "re-created" {
+					s.delete(s.getTopology())
+					s.apply(s.topology(fewestHops))
+				}
+				s.label(s.getTopology(), "shard", s.name+"-home")
+				stamp := s.getTopology().Status.Stamp
 
-		must(t, sleeper.Process.Signal(syscall.SIGCONT))
-		s.await("that the Topology has a new stamp", "true", func() string { return strconv.FormatBool(s.getTopology().Status.Stamp != stamp) })
-		s.apply(s.request("three", "ingress: a, egress: b, bandwidth: 10G"))
-		s.awaitRequest("three", "Bound ab")
-		s.rest()
-		for _, r := range moved {
-			s.wantUntouched(&r)
-		}
-		must(t, stopChecked(sleeper))
-	})
+				must(t, sleeper.Process.Signal(syscall.SIGCONT))
+				s.await("that the Topology has a new stamp", "true", func() string { return strconv.FormatBool(s.getTopology().Status.Stamp != stamp) })
+				s.apply(s.request("three", "ingress: a, egress: b, bandwidth: 10G"))
+				s.awaitRequest("three", "Bound ab")
+				s.rest()
+				for _, r := range moved {
+					s.wantUntouched(&r)
+				}
+				must(t, stopChecked(sleeper))
+			})
+		})
+	}
 }

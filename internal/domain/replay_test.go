@@ -1,6 +1,7 @@
 package domain_test
 
 import (
+	"cmp"
 	"reflect"
 	"slices"
 	"testing"
@@ -133,6 +134,33 @@ func TestARestoredStatusIsAdopted(t *testing.T) {
 	f.settle()
 	if f.want("red/x", "near", "Bound"); f.topology.Status.Reserved != "6G" {
 		t.Errorf("%s is reserved", f.topology.Status.Reserved)
+	}
+}
+
+func TestARestoredLSPLosesOnlyTheLegThatWasHarmed(t *testing.T) {
+	const near, far = 0, 1
+	for name, tc := range map[string]struct {
+		harm        func(links []v1alpha1.Link)
+		link, cause string
+	}{
+		"the backup's link shrinks": {func(l []v1alpha1.Link) { l[far].Capacity = "5G" }, "near", ""},
+		"the backup's link fails":   {func(l []v1alpha1.Link) { l[far].State = v1alpha1.StateDown }, "near", ""},
+		"the path's link fails":     {func(l []v1alpha1.Link) { l[near].State = v1alpha1.StateDown }, "far", string(engine.Failover)},
+	} {
+		t.Run(name, func(t *testing.T) {
+			f := newFixture(t)
+			f.apply("red/x", spec{Bandwidth: "6G", Protection: v1alpha1.ProtectionLink})
+			f.want("red/x", "near", "Bound")
+			f.forge("red/x", func(*v1alpha1.LSPRequestStatus) {})
+			f.topology = f.topology.DeepCopy() // edited while no controller runs
+			f.topology.Generation++
+			tc.harm(f.topology.Spec.Links)
+			f.restart()
+			f.want("red/x", tc.link, "Unprotected")
+			if s := f.requests["red/x"].Status; s.BackupPath != nil || cmp.Or(s.LastMove, &v1alpha1.Move{}).Cause != tc.cause {
+				t.Errorf("it has the backup %v and the move %+v", s.BackupPath, s.LastMove)
+			}
+		})
 	}
 }
 

@@ -11,33 +11,26 @@ import (
 // a known binding is not choosing one: admission has no say.
 //
 // Adopt the trusted bindings first and call Shed. A binding that is not trusted
-// is kept only if it fits in what they leave.
+// is kept only if its path fits in what they leave, and its backup likewise.
 func (e *Engine) Adopt(req Request, was Outcome, trusted bool) {
 	e.Delete(req.ID)
 	l := &lsp{Request: req, move: was.Move, verdict: was.Verdict}
 	e.lsps[req.ID] = l
 	if b := was.Binding; b != nil {
 		e.solveDue = true
-		if trusted || e.hasRoom(b) {
-			e.carryOver(l, b)
-		} else {
-			l.move = Move{Cause: InvalidStatus}
-		}
+		e.carryOver(l, b, trusted)
 	} else {
 		e.recallRefusal(l)
 	}
 	e.enqueue(l)
 }
 
-func (e *Engine) hasRoom(b *Binding) bool {
-	g, used := e.r.g, e.r.Used()
-	return !slices.ContainsFunc(slices.Concat(b.Path.Resolve(g), b.Backup.Resolve(g)), func(a network.Arc) bool {
-		return g.Capacity[a]-used[a] < b.Terms.Bandwidth
-	})
+func (e *Engine) hasRoom(p network.Path, bandwidth int64) bool {
+	return !slices.ContainsFunc(p, func(a network.Arc) bool { return e.r.g.Capacity[a]-e.r.Used()[a] < bandwidth })
 }
 
 // carryOver books as much of a binding as the present network still supports.
-func (e *Engine) carryOver(l *lsp, b *Binding) {
+func (e *Engine) carryOver(l *lsp, b *Binding, trusted bool) {
 	g := e.r.g
 	call, _, _ := e.resolve(l, b.Terms)
 	sound := func(r *Route) network.Path {
@@ -47,10 +40,14 @@ func (e *Engine) carryOver(l *lsp, b *Binding) {
 		return nil
 	}
 	res := &reservation{b, call, sound(b.Path), sound(b.Backup)}
-	if b.Terms.Protection == search.Unprotected || !search.AreDisjoint(g, res.path, res.backup, b.Terms.Protection) {
+	fits := func(p network.Path) bool { return trusted || e.hasRoom(p, b.Terms.Bandwidth) }
+	if b.Terms.Protection == search.Unprotected || !search.AreDisjoint(g, res.path, res.backup, b.Terms.Protection) || !fits(res.backup) {
 		res.backup = nil
 	}
 	switch {
+	case !fits(res.path):
+		l.move = Move{Cause: InvalidStatus}
+		return
 	case res.path == nil || b.Backup != nil && res.backup == nil:
 		e.salvage(l, res, PathBroken)
 		return

@@ -93,7 +93,7 @@ func (e *Engine) Configure(net *Network, classes []Class, missing string) error 
 		}
 		if old := l.held; old != nil {
 			l.held = nil
-			e.carryOver(l, old.Binding)
+			e.carryOver(l, old.Binding, true)
 		}
 	}
 	e.Shed()

@@ -9,18 +9,6 @@ import (
 	"github.com/trunkline-te/trunkline/internal/localcluster"
 )
 
-// start adds a controller, which is killed if the test leaves it running.
-func (s scene) start(flags ...string) *localcluster.Controller {
-	s.t.Helper()
-	c, err := cluster.StartController(s.t.Context(), binary, flags...)
-	must(s.t, err)
-	s.t.Cleanup(func() {
-		_ = c.Process.Kill() // It fails only if the process is gone.
-		<-c.Done()
-	})
-	return c
-}
-
 // standIn pauses a controller that has bound two LSPs, and has another one move
 // them. It returns them as the stand-in leaves them, where the sleeper would not.
 func (s scene) standIn(sleeper *localcluster.Controller, replace func() *localcluster.Controller) []v1alpha1.LSPRequest {

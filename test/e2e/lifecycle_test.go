@@ -174,8 +174,7 @@ func TestEvents(t *testing.T) {
 func TestTheShippedRoleSufficesToLead(t *testing.T) {
 	s := newScene(t)
 	whileStopped(t, func() {
-		leader, err := cluster.StartController(t.Context(), binary, "--leader-elect", "--leader-election-namespace", localcluster.Namespace)
-		must(t, err)
+		leader := s.start("--leader-elect", "--leader-election-namespace", localcluster.Namespace)
 		defer func() { must(t, stopChecked(leader)) }()
 		s.apply(s.topology(oneLink+byCapacity), s.request("r", "ingress: a, egress: b, bandwidth: 1G"))
 		s.awaitRequest("r", "Bound ab")

@@ -91,6 +91,18 @@ func whileStopped(t *testing.T, f func()) {
 	f()
 }
 
+// start adds a controller, which is killed if the test leaves it running.
+func (s scene) start(flags ...string) *localcluster.Controller {
+	s.t.Helper()
+	c, err := cluster.StartController(s.t.Context(), binary, flags...)
+	must(s.t, err)
+	s.t.Cleanup(func() {
+		_ = c.Process.Kill() // It fails only if the process is gone.
+		<-c.Done()
+	})
+	return c
+}
+
 func tail(text string) string { return text[max(0, len(text)-6000):] }
 
 func must(t *testing.T, err error) {

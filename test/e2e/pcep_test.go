@@ -72,9 +72,8 @@ func TestPCEP(t *testing.T) {
 	router.Offer.MaxDepth = 1
 	kubectl(t, "", "apply", "-f", cluster.Root+"/config/pcep/service.yaml", "-f", cluster.Root+"/config/pcep/rbac.yaml", "-n", localcluster.Namespace)
 	lead := func(pod string, f func(*localcluster.Controller)) {
-		pce, err := cluster.StartController(t.Context(), binary, "--pcep-bind-address", address,
+		pce := s.start("--pcep-bind-address", address,
 			"--pcep-service", localcluster.Namespace+"/trunkline-pcep", "--pcep-pod-ip", pod)
-		must(t, err)
 		defer func() { must(t, stopChecked(pce)) }()
 		s.await("the Service's endpoints", "[["+pod+"]]", func() string {
 			var slice discoveryv1.EndpointSlice

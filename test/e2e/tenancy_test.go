@@ -62,10 +62,8 @@ func TestSelectorsAndPriorityLimitsKeepTenantsApart(t *testing.T) {
 func TestShardsServeOnlyTheirOwn(t *testing.T) {
 	east, west := newScene(t), newScene(t)
 	shard := func(s scene) *localcluster.Controller {
-		c, err := cluster.StartController(t.Context(), binary, "--topology-selector", "shard="+s.name,
+		return s.start("--topology-selector", "shard="+s.name,
 			"--leader-elect", "--leader-election-namespace", localcluster.Namespace)
-		must(t, err)
-		return c
 	}
 	stop := func(c *localcluster.Controller) { must(t, stopChecked(c)) }
 	whileStopped(t, func() {

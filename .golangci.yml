@@ -32,6 +32,7 @@ linters:
     # Imports point down only. From the top:
     #   cli, controllers > publish > domain > manifest >
     #   engine > routing > ledger > prealloc > maxflow > search > network
+    #   importer, sim/scenario > table > textfile
     # Nothing from engine down knows Kubernetes. Tests may reach up for fixtures.
     depguard:
       rules:
@@ -186,6 +187,13 @@ linters:
           deny: *upwards
           allow:
             - github.com/trunkline-te/trunkline/internal/pcep
+        table:
+          files: ["**/internal/table/**", "!$test"]
+          list-mode: lax
+          deny: *upwards
+          allow:
+            - github.com/trunkline-te/trunkline/internal/textfile
+            - github.com/trunkline-te/trunkline/internal/table
         controllers:
           files: ["**/controllers/**", "!$test"]
           deny:

@@ -72,6 +72,9 @@ func read(page CodePage, name string, r io.Reader) (File, error) {
 	if bytes.HasPrefix(raw, []byte("\xd0\xcf\x11\xe0")) {
 		return File{}, fmt.Errorf("%s: is an Office document, not text: save the sheet as CSV", name)
 	}
+	if bytes.HasPrefix(raw, []byte("%PDF-")) || bytes.HasPrefix(raw, []byte("\x89PNG")) || bytes.HasPrefix(raw, []byte("\xff\xd8\xff")) {
+		return File{}, fmt.Errorf("%s: is a PDF or a picture, a format that is not read: export the data from the program that made it", name)
+	}
 	text, err := toUTF8(raw, page)
 	text = plainLines(text)
 	if err != nil {

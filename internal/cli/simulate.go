@@ -15,6 +15,7 @@ import (
 	"github.com/trunkline-te/trunkline/internal/network"
 	"github.com/trunkline-te/trunkline/internal/sim"
 	"github.com/trunkline-te/trunkline/internal/sim/scenario"
+	tables "github.com/trunkline-te/trunkline/internal/table"
 	"github.com/trunkline-te/trunkline/internal/textfile"
 )
 
@@ -23,7 +24,7 @@ type simulateFlags struct {
 	input                          *files
 	forecast                       files
 	topology                       *string
-	scenario, trace                string
+	scenario, trace, decimal       string
 	size, holding                  string
 	schemes, loads, intervals      []string
 	requests, warmUp, runs, points int
@@ -59,10 +60,12 @@ holding times exponential and link state fresh, and each call gets one attempt.`
 	flags.IntVar(&f.points, "timeline", 0, "`points` at which to record the course of a run, for JSON and the chart")
 	flags.StringVar(&f.scenario, "scenario", "", "YAML `file` with what flags cannot say")
 	flags.StringVar(&f.trace, "trace", "", "CSV `file` of calls to replay")
+	flags.StringVar(&f.decimal, "decimal", "", "decimal `mark` of a trace, point or comma, where 1.000 or 1,000 leaves it open")
 	flags.StringArrayVar(&f.forecast.paths, "forecast", nil, "`file` of TrafficProfiles for the engine to expect, while those of -f make the calls")
 	chartPath := flags.String("chart", "", "SVG `file` to draw a sweep or a timeline in")
 	metric := addChoice(cmd, "metric", "", "what the chart shows", metricNames()...)
 	complete(cmd, "scheme", listOf(schemeWords))
+	completeWords(cmd, "decimal", "point", "comma")
 	completeFiles(cmd, "scenario", "yaml", "yml")
 	completeFiles(cmd, "forecast", manifestExtensions...)
 	completeFiles(cmd, "chart", "svg")
@@ -140,12 +143,16 @@ func (f *simulateFlags) read(cmd *cobra.Command) (*scenario.File, error) {
 	if file.Mix != nil || file.Bursts != nil || file.HotPairs != nil || file.Phases != nil {
 		return nil, errors.New("a trace gives its own calls: leave out sizes, holding times, delay bounds, bursts, hot pairs and phases")
 	}
+	mark, err := tables.ParseDecimalMark(f.decimal)
+	if err != nil {
+		return nil, fmt.Errorf("--decimal %q %w", f.decimal, err)
+	}
 	text, err := load(file.TracePath)
 	if err != nil {
 		return nil, err
 	}
 	var warnings []string
-	file.Trace, warnings, err = scenario.ReadTrace(text, file.Network.Graph, slices.Concat(file.Classes, file.Profile))
+	file.Trace, warnings, err = scenario.ReadTrace(text, file.Network.Graph, slices.Concat(file.Classes, file.Profile), mark)
 	warn(cmd, warnings...)
 	return file, err
 }

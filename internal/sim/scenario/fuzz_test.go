@@ -35,7 +35,7 @@ func FuzzScenario(f *testing.F) {
 
 func FuzzTrace(f *testing.F) {
 	fuzz(f, "trace.csv", func(t *testing.T, text textfile.File) error {
-		calls, _, err := ReadTrace(text, graph, nil)
+		calls, _, err := ReadTrace(text, graph, nil, 0)
 		for i, c := range calls {
 			if err == nil && (c.Bandwidth <= 0 || c.Holding < 0 || c.Ingress == c.Egress || c.At < calls[max(i-1, 0)].At) {
 				t.Errorf("took the call %+v", c)

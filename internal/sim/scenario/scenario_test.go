@@ -106,14 +106,31 @@ func TestTraceInTheFormsThatPeopleSave(t *testing.T) {
 		"Calls, by time\n\n" + strings.ReplaceAll(plain, ",", ";") + ";;;\n",
 		strings.Replace(plain, "holding,class,maxDelay", "Holding Time,CLASS,max_delay", 1),
 		strings.ReplaceAll(plain, "ü", "u\u0308"),
-		"```csv\n" + lines[0] + "# a comment\n" + lines[1] + "#7,b,Zürich,1G\n" + strings.Join(lines[2:], "") + lines[0] + "```\n",
+		"```csv\n" + lines[0] + "# a comment\n" + lines[1] + strings.Join(lines[2:], "") + lines[0] + "```\n",
 		"Arrival (ms);Source;Destination;Rate [Gbit/s];duration_s;max delay (ms)\n0;Zürich;b;60;90\n1500;Zürich;b;2,5;;10\n30s;b;Zürich;40G;2m\n45000;Zürich;b;50;30,0\n",
 		strings.NewReplacer("\n0,", "\n0,0;", "1.5,", "1,5;", ",", ";").Replace(plain),
 		lines[0] + lines[4] + lines[1] + lines[3] + lines[2],
 	} {
-		got, warnings, err := ReadTrace(textfile.File{Text: []byte(text)}, graph, nil)
+		got, warnings, err := ReadTrace(textfile.File{Text: []byte(text)}, graph, nil, 0)
 		if err != nil || warnings != nil || !reflect.DeepEqual(got, want) {
 			t.Errorf("%q: got %v, %v, %v", text, got, warnings, err)
+		}
+	}
+}
+
+func TestTraceNamesWhatItSkipsOrAssumes(t *testing.T) {
+	const header, call = "time,from,to,bandwidth,holding\n", "0,b,Zürich,1.5G,90\n"
+	want := []sim.TracedCall{{Ingress: 1, Bandwidth: 1.5e9, Holding: 90 * time.Second}}
+	for text, warning := range map[string]string{
+		header + call + "#7,b,Zürich,1G\n":        ":3: skipped a row that begins with #",
+		header + call + "Total,,,1.5G,90\n":       ":3: skipped a row of totals",
+		header + call + "\nsite,racks\nnorth,4\n": ":4: skipped another table",
+		header + "0,B,ZÜRICH,1.500G,0:01:30\n":    `:2: read the point in "1.500G" as a decimal mark`,
+		"note," + header + "new," + call:          `:1: skipped the unknown column "note"`,
+	} {
+		got, warnings, err := ReadTrace(textfile.File{Text: []byte(text)}, graph, nil, 0)
+		if err != nil || len(warnings) != 1 || !strings.HasPrefix(warnings[0], warning) || !reflect.DeepEqual(got, want) {
+			t.Errorf("%q: got %v, %q, %v", text, got, warnings, err)
 		}
 	}
 }
@@ -125,20 +142,20 @@ func TestBadTraceNamesLineAndCause(t *testing.T) {
 		"time,ingress,egress,bandwidth\n": ":1: the header lacks holding",
 		"timestamp,time,from,to,bw,holding\nx,y,b,Zürich,1G":      ":2: time: \"y\"",
 		header + "#DIV/0!,b,Zürich,1G":                            ":2: time: \"#DIV/0!\"",
-		"time," + header:                                          ":1: the header names time twice",
+		"time," + header:                                          ":1: the columns \"time\" and \"time\" mean the same",
 		header:                                                    ":1: there is no call",
 		header + "\n0,b,x,1G,1":                                   ":3: egress: \"x\": the topology has no such node",
 		header + "0,b,b,1G,1":                                     ":2: the egress must differ",
-		header + "0,b":                                            ":2: ends after field 2",
+		header + "0,b":                                            ":2: the row that begins \"0\" needs a node",
 		header + "0,\"b":                                          ":2: a quote is not closed",
 		header + "-1,b,Zürich,1G,1":                               ":2: time: ",
 		header + "0,b,Zürich,0,1":                                 ":2: bandwidth: \"0\": must be more than 0",
-		header + "0,b,Zürich,1G,\"1,500\"":                        ":2: holding: \"1,500\": write numbers with a decimal point",
-		"time,from,to,rate (MB/s),holding\n0,b,Zürich,1,1":        ":2: bandwidth: \"1\": is in bytes",
+		header + "0,b,Zürich,1G,\"1,500\"":                        ":2: holding: \"1,500\": could hold a decimal mark",
+		"time,from,to,rate (MB/s),holding\n0,b,Zürich,1,1":        ":1: the column \"rate (MB/s)\" is in bytes",
 		header + "0,b,Zürich,1G,1,gold":                           ":2: class: \"gold\": the profile has no such class",
-		header + "0,b,Zürich,1G\n2026-01-31 08:00:00,b,Zürich,1G": ":3: time: \"2026-01-31 08:00:00\": the trace mixes",
+		header + "0,b,Zürich,1G\n2026-01-31 08:00:00,b,Zürich,1G": ":3: time: \"2026-01-31 08:00:00\": is in a column that mixes dates with offsets",
 	} {
-		_, _, err := ReadTrace(textfile.File{Name: "t.csv", Text: []byte(text)}, graph, []engine.Class{{Name: "voice"}})
+		_, _, err := ReadTrace(textfile.File{Name: "t.csv", Text: []byte(text)}, graph, []engine.Class{{Name: "voice"}}, 0)
 		if err == nil || !strings.Contains(err.Error(), "t.csv"+want) {
 			t.Errorf("%q: got %v, want %q", text, err, want)
 		}
@@ -147,7 +164,7 @@ func TestBadTraceNamesLineAndCause(t *testing.T) {
 
 func TestTraceTakesTheDatesOfSpreadsheetsAndLogs(t *testing.T) {
 	const text = "time,from,to,bandwidth,holding\n2026-01-31 08:00,b,Zürich,100\n2026/01/31 08:00:01.5,b,Zürich,1G\n2026-01-31 09:00:03+01,b,Zürich,1G\n2026-01-31T09:00:04+0100,b,Zürich,1G\n"
-	calls, warnings, err := ReadTrace(textfile.File{Name: "t", Text: []byte(text)}, graph, nil)
+	calls, warnings, err := ReadTrace(textfile.File{Name: "t", Text: []byte(text)}, graph, nil, 0)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -156,7 +173,7 @@ func TestTraceTakesTheDatesOfSpreadsheetsAndLogs(t *testing.T) {
 			t.Errorf("call %d comes after %v", i, got)
 		}
 	}
-	if len(warnings) != 1 || !strings.Contains(warnings[0], "t:2: read the bandwidth 100 as bit/s") {
+	if len(warnings) != 1 || !strings.Contains(warnings[0], "t:2: read a bandwidth with no unit as bit/s") {
 		t.Errorf("warnings: %q", warnings)
 	}
 }
@@ -169,7 +186,7 @@ func TestTraceTakesNumbersAsProgramsPrintThem(t *testing.T) {
 		"time (s),from,to,bandwidth (Mbps),holding (min),maxDelay (ms)\n1767225600.1,b,Zürich,12.3456789,1.5,0.30000000000000004",
 		"TIME_MS,FROM,TO,BANDWIDTH (MBPS),DURATION (SECONDS),MAXDELAY (S)\n1767225600100,b,Zürich,1.2345679e1,90,3e-04",
 	} {
-		got, warnings, err := ReadTrace(textfile.File{Text: []byte(text)}, graph, nil)
+		got, warnings, err := ReadTrace(textfile.File{Text: []byte(text)}, graph, nil, 0)
 		if err != nil || warnings != nil || !reflect.DeepEqual(got, want) {
 			t.Errorf("%q: got %v, %v, %v", text, got, warnings, err)
 		}
@@ -179,7 +196,7 @@ func TestTraceTakesNumbersAsProgramsPrintThem(t *testing.T) {
 		"0,b,Zürich,2.5,1":            `bandwidth: "2.5"`,
 		"0,b,Zürich,1e999,1":          `bandwidth: "1e999"`,
 	} {
-		_, _, err := ReadTrace(textfile.File{Text: []byte("time,from,to,bandwidth,holding\n" + row)}, graph, nil)
+		_, _, err := ReadTrace(textfile.File{Text: []byte("time,from,to,bandwidth,holding\n" + row)}, graph, nil, 0)
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", row, err, want)
 		}

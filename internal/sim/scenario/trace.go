@@ -4,227 +4,168 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"math/big"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
-
-	"golang.org/x/text/unicode/norm"
 
 	"github.com/trunkline-te/trunkline/internal/engine"
 	"github.com/trunkline-te/trunkline/internal/manifest"
 	"github.com/trunkline-te/trunkline/internal/network"
 	"github.com/trunkline-te/trunkline/internal/sim"
+	"github.com/trunkline-te/trunkline/internal/table"
 	"github.com/trunkline-te/trunkline/internal/textfile"
 )
 
-// The columns of a trace. Those before class are required.
-const (
-	colTime = iota
-	colIngress
-	colEgress
-	colBandwidth
-	colHolding
-	colClass
-	colMaxDelay
-)
-
-var (
-	columnNames = []string{"time", "ingress", "egress", "bandwidth", "holding", "class", "maxDelay"}
-	// No grouping of thousands gives a comma with other than three digits after it, or with 0 before.
-	decimalComma = regexp.MustCompile(`^(?:0,[0-9]+|[0-9]+,(?:[0-9]{1,2}|[0-9]{4,})) ?[\pL/]*$`)
-	bareNumber   = regexp.MustCompile(`^(?:[0-9]{0,40}\.)?[0-9]{1,40}(?:[eE][-+]?[0-9]{1,3})?$`)
-	commaNumber  = regexp.MustCompile(`^[0-9.]+,[0-9]`)
-	dateLayouts  = []string{
-		"2006-01-02 15:04:05Z07:00", time.DateTime, "2006-01-02 15:04:05Z0700", "2006-01-02 15:04:05Z07", "2006-01-02 15:04:05 UTC",
-		"2006-01-02 15:04", "2006-01-02 15:04Z07:00", time.DateOnly,
-	}
-	plainDate = strings.NewReplacer("/", "-", "UTC", "UTC", "T", " ")
-)
-
-// linesAboveHeader is how far down a header is looked for, past titles and notes.
-const linesAboveHeader = 20
-
+// traceReader turns the rows of a trace into calls. It goes on after a fault, so as to report several.
 type traceReader struct {
-	file         string
-	g            *network.Graph
-	classes      map[sim.TracedCall]string // their names, by ends and composed name
-	faults       manifest.Faults
-	warnings     []string
-	warnedOfUnit bool
-
-	header  []string
-	columns []int  // by column, its place in a row or -1
-	units   []unit // by column, from its title
-	line    int    // of the header
-	comma   rune
-	dated   *bool // whether times are dates, once there has been one
+	tables  table.Reader
+	nodes   *table.Names
+	classes map[sim.TracedCall]string // their names, by ends and tidied name
+	faults  manifest.Faults
 }
 
-// ReadTrace reads calls from CSV and puts them in order of time. It also returns warnings.
-func ReadTrace(text textfile.File, g *network.Graph, classes []engine.Class) ([]sim.TracedCall, []string, error) {
-	t := &traceReader{file: text.Name, g: g, classes: map[sim.TracedCall]string{}}
-	for _, c := range classes {
-		t.classes[sim.TracedCall{Ingress: c.Ingress, Egress: c.Egress, Class: norm.NFC.String(c.Name)}] = c.Name
+// ReadTrace reads calls from a table and puts them in order of time. It also returns warnings.
+// The decimal mark is '.' or ',', or zero to find it from the numbers.
+func ReadTrace(text textfile.File, g *network.Graph, classes []engine.Class, decimal byte) ([]sim.TracedCall, []string, error) {
+	t := &traceReader{classes: map[sim.TracedCall]string{}}
+	var names []string
+	for _, n := range g.Nodes {
+		names = append(names, n.Name)
 	}
-	body := t.readHeader(text.Text)
-	if err := t.faults.Err(); err != nil {
-		return nil, nil, err
+	t.nodes = table.NewNames(names)
+	t.tables = table.Reader{Decimal: decimal, IsNode: t.nodes.Has}
+	for _, c := range classes {
+		t.classes[sim.TracedCall{Ingress: c.Ingress, Egress: c.Egress, Class: table.Tidy(c.Name)}] = c.Name
+	}
+	lists, err := t.findLists(text)
+	if err != nil {
+		t.faults.Add(err.Error())
+		return nil, nil, t.faults.Err()
 	}
 	var calls []sim.TracedCall
-	for rows := textfile.NewRecords(body, t.comma); ; {
-		row, err := rows.Next()
-		if errors.Is(err, io.EOF) {
-			break
-		} else if err != nil {
-			t.refuse(t.line+row.Line, "%v", err)
-		} else if t.isCall(row) {
-			calls = append(calls, t.readCall(row.Cells, t.line+row.Line))
-		}
+	for _, l := range lists {
+		calls = t.appendCalls(calls, l)
 	}
 	if len(calls) == 0 && t.faults.Err() == nil {
-		t.refuse(t.line, "there is no call below the header")
+		t.faults.Add(lists[0].Header.At.Errorf("there is no call below the header").Error())
 	}
 	slices.SortStableFunc(calls, func(a, b sim.TracedCall) int { return cmp.Compare(a.At, b.At) })
-	return calls, t.warnings, t.faults.Err()
+	return calls, t.tables.Warnings.List(), t.faults.Err()
 }
 
-// isCall passes over empty rows, comments, rules, and the header where joined files repeat it.
-func (t *traceReader) isCall(row textfile.Record) bool {
-	isComment := strings.HasPrefix(row.Cells[0], "#") && !row.Quoted && (slices.Contains(t.columns, 0) || len(row.Cells) == 1)
-	if _, isNode := t.g.Node(row.Cells[0]); isComment && !isNode && (len(row.Cells) == 1 || !textfile.IsFailedFormula(row.Cells[0])) {
-		return false
+func (t *traceReader) appendCalls(calls []sim.TracedCall, l *table.List) []sim.TracedCall {
+	oneEnded, faults := t.tables.Pairs(l)
+	for _, row := range oneEnded {
+		faults = append(faults, l.LacksAnEnd(row))
 	}
-	return slices.ContainsFunc(row.Cells, isFilled) && !row.IsRule() && !slices.Equal(row.Cells, t.header)
-}
-
-func isFilled(cell string) bool { return strings.TrimSpace(cell) != "" }
-
-func (t *traceReader) refuse(line int, format string, args ...any) {
-	t.faults.Add(fmt.Sprintf("%s:%d: %s", t.file, line, fmt.Sprintf(format, args...)))
-}
-
-func (t *traceReader) readCall(row []string, line int) (c sim.TracedCall) {
-	if n := len(t.header); len(row) > n && slices.ContainsFunc(row[n:], isFilled) {
-		t.refuse(line, "has %d fields, and the header has %d", len(row), n)
-		return c
-	} else if len(row) <= slices.Max(t.columns[:colHolding]) {
-		t.refuse(line, "ends after field %d, and the header has %d", len(row), n)
-		return c
+	for _, fault := range faults {
+		t.faults.Add(fault.Error())
 	}
-	good := true
-	read := func(column int, parse func(string) error) {
-		cell := ""
-		if place := t.columns[column]; place >= 0 && place < len(row) {
-			cell = strings.TrimSpace(row[place])
+	timeOf := timesOf(l)
+	if unread := l.Unread(); len(unread) > 0 {
+		t.tables.Warnings.Add(l.Header.At, "skipped the unknown column "+table.Quoted(unread))
+	}
+	moments := table.NewMoments(l.Columns[table.Time], func(yield func(string) bool) {
+		for _, row := range l.Rows {
+			if !yield(timeOf(row)) {
+				return
+			}
 		}
-		if cell == "" && column >= colHolding {
+	})
+	switch {
+	case moments.Serial:
+		t.tables.Warnings.Add(l.Header.At, `read the times as a spreadsheet's dates, which count days; a title such as "time (s)" gives another unit`)
+	case moments.MaybeSerial:
+		t.tables.Warnings.Add(l.Header.At, `read the times as seconds; if they are a spreadsheet's dates, give them the title "time (days)"`)
+	}
+	calls = slices.Grow(calls, len(l.Rows))
+	for _, row := range l.Rows {
+		calls = append(calls, t.readCall(l, row, timeOf(row), moments))
+	}
+	return calls
+}
+
+func (t *traceReader) readCall(l *table.List, row table.Row, when string, moments *table.Moments) (c sim.TracedCall) {
+	good := true
+	read := func(f table.Field, text string, parse func(*table.Column, string) error) {
+		column := l.Columns[f]
+		if (f == holdingField || f == maxDelayField) && table.Blank(text) || f == table.Class && text == "" {
 			return
 		}
-		value := cell
-		if column != colIngress && column != colEgress && column != colClass {
-			value = t.quantity(cell, column, line)
+		err := parse(column, text)
+		if errors.Is(err, table.ErrDecimalMark) && !strings.Contains(text, ",") {
+			// Programs print three decimals far more often than people group the digits of a trace.
+			column.Mark = '.'
+			t.tables.Warnings.Add(row.At, fmt.Sprintf("read the point in %q as a decimal mark; --decimal comma makes it a thousands separator", text))
+			err = parse(column, text)
 		}
-		if err := parse(value); err != nil {
-			if commaNumber.MatchString(value) {
-				err = errors.New("write numbers with a decimal point and no thousands separator")
-			}
+		if err != nil {
 			good = false
-			t.refuse(line, "%s: %q: %v", columnNames[column], clip(cell), err)
+			t.faults.Add(row.At.Errorf("%s: %q: %w", traceName(f), clip(text), err).Error())
 		}
 	}
-	read(colTime, func(s string) (err error) { c.At, err = t.parseTime(s); return err })
-	read(colIngress, func(s string) (err error) { c.Ingress, err = nodeOf(t.g, s); return err })
-	read(colEgress, func(s string) (err error) { c.Egress, err = nodeOf(t.g, s); return err })
-	read(colBandwidth, func(s string) (err error) { c.Bandwidth, err = parseBandwidth(s); return err })
-	read(colHolding, func(s string) (err error) { c.Holding, err = positive(parseSeconds(s)); return err })
-	read(colMaxDelay, func(s string) (err error) { c.MaxDelay, err = parsePeriod(s); return err })
-	read(colClass, func(s string) error {
-		name, known := t.classes[sim.TracedCall{Ingress: c.Ingress, Egress: c.Egress, Class: norm.NFC.String(s)}]
-		if c.Class = cmp.Or(name, s); good && !known && s != engine.DefaultClass && len(t.classes) > 0 {
+	cell := func(f table.Field, parse func(*table.Column, string) error) { read(f, l.Get(row, f), parse) }
+	read(table.Time, when, func(_ *table.Column, s string) (err error) { c.At, err = moments.Read(s); return err })
+	cell(table.From, func(_ *table.Column, s string) (err error) { c.Ingress, err = t.node(s); return err })
+	cell(table.To, func(_ *table.Column, s string) (err error) { c.Egress, err = t.node(s); return err })
+	cell(table.Bandwidth, func(in *table.Column, s string) (err error) {
+		c.Bandwidth, err = positive(t.bandwidth(in, row.At, s))
+		return err
+	})
+	cell(holdingField, func(in *table.Column, s string) (err error) { c.Holding, err = positive(in.Duration(s)); return err })
+	cell(maxDelayField, func(in *table.Column, s string) (err error) {
+		c.MaxDelay, err = positive(delayBound(in, s))
+		return err
+	})
+	cell(table.Class, func(_ *table.Column, s string) error {
+		name, known := t.classes[sim.TracedCall{Ingress: c.Ingress, Egress: c.Egress, Class: s}]
+		c.Class = cmp.Or(name, s)
+		if good && !known && s != engine.DefaultClass && len(t.classes) > 0 {
 			return errors.New("the profile has no such class between these nodes")
 		}
 		return nil
 	})
 	if good && c.Ingress == c.Egress {
-		t.refuse(line, "the egress must differ from the ingress")
+		t.faults.Add(row.At.Errorf("the egress must differ from the ingress").Error())
 	}
 	return c
 }
 
-// quantity gives a number a decimal point, and the unit in its column's title. It spells
-// out what programs print and the API does not take: exponents, and more digits than count.
-func (t *traceReader) quantity(cell string, column, line int) string {
-	if strings.Contains(cell, ",") && decimalComma.MatchString(cell) {
-		cell = strings.Replace(cell, ",", ".", 1)
+func (t *traceReader) node(name string) (network.Node, error) {
+	switch n, found := t.nodes.Find(name); {
+	case !found:
+		return 0, errors.New("the topology has no such node")
+	case n == table.Several:
+		return 0, errors.New("several nodes have names that differ from this only in case, spaces or accents")
+	default:
+		return network.Node(n), nil
 	}
-	unit := t.units[column]
-	switch {
-	case !bareNumber.MatchString(cell):
-		return cell
-	case unit.size == 0 && unit.name != "":
-		return cell + unit.name // the parser says what is wrong with it
-	case column == colBandwidth:
-		bits := product(cell, cmp.Or(unit.size, 1))
-		if unit.size == 0 && bits.Cmp(big.NewRat(10_000, 1)) < 0 {
-			if !bits.IsInt() {
-				return cell
-			}
-			if !t.warnedOfUnit {
-				t.warnings = append(t.warnings, fmt.Sprintf(`%s:%d: read the bandwidth %s as bit/s; a title such as "bandwidth (Mbps)" gives another unit`, t.file, line, cell))
-			}
-			t.warnedOfUnit = true
-		}
-		return bits.FloatString(0)
-	case unit.size == 0:
-		return cell
-	case column == colMaxDelay:
-		return product(cell, unit.size).FloatString(0) + "ns"
-	}
-	nanoseconds := product(cell, unit.size)
-	return nanoseconds.Quo(nanoseconds, big.NewRat(1e9, 1)).FloatString(9)
 }
 
-// product multiplies a bare number exactly: a float64 cannot hold the seconds since 1970 and their fraction.
-func product(number string, unit int64) *big.Rat {
-	x, _ := new(big.Rat).SetString(number)
-	return x.Mul(x, new(big.Rat).SetInt64(unit))
-}
-
-// parseTime reads an offset or a date. One trace has only one of the two.
-func (t *traceReader) parseTime(text string) (time.Duration, error) {
-	at, err := parseSeconds(text)
-	if errors.Is(err, errTooManySeconds) {
+// bandwidth reads a bare number as bit/s, as an LSPRequest does.
+func (t *traceReader) bandwidth(c *table.Column, at textfile.Position, text string) (int64, error) {
+	value, bare, err := c.Amount(text)
+	if err != nil {
 		return 0, err
 	}
-	dated := err != nil
-	for i := 0; err != nil && i < len(dateLayouts); i++ {
-		if date, bad := time.Parse(dateLayouts[i], plainDate.Replace(text)); bad == nil && date.Year() >= 1970 && date.Year() < 2250 {
-			at, err = time.Duration(date.UnixNano()), nil
+	if bare && value.Sign() > 0 && value.Cmp(big.NewRat(10_000, 1)) < 0 {
+		if !value.IsInt() {
+			return 0, errors.New(`has no unit: write it as 10G, or end its title with one, as in "(Mbps)"`)
 		}
+		t.tables.Warnings.Add(at, `read a bandwidth with no unit as bit/s; a title such as "bandwidth (Mbps)" gives another unit`)
 	}
-	if err != nil {
-		return 0, errors.New("must be seconds, a time with a unit such as 90s, or a date such as 2026-01-31T08:00:00Z")
+	bits, fits := table.Nearest(value, 1e15)
+	if !fits {
+		return 0, errors.New("must be at most 1P")
 	}
-	if t.dated = cmp.Or(t.dated, &dated); *t.dated != dated {
-		return 0, errors.New("the trace mixes dates with offsets")
-	}
-	return at, nil
+	return bits, nil
 }
 
-var errTooManySeconds = errors.New(`is too many seconds; a title that ends in "(ms)" gives another unit`)
-
-// parseSeconds is ParseDuration that also takes a bare number, as logs and spreadsheets give it.
-func parseSeconds(text string) (time.Duration, error) {
-	if !bareNumber.MatchString(text) {
-		return ParseDuration(text)
+// delayBound needs a unit, as hardly any bound is in seconds.
+func delayBound(c *table.Column, text string) (time.Duration, error) {
+	if _, bare, err := c.Amount(text); err == nil && bare {
+		return 0, errors.New(`has no unit: write it as 4ms, or end its title with one, as in "(ms)"`)
 	}
-	nanoseconds, err := strconv.ParseInt(product(text, 1e9).FloatString(0), 10, 64)
-	if err != nil || nanoseconds > 9e18 {
-		return 0, errTooManySeconds
-	}
-	return time.Duration(nanoseconds), nil
+	return c.Duration(text)
 }

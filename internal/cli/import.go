@@ -4,12 +4,15 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
 	"github.com/trunkline-te/trunkline/internal/importer"
 	"github.com/trunkline-te/trunkline/internal/manifest"
+	"github.com/trunkline-te/trunkline/internal/review"
+	tables "github.com/trunkline-te/trunkline/internal/table"
 	"github.com/trunkline-te/trunkline/internal/textfile"
 )
 
@@ -20,13 +23,13 @@ func newImportCommand() *cobra.Command {
 		Long: `Import writes a Topology for FILE and TrafficProfiles for DEMANDS, small enough
 for plain kubectl apply. Either file may be - for standard input.
 
-Formats are recognised by content: GraphML and GML (as in the Topology Zoo),
-SNDlib native and XML, REPETITA, and CSV tables of links and of demands:
+Formats are recognised by content: GraphML, GML, GEXF, NetworkX's node-link JSON,
+SNDlib, REPETITA, pyNTM, TOTEM's matrices, and CSV tables of links and of demands:
 
   from,to,capacity,delay        from,to,bandwidth        Gbit/s,ams,fra
   ams,fra,100G,4ms              ams,fra,20G              ams,,20
                                                          fra,15,`,
-		Example: `  trunkline import links.csv demands.csv --requests | kubectl apply -f -
+		Example: `  trunkline import links.csv demands.csv --requests --admission Priced | kubectl apply -f -
   trunkline import Geant2012.graphml --capacity 10G > geant.yaml
   trunkline import core.graph core.demands --scale 2 | trunkline solve -f -`,
 		Args: func(_ *cobra.Command, args []string) error {
@@ -50,10 +53,16 @@ SNDlib native and XML, REPETITA, and CSV tables of links and of demands:
 	decimal := flags.String("decimal", "", "decimal `mark` of a table, point or comma, where 1.000 or 1,000 leaves it open")
 	encoding := flags.String("encoding", "", "`code page` of the files that are not Unicode, such as windows-1252")
 	columns := flags.StringArray("column", nil, "`FIELD=TITLE` says what a column or an edge's attribute holds, as in from=Von; may be repeated")
+	rows := flags.String("rows", "", "`kind` of a row or an edge: links, interfaces (two rows for a link) or directions (default: from the file)")
+	sources := flags.String("sources", "", "`axis` of a matrix that has the ingresses: rows or columns (default: from its headings, else rows)")
+	admission := flags.String("admission", "", "`admission` of the Topology: "+strings.Join(admissions, ", ")+" (default: none, which means Profile)")
 	output := addOutput(cmd, "yaml", "json")
 	completeWords(cmd, "unit", "bps", "kbps", "Mbps", "Gbps")
 	completeWords(cmd, "delay-unit", "us", "ms", "s")
 	completeWords(cmd, "decimal", "point", "comma")
+	completeWords(cmd, "rows", "links", "interfaces", "directions")
+	completeWords(cmd, "sources", "rows", "columns")
+	completeWords(cmd, "admission", admissions...)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
 		if options.Scale, err = importer.ParseScale(*scale); err != nil {
@@ -68,14 +77,25 @@ SNDlib native and XML, REPETITA, and CSV tables of links and of demands:
 			}
 			warnIfBare(cmd, "--capacity", *capacity, options.Capacity)
 		}
-		if options.Unit, err = importer.ParseUnit(*unit); err != nil {
+		if options.Unit, err = tables.ParseUnit(*unit); err != nil {
 			return fmt.Errorf("--unit %q %w", *unit, err)
 		}
-		if options.DelayUnit, err = importer.ParseDelayUnit(*delayUnit); err != nil {
+		if options.DelayUnit, err = tables.ParseDelayUnit(*delayUnit); err != nil {
 			return fmt.Errorf("--delay-unit %q %w", *delayUnit, err)
 		}
-		if options.Decimal, err = importer.ParseDecimalMark(*decimal); err != nil {
+		if options.Decimal, err = tables.ParseDecimalMark(*decimal); err != nil {
 			return fmt.Errorf("--decimal %q %w", *decimal, err)
+		}
+		if options.Rows, err = importer.ParseRowKind(*rows); err != nil {
+			return fmt.Errorf("--rows %q %w", *rows, err)
+		}
+		if options.Sources, err = tables.ParseAxis(*sources); err != nil {
+			return fmt.Errorf("--sources %q %w", *sources, err)
+		}
+		if flags.Changed("admission") {
+			if options.Admission, err = parseAdmission(*admission); err != nil {
+				return fmt.Errorf("--admission %q %w", *admission, err)
+			}
 		}
 		for _, text := range *columns {
 			column, err := importer.ParseColumn(text)
@@ -100,12 +120,34 @@ SNDlib native and XML, REPETITA, and CSV tables of links and of demands:
 			return err
 		}
 		warn(cmd, result.Warnings...)
+		if options.Admission == "" {
+			warnOfAdmission(cmd, result.Topology, result.Profiles, result.Requests)
+		}
 		if output.value == "json" {
 			return manifest.WriteList(cmd.OutOrStdout(), "json", result.Objects())
 		}
 		return manifest.WriteStream(cmd.OutOrStdout(), result.Objects())
 	}
 	return cmd
+}
+
+var admissions = []string{
+	string(v1alpha1.AdmissionProfile), string(v1alpha1.AdmissionSelfProfile), string(v1alpha1.AdmissionCapacity), string(v1alpha1.AdmissionPriced),
+}
+
+func parseAdmission(text string) (v1alpha1.Admission, error) {
+	for _, name := range admissions {
+		if strings.EqualFold(text, name) {
+			return v1alpha1.Admission(name), nil
+		}
+	}
+	return "", errors.New("must be one of " + strings.Join(admissions, ", "))
+}
+
+func warnOfAdmission(cmd *cobra.Command, topology *v1alpha1.Topology, profiles []*v1alpha1.TrafficProfile, requests []*v1alpha1.LSPRequest) {
+	if warning := review.AdmissionWarning(topology, profiles, requests); warning != "" {
+		warn(cmd, warning)
+	}
 }
 
 func importFiles(paths []string, stdin io.Reader, page textfile.CodePage, options importer.Options) (*importer.Result, error) {

@@ -45,6 +45,9 @@ func TestMisuseExitsWithOneAndSaysWhy(t *testing.T) {
 		"report -f - -o net.yaml":                "the report is HTML",
 		"report -f - -o absent/net.html":         "-o: absent: ",
 		"import - --name Core":                   "lower-case",
+		"import - --admission Best":              "must be one of Profile",
+		"import - --rows ports":                  "must be links, interfaces or directions",
+		"import - --sources top":                 "must be rows or columns",
 	} {
 		code, stdout, stderr := run(t, "", strings.Fields(line)...)
 		if code != 1 || stdout != "" || !strings.Contains(stderr, want) {

@@ -13,6 +13,7 @@ import (
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/table"
 )
 
 // The API's limits, checked here so that a message can name the line.
@@ -24,6 +25,7 @@ const (
 	maxLinkName  = 253
 	maxClassName = 63
 	maxHops      = 255
+	maxSRLGs     = 64
 	maxBandwidth = 1e15
 	maxDelay     = time.Hour
 )
@@ -50,6 +52,9 @@ func build(r *reader, file string) (*Result, error) {
 	}
 	b := &builder{reader: r}
 	b.Topology = &v1alpha1.Topology{ObjectMeta: metav1.ObjectMeta{Name: b.Name}}
+	b.Topology.Spec.Routing.Admission = b.Admission
+	b.applyRowKind()
+	b.keepPeaks()
 	b.addNodes()
 	if err := b.addLinks(); err != nil {
 		return nil, err
@@ -57,18 +62,12 @@ func build(r *reader, file string) (*Result, error) {
 	if err := b.addDemands(); err != nil {
 		return nil, err
 	}
-	for _, n := range b.notices {
-		warning := fmt.Sprintf("%s: %s", n.first, n.text)
-		if n.count > 1 {
-			warning += fmt.Sprintf(" (and %d more like it)", n.count-1)
-		}
-		b.Warnings = append(b.Warnings, warning)
-	}
+	b.Warnings = b.tables.Warnings.List()
 	if len(b.demands) == 0 && b.Scale.Cmp(big.NewRat(1, 1)) != 0 {
 		b.Warnings = append(b.Warnings, "--scale changed nothing, as it multiplies demands and there are none")
 	}
-	if len(b.Profiles) == 0 {
-		b.Warnings = append(b.Warnings, "with no demands there is no TrafficProfile: add one, or set spec.routing.admission to Capacity, or requests will wait")
+	if len(b.Profiles) == 0 && cmp.Or(b.Admission, v1alpha1.AdmissionProfile) == v1alpha1.AdmissionProfile {
+		b.Warnings = append(b.Warnings, "with no demands there is no TrafficProfile: add one, or set spec.routing.admission to Capacity, or requests will wait; --admission sets it")
 	}
 	if size := jsonSize(b.Topology); size > maxApplied-1024 {
 		b.Warnings = append(b.Warnings, fmt.Sprintf("the Topology takes %d KiB, too much for plain kubectl apply: add --server-side", size>>10))
@@ -94,7 +93,7 @@ func (b *builder) addNodes() {
 		if b.names[i] != labels[i] {
 			b.warn(n.at, "renamed a node whose label is repeated or too long")
 		}
-		made := v1alpha1.Node{Name: b.names[i]}
+		made := v1alpha1.Node{Name: b.names[i], State: n.state}
 		if n.placed {
 			made.Longitude, made.Latitude = &n.x, &n.y
 		}
@@ -135,7 +134,7 @@ func (b *builder) addLinks() error {
 	}
 	var links []v1alpha1.Link
 	var labels []string
-	unpaired := map[edge][]int{}
+	unpaired := map[likeness][]int{}
 	for _, e := range b.edges {
 		if e.from == e.to {
 			b.warn(e.at, "skipped a link from a node to itself")
@@ -151,19 +150,17 @@ func (b *builder) addLinks() error {
 		if e.delay == unknown {
 			e.delay = b.delayOf(e)
 		}
-		this := edge{from: e.from, to: e.to, capacity: e.capacity, delay: e.delay, metric: e.metric, state: e.state}
-		opposite := this
-		opposite.from, opposite.to = e.to, e.from
+		this, opposite := e.likeness(), e.likeness().reversed()
 		if waiting := unpaired[opposite]; e.directed && len(waiting) > 0 {
 			links[waiting[0]].Direction, unpaired[opposite] = v1alpha1.DirectionBoth, waiting[1:]
 			continue
 		}
 		if len(links) == maxLinks {
-			return e.at.errorf("this link is beyond a Topology's limit of %d", maxLinks)
+			return e.at.Errorf("this link is beyond a Topology's limit of %d", maxLinks)
 		}
 		link := v1alpha1.Link{
 			From: b.names[e.from], To: b.names[e.to],
-			Capacity: v1alpha1.NewBandwidth(e.capacity), Metric: e.metric, Direction: v1alpha1.DirectionBoth, State: e.state,
+			Capacity: v1alpha1.NewBandwidth(e.capacity), Metric: e.metric, Direction: v1alpha1.DirectionBoth, State: e.state, SRLGs: e.srlgs,
 		}
 		if e.delay > 0 {
 			link.Delay = v1alpha1.NewDuration(e.delay)
@@ -189,7 +186,7 @@ func (b *builder) checkCapacities() error {
 		return nil
 	}
 	e := lacking[0]
-	return e.at.errorf("the link from %q to %q has no capacity%s; links without one, here %d of %d, take it from --capacity, such as --capacity 10G",
+	return e.at.Errorf("the link from %q to %q has no capacity%s; links without one, here %d of %d, take it from --capacity, such as --capacity 10G",
 		b.names[e.from], b.names[e.to], e.whyUnknown, len(lacking), len(b.edges))
 }
 
@@ -224,13 +221,13 @@ func (b *builder) addDemands() error {
 	digits := len(strconv.Itoa(len(b.demands))) // so that names sort in file order
 	for i, d := range b.demands {
 		pair, exact := class{d.from, d.to, d.class}, new(big.Rat).Mul(d.bandwidth, b.Scale)
-		bandwidth, fits := nearest(exact, maxBandwidth-sums[pair])
+		bandwidth, fits := table.Nearest(exact, maxBandwidth-sums[pair])
 		switch {
 		case d.from == d.to:
 			b.warn(d.at, "skipped a demand from a node to itself")
 			continue
 		case !fits:
-			return d.at.errorf("the demand from %q to %q comes to more than the limit of 1P", b.names[d.from], b.names[d.to])
+			return d.at.Errorf("the demand from %q to %q comes to more than the limit of 1P", b.names[d.from], b.names[d.to])
 		case bandwidth == 0:
 			b.warn(d.at, "skipped a demand of zero")
 			continue
@@ -263,7 +260,7 @@ func (b *builder) addDemands() error {
 func (b *builder) addProfiles(classes []v1alpha1.TrafficClass) error {
 	for rest := classes; len(rest) > 0; {
 		if len(b.Profiles) == maxProfiles {
-			return fmt.Errorf("%s: %d classes need more than a Topology's limit of %d profiles", b.demands[0].at.file, len(classes), maxProfiles)
+			return fmt.Errorf("%s: %d classes need more than a Topology's limit of %d profiles", b.demands[0].at.File, len(classes), maxProfiles)
 		}
 		n := 0
 		for size := 0; n < min(len(rest), classesInProfile) && size < profileBytes; n++ {

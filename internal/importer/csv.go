@@ -1,178 +1,226 @@
 package importer
 
 import (
-	"bytes"
 	"cmp"
-	"fmt"
-	"maps"
+	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/trunkline-te/trunkline/internal/table"
 	"github.com/trunkline-te/trunkline/internal/textfile"
 )
 
-// list is a table with a row for each link or demand.
-type list struct {
-	*table
-	index   map[field]int
-	columns map[field]*column
-}
-
-// isListHeader looks for both ends. Titles such as A and B, or router1 and router2, are also
-// what nodes are called, so beside a number they are a row of a table that has no header.
-func (r *reader) isListHeader(cells []string) bool {
-	has, sure, numbers := map[field]bool{}, false, false
-	for _, cell := range cells {
-		m, _ := r.meaningOf(demandTitles, cell)
-		_, isNumber := spell(cell)
-		has[m.field], numbers = true, numbers || isNumber
-		sure = sure || m.rank > longer && (m.field == fromField || m.field == toField)
+// csvNetwork reads the tables of links in a file, and then those of nodes and of demands.
+func (r *reader) csvNetwork(file textfile.File) error {
+	tables, err := r.tables.Find(file, linkTitles, func(cells []string) int { return r.tables.ListScore(linkTitles, cells) })
+	if err != nil {
+		return err
 	}
-	return has[fromField] && has[toField] && (sure || !numbers)
-}
-
-func (l *list) get(r row, f field) string {
-	if i, found := l.index[f]; found {
-		return r.cell(i)
+	if tables == nil {
+		return refuseText(file, networkFormats)
 	}
-	return ""
-}
-
-// findColumns gives each field the column whose title names it best.
-func (r *reader) findColumns(l *list, known titles) error {
-	meanings, best := make([]meaning, len(l.header.cells)), map[field]rank{}
-	faults := make([]error, len(meanings))
-	for i, title := range l.header.cells {
-		meanings[i], faults[i] = r.meaningOf(known, title)
-		if meanings[i].field == noField && l.isGephiType(i) {
-			meanings[i], faults[i] = r.meaningOf(known, "directed")
+	links, others := r.pick(tables, linkTitles, ofLinks)
+	if len(links) == 0 {
+		return file.At(1).Errorf("holds several tables, and none of links (the links come first, then the demands)")
+	}
+	spelled, directed := map[string]bool{}, false
+	for i, t := range links {
+		if i > 0 {
+			r.warn(t.Header.At, "read a further table of links")
 		}
-		r.columnsMet[meanings[i].given] = true
-		best[meanings[i].field] = max(best[meanings[i].field], meanings[i].rank)
+		l, err := r.linkList(t)
+		if err != nil {
+			return err
+		}
+		if err := r.addLinkRows(l, spelled); err != nil {
+			return err
+		}
+		directed = directed || l.Columns[directionField] != nil
 	}
-	var ignored []string
-	for i, title := range l.header.cells {
-		m := meanings[i]
-		switch f, wins := m.field, m.field != noField && m.rank == best[m.field]; {
-		case wins && faults[i] != nil:
-			return l.header.at.errorf("the column %.60q %w", title, faults[i])
-		case wins && l.columns[f] == nil:
-			l.index[f], l.columns[f] = i, &column{title: title, unit: m.unit, mark: r.Decimal, firm: r.Decimal != 0}
-		case wins && f != nameField:
-			return l.header.at.errorf("the columns %.60q and %.60q mean the same: remove one, or pick one with --column '%s=%.60s'",
-				l.columns[f].title, title, f, title)
-		case title != "" && len(ignored) < 20:
-			ignored = append(ignored, fmt.Sprintf("%.60q", title))
+	if !directed {
+		r.recogniseInterfaces(links[0].Header.At)
+	}
+	return r.addOtherTables(others, spelled)
+}
+
+// content is what a list with two ends holds, where its titles say.
+type content int
+
+const (
+	eitherContent content = iota
+	ofLinks
+	ofDemands
+)
+
+var (
+	aboutDemands = regexp.MustCompile(`(?i)demand|traffic|\bflows?\b|\blsps?\b|tunnel|request`)
+	aboutLinks   = regexp.MustCompile(`(?i)link|circuit|interface|edge|trunk|topolog`)
+)
+
+func (r *reader) contentOf(t *table.Table) content {
+	for _, title := range t.Header.Cells {
+		asLink, _ := r.tables.MeaningOf(linkTitles, title)
+		asDemand, _ := r.tables.MeaningOf(demandTitles, title)
+		if asLink.Field == capacityField && asDemand.Field != table.Bandwidth {
+			return ofLinks
+		}
+		if asDemand.Field == table.Bandwidth && asLink.Field != capacityField {
+			return ofDemands
 		}
 	}
-	if len(ignored) > 0 {
-		r.warn(l.header.at, "ignored "+strings.Join(ignored, ", ")+"; --column says what a column holds")
+	lines := strings.Split(strings.Trim(t.Title, "\n "+textfile.Separators), "\n")
+	switch caption := lines[len(lines)-1]; {
+	case aboutDemands.MatchString(caption) == aboutLinks.MatchString(caption):
+		return eitherContent
+	case aboutLinks.MatchString(caption):
+		return ofLinks
 	}
-	if l.columns[fromField] == nil || l.columns[toField] == nil {
-		return l.header.at.errorf("--column leaves no column for an end: both from and to need one")
+	return ofDemands
+}
+
+// pick finds the lists that hold what is wanted. A file's only list does, whatever its titles.
+// One whose titles do not say counts if it is like the first that is picked, or if it is the first and no other says so.
+func (r *reader) pick(tables []*table.Table, known table.Titles, wanted content) (picked, others []*table.Table) {
+	lists := slices.DeleteFunc(slices.Clone(tables), func(t *table.Table) bool { return r.tables.ListScore(known, t.Header.Cells) == 0 })
+	someSay := slices.ContainsFunc(lists, func(t *table.Table) bool { return r.contentOf(t) == wanted && r.hasAmounts(t, known) })
+	for _, t := range tables {
+		isList, says := r.tables.ListScore(known, t.Header.Cells) > 0, r.contentOf(t)
+		likeFirst := len(picked) > 0 && slices.EqualFunc(t.Header.Cells, picked[0].Header.Cells, strings.EqualFold)
+		if isList && (len(lists) == 1 || says == wanted || says == eitherContent && (likeFirst || len(picked) == 0 && !someSay)) {
+			picked = append(picked, t)
+		} else {
+			others = append(others, t)
+		}
+	}
+	return picked, others
+}
+
+// hasAmounts reports a column of capacities or demands.
+func (r *reader) hasAmounts(t *table.Table, known table.Titles) bool {
+	return slices.ContainsFunc(t.Header.Cells, func(title string) bool {
+		m, _ := r.tables.MeaningOf(known, title)
+		return m.Field.Quantity == table.BitRate
+	})
+}
+
+// addOtherTables reads the nodes and the demands that stand in the file of links, and names the rest.
+func (r *reader) addOtherTables(tables []*table.Table, spelled map[string]bool) error {
+	var demands []*table.Table
+	for _, t := range tables {
+		if r.tables.ListScore(demandTitles, t.Header.Cells) > 0 && r.contentOf(t) == ofDemands && r.hasAmounts(t, demandTitles) && !r.demandsFollow {
+			demands = append(demands, t)
+			continue
+		}
+		l, err := r.tables.List(t, nodeTitles)
+		if err != nil || l.Columns[table.Name] == nil || l.Columns[table.Latitude] == nil || l.Columns[table.Longitude] == nil {
+			r.tables.Skip(t)
+			continue
+		}
+		if err := r.addNodeRows(l, spelled); err != nil {
+			return err
+		}
+	}
+	if len(demands) == 0 {
+		return nil
+	}
+	r.warn(demands[0].Header.At, "read this table as demands")
+	r.tables.IsNode = r.names().Has
+	return r.addDemandTables(demands)
+}
+
+func (r *reader) addNodeRows(l *table.List, spelled map[string]bool) (err error) {
+	if c := l.Columns[table.State]; c != nil && !r.acceptGuess(l.Header.At, c, l.Values(table.State)) {
+		l.Drop(table.State)
+	}
+	r.warnOfColumns(l)
+	for _, row := range l.Rows {
+		n := node{at: row.At, label: l.Get(row, table.Name)}
+		if err := cmp.Or(n.place(row.At, l.Get(row, table.Longitude), l.Get(row, table.Latitude)), r.mention(n, spelled)); err != nil {
+			return err
+		}
+		if text := l.Get(row, table.State); !table.Blank(text) {
+			if r.nodes[r.byID[n.label]].state, err = r.state(l.Columns[table.State], row.At, text); err != nil {
+				return err
+			}
+		}
 	}
 	return nil
 }
 
-// isGephiType reports the column in which Gephi says whether each edge is directed.
-func (l *list) isGephiType(column int) bool {
-	return squash(l.header.cell(column)) == "type" && !slices.ContainsFunc(l.rows, func(r row) bool {
-		return !slices.Contains([]string{"directed", "undirected"}, squash(r.cell(column)))
-	})
+func (r *reader) warnOfColumns(l *table.List) {
+	if ignored := l.Unread(); len(ignored) > 0 {
+		r.warn(l.Header.At, "ignored "+table.Quoted(ignored)+"; --column says what a column holds")
+	}
 }
 
-func (r *reader) newList(t *table, known titles) (*list, error) {
-	l := &list{t, map[field]int{}, map[field]*column{}}
-	t.joinUnits()
-	if err := r.findColumns(l, known); err != nil {
+// linkList settles the columns of a table of links, and leaves in it the rows that are links.
+func (r *reader) linkList(t *table.Table) (*table.List, error) {
+	if len(t.Rows) > 20*maxLinks { // an inventory may hold many rows with one end
+		return nil, t.Rows[2*maxLinks].At.Errorf("this link is beyond a Topology's limit of %d", maxLinks)
+	}
+	l, err := r.tables.List(t, linkTitles)
+	if err != nil {
 		return nil, err
 	}
-	var rows []row
-	for _, row := range t.rows {
-		if err := t.checkWidth(row); err != nil {
-			return nil, err
-		}
-		switch from, to := l.get(row, fromField), l.get(row, toField); {
-		case textfile.IsFailedFormula(from) || textfile.IsFailedFormula(to):
-			return nil, row.at.errorf("the row from %.60q to %.60q has a formula that failed in place of a node", from, to)
-		case from != "" && to != "":
-			rows = append(rows, row)
-		case isTotal(row.cells[row.firstFilled()]):
-			r.warn(row.at, "skipped a row of totals")
-		default:
-			return nil, row.at.errorf("the row that begins %.60q needs a node under both %q and %q",
-				row.cells[row.firstFilled()], l.columns[fromField].title, l.columns[toField].title)
+	oneEnded, faults := r.tables.Pairs(l)
+	if len(faults) > 0 {
+		return nil, faults[0]
+	}
+	if len(l.Rows) == 0 && len(oneEnded) > 0 {
+		return nil, l.LacksAnEnd(oneEnded[0])
+	}
+	r.readAsGephi(l)
+	for _, f := range edgeFields {
+		if c := l.Columns[f]; c != nil && !r.acceptGuess(l.Header.At, c, l.Values(f)) {
+			l.Drop(f)
 		}
 	}
-	t.rows = rows
+	r.warnOfColumns(l)
+	for _, row := range oneEnded {
+		r.warn(row.At, "skipped a link that has only one end, or none")
+	}
 	return l, nil
 }
 
-func (l *list) learn(fields ...field) {
-	for _, f := range fields {
-		if c := l.columns[f]; c != nil {
-			values := make([]string, len(l.rows))
-			for i, row := range l.rows {
-				values[i] = l.get(row, f)
-			}
-			c.learn(values)
-		}
+// readAsGephi knows Gephi's table of edges by its column Type, which says whether each edge is
+// directed. Its Weight is then no more a metric than in the other formats that Gephi saves.
+func (r *reader) readAsGephi(l *table.List) {
+	place := slices.IndexFunc(l.Header.Cells, func(title string) bool { return table.Squash(title) == "type" })
+	if place < 0 || slices.ContainsFunc(l.Rows, func(row table.Row) bool { return !isOneOf(row.Cell(place), "directed", "undirected") }) {
+		return
+	}
+	if m, _ := r.tables.MeaningOf(linkTitles, "directed"); m.Field == directionField && l.Columns[directionField] == nil {
+		l.Use(place, r.tables.NewColumn(l.Header.Cell(place), m))
+	}
+	c := l.Columns[metricField]
+	if c != nil && c.Rank != table.Chosen && isOneOf(c.Title, "weight") {
+		l.Drop(metricField)
 	}
 }
 
-func (r *reader) csvNetwork(file textfile.File) error {
-	t, err := r.findTable(file, r.isListHeader)
-	if err != nil {
-		return err
-	}
-	if t == nil {
-		return unknownFormat(file, "format: GraphML, GML, SNDlib, REPETITA, or CSV with a header such as from,to,capacity")
-	}
-	l, err := r.newList(t, linkTitles)
-	if err != nil {
-		return err
-	}
-	if len(l.rows) > 2*maxLinks {
-		return l.rows[2*maxLinks].at.errorf("this link is beyond a Topology's limit of %d", maxLinks)
-	}
-	l.learn(capacityField, delayField, metricField)
-	spelled, fields := map[string]bool{}, slices.Sorted(maps.Keys(l.columns))
-	for _, row := range l.rows {
-		e := edge{at: row.at, capacity: unknown, delay: unknown}
-		if l.columns[capacityField] == nil {
+func (r *reader) addLinkRows(l *table.List, spelled map[string]bool) error {
+	circuits := slices.IndexFunc(l.Header.Cells, func(title string) bool { return isOneOf(table.Squash(title), "circuit", "circuitid", "cid") })
+	for _, row := range l.Rows {
+		e := edge{at: row.At, capacity: unknown, delay: unknown, circuit: row.Cell(circuits)}
+		if l.Columns[capacityField] == nil {
 			e.whyUnknown = ` (no column is titled "capacity"; --column capacity=TITLE names one)`
 		}
-		for _, f := range fields {
-			if err := r.setField(&e, f, l.columns[f], l.get(row, f)); err != nil {
+		for _, f := range edgeFields {
+			if err := r.setField(&e, l.Columns[f], l.Get(row, f)); err != nil {
 				return err
 			}
 		}
-		from := node{at: row.at, label: l.get(row, fromField)}
-		to := node{at: row.at, label: l.get(row, toField)}
+		from := node{at: row.At, label: l.Get(row, table.From)}
+		to := node{at: row.At, label: l.Get(row, table.To)}
 		err := cmp.Or(
-			from.place(row.at, l.get(row, fromLongitudeField), l.get(row, fromLatitudeField)),
-			to.place(row.at, l.get(row, toLongitudeField), l.get(row, toLatitudeField)),
+			from.place(row.At, l.Get(row, fromLongitudeField), l.Get(row, fromLatitudeField)),
+			to.place(row.At, l.Get(row, toLongitudeField), l.Get(row, toLatitudeField)),
 			r.mention(from, spelled), r.mention(to, spelled), r.addEdgeBetween(from.label, to.label, e))
 		if err != nil {
 			return err
 		}
 	}
-	if l.columns[directionField] == nil && r.mirrored() {
-		r.warn(t.header.at, mirroredWarning+"; if a row is one direction, add a column direction that says Forward")
-	}
 	return nil
-}
-
-// unknownFormat says what is wanted, and what to do about the likeliest reasons.
-func unknownFormat(file textfile.File, wanted string) error {
-	text := head(file.Text)
-	switch {
-	case bytes.Contains(text, []byte("apiVersion")):
-		return fmt.Errorf("%s:1: is a manifest already: give it to plan or solve with -f", file.Name)
-	case bytes.ContainsAny(text, textfile.Separators) && !bytes.ContainsAny(bytes.TrimSpace(text)[:1], "{["):
-		wanted += "; for other titles, give --column from=TITLE --column to=TITLE"
-	}
-	return fmt.Errorf("%s:1: is not in a known %s", file.Name, wanted)
 }
 
 // mention adds a node unless an earlier row named it.
@@ -192,21 +240,4 @@ func (r *reader) mention(n node, spelled map[string]bool) error {
 		r.warn(n.at, "kept the first coordinates of a node that is given several")
 	}
 	return nil
-}
-
-const mirroredWarning = "every link is also listed the other way round, and each entry became a link in both directions"
-
-func (r *reader) mirrored() bool {
-	count := map[[2]int]int{}
-	for _, e := range r.edges {
-		if e.from != e.to {
-			count[[2]int{e.from, e.to}]++
-		}
-	}
-	for ends, n := range count {
-		if count[[2]int{ends[1], ends[0]}] != n {
-			return false
-		}
-	}
-	return len(count) > 0
 }

@@ -2,195 +2,151 @@ package importer
 
 import (
 	"cmp"
-	"fmt"
-	"regexp"
 	"slices"
-	"strings"
-	"unicode"
 	"unicode/utf8"
 
+	"github.com/trunkline-te/trunkline/internal/table"
 	"github.com/trunkline-te/trunkline/internal/textfile"
 )
 
-func (r *reader) csvDemands(file textfile.File) error {
-	// Nodes called A and B make a matrix's header look like a list's, but for the column of demands.
-	isList := func(cells []string) bool {
-		return r.isListHeader(cells) && (!r.isMatrixHeader(cells) || slices.ContainsFunc(cells, func(cell string) bool {
-			m, _ := r.meaningOf(demandTitles, cell)
-			_, notUnit := ParseUnit(cell) // a unit alone is a matrix's corner
-			return m.field == demandField && notUnit != nil
-		}))
+// isDemandList tells a list from a matrix. Nodes called A and B make a matrix's header look like a list's, but for the column of demands.
+func (r *reader) isDemandList(header []string) bool {
+	if r.tables.ListScore(demandTitles, header) == 0 {
+		return false
 	}
-	t, err := r.findTable(file, func(cells []string) bool { return isList(cells) || r.isMatrixHeader(cells) })
-	switch {
-	case err != nil:
+	return r.tables.MatrixScore(header) == 0 || slices.ContainsFunc(header, func(cell string) bool {
+		m, _ := r.tables.MeaningOf(demandTitles, cell)
+		_, notUnit := table.ParseUnit(cell) // a unit alone is a matrix's corner
+		return m.Field == table.Bandwidth && notUnit != nil
+	})
+}
+
+func (r *reader) csvDemands(file textfile.File) error {
+	tables, err := r.tables.Find(file, demandTitles, func(cells []string) int {
+		return max(r.tables.ListScore(demandTitles, cells), r.tables.MatrixScore(cells))
+	})
+	if err != nil {
 		return err
-	case t == nil:
-		return unknownFormat(file, "format of demands: SNDlib, REPETITA, CSV with a header such as from,to,bandwidth, "+
-			"or a CSV matrix headed by the network's node names")
-	case isList(t.header.cells):
+	}
+	if tables == nil {
+		return refuseText(file, demandFormats)
+	}
+	isMatrix := func(t *table.Table) bool {
+		return r.tables.MatrixScore(t.Header.Cells) > 0 && !r.isDemandList(t.Header.Cells)
+	}
+	wanted, others := r.pick(slices.DeleteFunc(slices.Clone(tables), isMatrix), demandTitles, ofDemands)
+	if slices.ContainsFunc(tables, isMatrix) && len(wanted) == 1 && r.contentOf(wanted[0]) == ofLinks {
+		others = append(others, wanted[0])
+	}
+	for _, t := range others {
+		r.tables.Skip(t)
+	}
+	return r.addDemandTables(slices.DeleteFunc(tables, func(t *table.Table) bool { return slices.Contains(others, t) }))
+}
+
+// addDemandTables reads lists and matrices. Several may share out the pairs among them, or be samples
+// whose titles say when they were taken. Otherwise nothing tells whether they add up.
+func (r *reader) addDemandTables(tables []*table.Table) error {
+	if len(tables) == 1 {
+		return r.addDemandTable(tables[0])
+	}
+	owners := map[sampleKey]*table.Table{}
+	for i, t := range tables {
+		first := len(r.demands)
+		if i > 0 {
+			r.warn(t.Header.At, "read a further table of demands")
+		}
+		if t.Title == "" && i > 0 && slices.Equal(t.Header.Cells[:1], tables[0].Header.Cells[:1]) {
+			t.Title = tables[i-1].Title // the next page of one table
+		}
+		if err := r.addDemandTable(t); err != nil {
+			return err
+		}
+		moment := t.Moment()
+		for j := first; j < len(r.demands); j++ {
+			d := &r.demands[j]
+			d.sample = cmp.Or(d.sample, moment)
+			if owner := owners[d.sampleKey()]; owner != nil && owner != t {
+				return t.Header.At.Errorf("the file holds several tables, and this one repeats a demand of that on line %d: "+
+					"keep one, or make them one list with a column of classes or of times", owner.Header.At.Line)
+			}
+			owners[d.sampleKey()] = t
+		}
+	}
+	return nil
+}
+
+func (r *reader) addDemandTable(t *table.Table) error {
+	if r.isDemandList(t.Header.Cells) {
 		return r.demandList(t)
 	}
 	return r.demandMatrix(t)
 }
 
-func (r *reader) demandList(t *table) error {
-	l, err := r.newList(t, demandTitles)
+func (r *reader) demandList(t *table.Table) error {
+	l, err := r.tables.List(t, demandTitles)
 	if err != nil {
 		return err
 	}
-	if l.columns[demandField] == nil {
-		return t.header.at.errorf(`no column is titled "bandwidth" or "demand"; --column bandwidth=TITLE names one (the links come first, then the demands)`)
+	oneEnded, faults := r.tables.Pairs(l)
+	switch {
+	case len(faults) > 0:
+		return faults[0]
+	case l.Columns[table.Bandwidth] == nil:
+		return t.Header.At.Errorf(`no column is titled "bandwidth" or "demand"; --column bandwidth=TITLE names one (the links come first, then the demands)`)
 	}
-	l.learn(demandField)
-	for _, row := range l.rows {
-		d := demand{at: row.at, class: l.get(row, classField)}
+	samples := r.tables.SampleColumns(t, demandTitles)
+	for _, place := range samples {
+		l.Use(place, r.tables.NewColumn(t.Header.Cell(place), table.Meaning{Field: table.Time}))
+	}
+	r.warnOfColumns(l)
+	for _, row := range oneEnded {
+		if l.Get(row, table.From) == "" || l.Get(row, table.To) == "" {
+			return l.LacksAnEnd(row)
+		}
+		r.warn(row.At, "skipped a demand with a stand-in, such as (blank), for one of its ends")
+	}
+	sample := ""
+	for _, row := range l.Rows {
+		sample = cmp.Or(row.Join(samples), sample) // a pivot table names it once for each group of rows
+		d := demand{at: row.At, class: l.Get(row, table.Class), sample: sample}
 		if d.class == "default" {
 			d.class = ""
 		}
 		if utf8.RuneCountInString(d.class) > maxClassName {
-			return row.at.errorf("the class %.60q is longer than %d characters", d.class, maxClassName)
+			return row.At.Errorf("the class %.60q is longer than %d characters", d.class, maxClassName)
 		}
-		if blank(l.get(row, demandField)) {
-			r.warn(row.at, "skipped a demand with no bandwidth")
+		text := l.Get(row, table.Bandwidth)
+		if table.Blank(text) {
+			r.warn(row.At, "skipped a demand with no bandwidth")
 			continue
 		}
-		if d.bandwidth, err = r.bandwidth(l.columns[demandField], row.at, l.get(row, demandField)); err != nil {
-			return err
-		}
-		if err := r.addDemandBetween(l.get(row, fromField), l.get(row, toField), d); err != nil {
+		d.bandwidth, err = r.bandwidth(l.Columns[table.Bandwidth], row.At, text)
+		if err := cmp.Or(err, r.addDemandBetween(l.Get(row, table.From), l.Get(row, table.To), d)); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (r *reader) isMatrixHeader(cells []string) bool {
-	nodes := 0
-	for _, cell := range cells {
-		if r.isNode(cell) {
-			nodes++
-		}
+func (r *reader) demandMatrix(t *table.Table) error {
+	m, err := r.tables.Matrix(t, r.Sources)
+	if err != nil {
+		return err
 	}
-	return nodes >= 2
-}
-
-var (
-	unitInTitle = regexp.MustCompile(`(?i)(?:^|([0-9]+) ?|[^a-z0-9])([kmgt]?(?:bps|b/s|bits?/s|bytes?/s)|[kmgt]bits?)(?:$|[^a-z])`)
-	year        = regexp.MustCompile(`^20[1-9][0-9]$`)
-	firstWord   = regexp.MustCompile(`^\pL*`)
-)
-
-// matrixUnit is the one unit that the corner names, or else the title. It is zero if that leaves
-// a doubt. A unit after a number, as in "the 100 Gbps core", is that number's alone.
-func matrixUnit(corner, title string) (unit int64, err error) {
-	for _, text := range []string{corner, title} {
-		for _, found := range unitInTitle.FindAllStringSubmatch(text, -1) {
-			if found[1] != "" && !year.MatchString(found[1]) {
-				continue
-			}
-			named, err := ParseUnit(found[2])
-			if err != nil {
-				return 0, fmt.Errorf("the matrix's unit %q %w", found[2], err)
-			}
-			if unit != 0 && named != unit {
-				return 0, nil
-			}
-			unit = named
-		}
-		if unit != 0 {
-			break
-		}
+	if size := len(r.demands) + r.tables.Size(m); size > maxDemands {
+		return t.Header.At.Errorf("%d demands are beyond the limit of %d", size, maxDemands)
 	}
-	return unit, nil
-}
-
-// demandMatrix reads a row for each ingress and a column for each egress.
-func (r *reader) demandMatrix(t *table) (err error) {
-	if len(t.rows) == 0 {
-		return t.header.at.errorf("the matrix has no rows")
-	}
-	if r.isNode(t.header.cell(0)) && len(t.rows[0].cells) == len(t.header.cells)+1 { // R leaves the corner out
-		t.header.cells = slices.Insert(t.header.cells, 0, "")
-	}
-	// Of the columns that no node heads, one names the rows, and those without numbers are remarks.
-	named, numeric := make([]int, len(t.header.cells)), make([]bool, len(t.header.cells))
-	for _, row := range t.rows {
-		for i, cell := range row.cells[:min(len(row.cells), len(named))] {
-			if r.isNode(t.header.cells[i]) {
-				numeric[i] = true
-			} else if _, ok := spell(cell); ok {
-				numeric[i] = true
-			}
-			if !r.isNode(t.header.cells[i]) && r.isNode(cell) {
-				named[i]++
-			}
-		}
-	}
-	labels := slices.Index(named, slices.Max(named))
-	corner := t.header.cell(labels)
-	// Where nodes are numbered, a matrix of bare demands has some that look like names.
-	_, unheaded := spell(corner)
-	unheaded = unheaded && slices.ContainsFunc(t.rows, func(row row) bool { return !slices.Contains(t.header.cells, row.cell(labels)) })
-	if named[labels] == 0 || unheaded {
-		return t.header.at.errorf("a list of demands needs a header such as from,to,bandwidth, and a matrix a column of node names")
-	}
-	c := &column{title: "the demand", mark: r.Decimal, firm: r.Decimal != 0}
-	if c.unit, err = matrixUnit(corner, t.title); err != nil {
-		return t.header.at.errorf("%w", err)
-	}
-	if m := demandTitles[squash(firstWord.FindString(corner))]; m.field == toField && m.rank == plain {
-		r.warn(t.header.at, fmt.Sprintf("read each row as an ingress, although the corner says %.60q; transpose the matrix if its rows are egresses", corner))
-	}
-	// end gives the node that heads a row or column, unless that holds totals.
-	end := func(at position, name string) (node int, totals bool, err error) {
-		if name == "" {
-			return 0, false, at.errorf("a row or column of the matrix has numbers, but no node's name")
-		}
-		if !r.isNode(name) && isTotal(name) {
-			r.warn(at, "skipped a row or column of totals")
-			return 0, true, nil
-		}
-		node, err = r.nodeNamed(at, name)
-		return node, false, err
-	}
-	var values []string
-	for _, row := range t.rows {
-		for i, cell := range row.cells {
-			if r.isNode(t.header.cell(i)) {
-				values = append(values, cell)
-			}
-		}
-	}
-	c.learn(values)
-	for _, row := range t.rows {
-		from, totals, err := end(row.at, row.cell(labels))
-		if err := cmp.Or(t.checkWidth(row), err); err != nil {
-			return err
-		}
-		for i := 0; i < len(row.cells) && !totals; i++ {
-			if i == labels || blank(row.cells[i]) {
-				if to, _ := r.lookUp(t.header.cell(i)); i != labels && to != from && strings.ContainsFunc(row.cells[i], unicode.IsLetter) {
-					r.warn(row.at, "skipped a demand with no bandwidth")
-				}
-				continue
-			}
-			if !numeric[i] {
-				r.warn(row.at, "ignored a remark in a column that no node heads")
-				continue
-			}
-			to, totals, err := end(t.header.at, t.header.cell(i))
-			if err != nil {
-				return err
-			}
-			if totals || from == to && strings.Trim(row.cells[i], "0.,xX") == "" {
-				continue
-			}
-			bandwidth, err := r.bandwidth(c, row.at, row.cells[i])
-			if err := cmp.Or(err, r.addDemand(demand{at: row.at, from: from, to: to, bandwidth: bandwidth})); err != nil {
+	return r.tables.Entries(m, func(e table.Entry) error {
+		d := demand{at: e.At, sample: e.Sample}
+		// A name that heads a column is on the header's line.
+		for _, name := range []string{e.From, e.To} {
+			if !r.names().Has(name) && slices.Contains(t.Header.Cells, name) {
+				_, err := r.nodeNamed(t.Header.At, name)
 				return err
 			}
 		}
-	}
-	return nil
+		d.bandwidth, err = r.bandwidth(m.Column, e.At, e.Text)
+		return cmp.Or(r.addDemandBetween(e.From, e.To, d), err)
+	})
 }

@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/trunkline-te/trunkline/internal/table"
 	"github.com/trunkline-te/trunkline/internal/textfile"
 )
 
@@ -42,11 +43,11 @@ func outcome(result *Result, err error) string {
 	}
 	var parts []string
 	for _, l := range result.Topology.Spec.Links {
-		parts = append(parts, tidy(fmt.Sprintln(l.Name, l.Capacity, l.Delay, l.Direction, l.State)))
+		parts = append(parts, table.Tidy(fmt.Sprintln(l.Name, l.Capacity, l.Delay, l.Direction, l.State)))
 	}
 	for _, p := range result.Profiles {
 		for _, c := range p.Spec.Classes {
-			parts = append(parts, tidy(fmt.Sprintln(c.Ingress+">"+c.Egress, c.Bandwidth, c.Name)))
+			parts = append(parts, table.Tidy(fmt.Sprintln(c.Ingress+">"+c.Egress, c.Bandwidth, c.Name)))
 		}
 	}
 	return strings.Join(parts, "; ")
@@ -116,7 +117,8 @@ func TestWhatFilesSayAndWhatTheyLeaveOpen(t *testing.T) {
 		{graph: "from,to,capacity\na,b,1GB\n", want: `g:2: capacity "1GB" is in bytes`},
 		{graph: "from,to,capacity,speed\n", want: `g:1: the columns "capacity" and "speed" mean the same`},
 		{graph: ab + "\"B,C,1G\nC,D,1G\n", want: "g:3: a quote is not closed"},
-		{graph: ab + "B,,1G\n", want: `g:3: the row that begins "B" needs a node`},
+		{graph: ab + "B,,1G\n", want: "A-B 1G"},
+		{graph: "from,to,capacity\nB,,1G\n", want: `g:2: the row that begins "B" needs a node`},
 		{graph: ab + "B,C,\n", want: `g:3: the link from "B" to "C" has no capacity`},
 		{graph: ab, demands: "Demands 2026\nin Gbit/s\n,A,B,Total\nA,-,2,2\nB,3,x,3\nTotal,3,2,5\n", want: "A-B 1G; A>B 2G; B>A 3G"},
 		{graph: ab, demands: "A,B\nA,0,2G\nB,3G,0\n", want: "A-B 1G; A>B 2G; B>A 3G"},
@@ -188,6 +190,10 @@ func FuzzGML(f *testing.F)       { fuzz(f, [2]string{fixture(f, "net.gml")}) }
 func FuzzGraphML(f *testing.F)   { fuzz(f, [2]string{fixture(f, "net.graphml")}) }
 func FuzzSNDlib(f *testing.F)    { fuzz(f, [2]string{fixture(f, "sndlib.txt")}) }
 func FuzzSNDlibXML(f *testing.F) { fuzz(f, [2]string{fixture(f, "sndlib.xml")}) }
+func FuzzGEXF(f *testing.F)      { fuzz(f, [2]string{oneGraph["GEXF"]}) }
+func FuzzNodeLink(f *testing.F)  { fuzz(f, [2]string{oneGraph["node-link JSON"]}) }
+func FuzzPyNTM(f *testing.F)     { fuzz(f, [2]string{pyNTMModel}) }
+func FuzzTOTEM(f *testing.F)     { fuzz(f, [2]string{twoCities, totemMatrix}) }
 
 func FuzzCSV(f *testing.F) {
 	links := fixture(f, "links.csv")

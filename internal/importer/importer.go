@@ -3,6 +3,19 @@
 // A reader for each format fills in a network, which knows nothing of the
 // format. Naming, merging, scaling and splitting happen after that, and so are
 // the same for all formats.
+//
+// # How to add a file format
+//
+//  1. Write one file with a function that recognises the format by its content,
+//     and methods of reader that call addNode, addEdgeBetween and addDemandBetween.
+//     A graph with attributes only fills in a graph and calls addGraph, which reads
+//     the attributes as a table's columns. A table goes through package table.
+//  2. Give each node, edge and demand its position, so that a message can name
+//     the line, and name in a warning whatever the file holds that is not read.
+//  3. Add a row to formats or, for a dialect of XML, to xmlFormats. If the format
+//     is in unreadFormats or unreadXML, take it out.
+//  4. Add the tests' sample network in that format to TestOneGraphInEveryFormat,
+//     a fuzz target, and a section to docs/import.md.
 package importer
 
 import (
@@ -20,6 +33,7 @@ import (
 	"k8s.io/apimachinery/pkg/util/validation"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/table"
 	"github.com/trunkline-te/trunkline/internal/textfile"
 )
 
@@ -30,10 +44,14 @@ type Options struct {
 	Capacity int64    // bit/s, for links that have none
 	Requests bool     // also make one LSPRequest for each demand
 
-	Unit      int64         // the bit/s in a bandwidth of 1 that has no unit; unknown if zero
-	DelayUnit time.Duration // the same for a delay
-	Decimal   byte          // '.' or ',': the decimal mark of a table; found from its numbers if zero
-	Columns   []Column      // for the titles of a table that are not known, or that mislead
+	Unit      int64          // the bit/s in a bandwidth of 1 that has no unit; unknown if zero
+	DelayUnit time.Duration  // the same for a delay
+	Decimal   byte           // '.' or ',': the decimal mark of a table; found from its numbers if zero
+	Columns   []table.Choice // for the titles of a table that are not known, or that mislead
+	Rows      RowKind        // what a row of links, or an edge, stands for; found from the file if empty
+	Sources   table.Axis     // where a matrix has its ingresses; found from its headings if empty
+
+	Admission v1alpha1.Admission // of the Topology; left to its default if empty
 }
 
 // Result is the manifests of one network.
@@ -67,9 +85,14 @@ type format struct {
 // maxParsed bounds the formats that are held in memory as a tree or a table.
 const maxParsed = 64 << 20
 
+// maxCells bounds the tables of one file.
+const maxCells = 5_000_000
+
 // formats lists the readers. A file is recognised by its content, not its name.
 var formats = []format{
 	{isXML, maxParsed, (*reader).xmlNetwork, (*reader).xmlDemands},
+	{isJSON, maxParsed, (*reader).nodeLinkNetwork, (*reader).jsonDemands},
+	{isPyNTM, maxParsed, (*reader).pyNTMNetwork, (*reader).pyNTMDemands},
 	{isSNDlib, maxParsed, (*reader).sndlibNetwork, (*reader).sndlibDemands},
 	{isRepetita, textfile.MaxSize, (*reader).repetitaNetwork, (*reader).repetitaDemands},
 	{isGML, maxParsed, (*reader).gmlNetwork, (*reader).noDemands},
@@ -106,7 +129,9 @@ func Import(graph textfile.File, demands *textfile.File, options Options) (*Resu
 	if options.Scale == nil {
 		options.Scale = big.NewRat(1, 1)
 	}
-	r := &reader{Options: options, columnsMet: map[Column]bool{}}
+	r := &reader{Options: options, demandsFollow: demands != nil, tables: table.Reader{
+		Decimal: options.Decimal, Choices: append([]table.Choice{}, options.Columns...), MaxCells: maxCells,
+	}}
 	format, err := formatOf(graph)
 	if err != nil {
 		return nil, err
@@ -121,7 +146,7 @@ func Import(graph textfile.File, demands *textfile.File, options Options) (*Resu
 		if len(r.demands) > 0 {
 			r.warn(r.demands[0].at, "left out this file's demands in favour of those in the second file")
 		}
-		r.demands = nil
+		r.demands, r.tables.IsNode = nil, r.names().Has
 		if err := format.demands(r, *demands); err != nil {
 			return nil, err
 		}
@@ -129,8 +154,9 @@ func Import(graph textfile.File, demands *textfile.File, options Options) (*Resu
 			return nil, fmt.Errorf("%s: holds no demands", demands.Name)
 		}
 	}
-	if err := r.checkColumnsMet(); err != nil {
-		return nil, err
+	if unmet := r.tables.Unmet(); len(unmet) > 0 {
+		return nil, fmt.Errorf("--column %s: no table that could hold it has a column %.60q (links have a capacity, and demands a bandwidth)",
+			unmet[0].Field.Name, unmet[0].Title)
 	}
 	return build(r, graph.Name)
 }
@@ -151,29 +177,9 @@ func nameOf(path string) string {
 
 // ParseScale reads a factor such as 1.5 exactly.
 func ParseScale(text string) (*big.Rat, error) {
-	scale, ok := decimal(text)
+	scale, ok := table.Decimal(text)
 	if !ok || scale.Sign() <= 0 {
 		return nil, errors.New("must be a number above 0, such as 2 or 1.5")
 	}
 	return scale, nil
-}
-
-// The bounds on digits keep a number such as 1e999999999 from being worked out.
-var decimalSyntax = regexp.MustCompile(`^[+-]?(?:[0-9]{1,40}(?:\.[0-9]{0,40})?|\.[0-9]{1,40})(?:[eE][+-]?[0-9]{1,3})?$`)
-
-func decimal(text string) (*big.Rat, bool) {
-	if !decimalSyntax.MatchString(text) {
-		return nil, false
-	}
-	return new(big.Rat).SetString(text)
-}
-
-// nearest rounds x, which is not negative, and reports whether that is within limit.
-func nearest(x *big.Rat, limit int64) (int64, bool) {
-	n := x.Num()
-	if !x.IsInt() {
-		half := new(big.Rat).Add(x, big.NewRat(1, 2))
-		n = new(big.Int).Quo(half.Num(), half.Denom())
-	}
-	return n.Int64(), n.IsInt64() && n.Int64() <= limit
 }

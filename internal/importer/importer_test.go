@@ -133,7 +133,7 @@ func TestProfilesSuitPlainApply(t *testing.T) {
 
 func TestErrorsNameFileLineAndCause(t *testing.T) {
 	for _, c := range []struct{ old, with, want string }{
-		{"NODES 4", "a poem", "graph:1: is not in a known format"},
+		{"NODES 4", "a poem", "graph:1: expected NODES"},
 		{"NODES 4", "NODES 99999999999", "graph:1: NODES announces 99999999999 rows, but 4 follow"},
 		{"EDGES 7", "EDGES 6", "graph:8: EDGES announces 6 rows, but 7 follow"},
 		{"weight bw", "bw weight", "graph:9: the columns of EDGES must be"},

@@ -5,11 +5,13 @@ import (
 	"cmp"
 	"math"
 	"math/big"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
+	"github.com/trunkline-te/trunkline/internal/table"
 	"github.com/trunkline-te/trunkline/internal/textfile"
 )
 
@@ -22,13 +24,21 @@ var repetitaColumns = map[string][]string{
 	"DEMANDS": {"label", "src", "dest", "bw"},
 }
 
+var repetitaEdges = regexp.MustCompile(`(?m)^EDGES [0-9]+\nlabel src dest `)
+
 // isRepetita tells a section's opening from a table's title, such as "Demands 2026".
+// It also knows a graph whose first line is damaged, whose edges would pass for a table with other units.
 func isRepetita(text []byte) bool {
 	lines := repetitaLines{rest: head(text)}
 	if !lines.next() || !lines.atKeyword() {
-		return false
+		return repetitaEdges.Match(head(text))
 	}
-	return repetitaColumns[lines.fields[0]] != nil || lines.next() && strings.EqualFold(lines.fields[0], "label")
+	inCapitals := repetitaColumns[lines.fields[0]] != nil
+	if !lines.next() {
+		return inCapitals
+	}
+	endsInNumber := table.IsDecimal(lines.fields[len(lines.fields)-1])
+	return strings.EqualFold(lines.fields[0], "label") || inCapitals && (endsInNumber || lines.atKeyword())
 }
 
 func (r *reader) repetitaNetwork(file textfile.File) error {
@@ -90,9 +100,9 @@ type repetitaLines struct {
 }
 
 func newRepetitaLines(file textfile.File) *repetitaLines {
-	lines := &repetitaLines{at: position{file: file.Name}, rest: file.Text}
+	lines := &repetitaLines{at: file.At(0), rest: file.Text}
 	lines.next()
-	lines.at.line = max(lines.at.line, 1)
+	lines.at.Line = max(lines.at.Line, 1)
 	return lines
 }
 
@@ -100,7 +110,7 @@ func (l *repetitaLines) next() bool {
 	for len(l.rest) > 0 {
 		var line []byte
 		line, l.rest, _ = bytes.Cut(l.rest, []byte("\n"))
-		l.at.line++
+		l.at.Line++
 		if l.fields = strings.Fields(string(line)); len(l.fields) > 0 && l.fields[0][0] != '#' {
 			return true
 		}
@@ -117,26 +127,29 @@ func (l *repetitaLines) end() error {
 	if l.done {
 		return nil
 	}
-	return l.at.errorf("expected the end of the file, found %.60q", strings.Join(l.fields, " "))
+	return l.at.Errorf("expected the end of the file, found %.60q", strings.Join(l.fields, " "))
 }
 
 // section calls read for each row. The count must match, as it is the only sign
 // of a file that was cut short.
 func (l *repetitaLines) section(keyword string, read func(*repetitaRow) error) error {
 	if l.done {
-		return l.at.errorf("the file ends before its %s section", keyword)
+		return l.at.Errorf("the file ends before its %s section", keyword)
 	}
 	if !l.atKeyword() || !strings.EqualFold(l.fields[0], keyword) {
-		return l.at.errorf("expected %s and a count, found %.60q (the graph comes first, then the demands)", keyword, strings.Join(l.fields, " "))
+		return l.at.Errorf("expected %s and a count, found %.60q (the graph comes first, then the demands)", keyword, strings.Join(l.fields, " "))
 	}
 	opening, columns := l.at, repetitaColumns[keyword]
 	count, err := strconv.Atoi(l.fields[1])
 	if err != nil || count < 0 {
-		return l.at.errorf("the count of %s must be a whole number, not %.60q", keyword, l.fields[1])
+		return l.at.Errorf("the count of %s must be a whole number, not %.60q", keyword, l.fields[1])
 	}
-	if l.next() && strings.EqualFold(l.fields[0], columns[0]) && !isNumber(l.fields[len(l.fields)-1]) {
+	if keyword == "DEMANDS" && count > maxDemands && bytes.Count(l.rest, []byte("\n")) > maxDemands {
+		return l.at.Errorf("%d demands are beyond the limit of %d", count, maxDemands)
+	}
+	if l.next() && strings.EqualFold(l.fields[0], columns[0]) && !table.IsDecimal(l.fields[len(l.fields)-1]) {
 		if !slices.EqualFunc(l.fields, columns, strings.EqualFold) {
-			return l.at.errorf("the columns of %s must be %q", keyword, strings.Join(columns, " "))
+			return l.at.Errorf("the columns of %s must be %q", keyword, strings.Join(columns, " "))
 		}
 		l.next()
 	}
@@ -144,11 +157,11 @@ func (l *repetitaLines) section(keyword string, read func(*repetitaRow) error) e
 	for ; !l.done && !l.atKeyword(); l.next() {
 		fields := l.fields
 		// Words before the numbers are a label with spaces; a further number is a mistake.
-		if words := len(fields) - len(columns) + 1; words > 1 && !isNumber(fields[words-1]) {
+		if words := len(fields) - len(columns) + 1; words > 1 && !table.IsDecimal(fields[words-1]) {
 			fields = append([]string{strings.Join(fields[:words], " ")}, fields[words:]...)
 		}
 		if len(fields) != len(columns) {
-			return l.at.errorf("expected %d columns (%s), found %d", len(columns), strings.Join(columns, " "), len(fields))
+			return l.at.Errorf("expected %d columns (%s), found %d", len(columns), strings.Join(columns, " "), len(fields))
 		}
 		row := repetitaRow{at: l.at, columns: columns, fields: fields}
 		if err := read(&row); row.err != nil || err != nil {
@@ -157,12 +170,10 @@ func (l *repetitaLines) section(keyword string, read func(*repetitaRow) error) e
 		rows++
 	}
 	if rows != count {
-		return opening.errorf("%s announces %d rows, but %d follow", keyword, count, rows)
+		return opening.Errorf("%s announces %d rows, but %d follow", keyword, count, rows)
 	}
 	return nil
 }
-
-func isNumber(text string) bool { return decimalSyntax.MatchString(text) }
 
 // repetitaRow keeps the first fault, so that a row is read in one expression.
 type repetitaRow struct {
@@ -173,7 +184,7 @@ type repetitaRow struct {
 
 func (r *repetitaRow) refuse(column int, cause string) {
 	if r.err == nil {
-		r.err = r.at.errorf("%.60s: %s %.60q %s", r.fields[0], r.columns[column], r.fields[column], cause)
+		r.err = r.at.Errorf("%.60s: %s %.60q %s", r.fields[0], r.columns[column], r.fields[column], cause)
 	}
 }
 
@@ -185,12 +196,10 @@ func (r *repetitaRow) node(column, nodes int) int {
 	return index
 }
 
-const notANumber = "is not a number such as 1500 or 2.5"
-
 func (r *repetitaRow) coordinate(column int) float64 {
 	value, err := strconv.ParseFloat(r.fields[column], 64)
 	if err != nil {
-		r.refuse(column, notANumber)
+		r.refuse(column, table.ErrNotANumber.Error())
 	}
 	if math.IsNaN(value) {
 		return 0
@@ -199,10 +208,10 @@ func (r *repetitaRow) coordinate(column int) float64 {
 }
 
 func (r *repetitaRow) amount(column int, unit int64) *big.Rat {
-	value, ok := decimal(r.fields[column])
+	value, ok := table.Decimal(r.fields[column])
 	switch {
 	case !ok:
-		r.refuse(column, notANumber)
+		r.refuse(column, table.ErrNotANumber.Error())
 	case value.Sign() < 0:
 		r.refuse(column, "is negative")
 	default:
@@ -212,7 +221,7 @@ func (r *repetitaRow) amount(column int, unit int64) *big.Rat {
 }
 
 func (r *repetitaRow) rounded(column int, unit, limit int64, limitText string) int64 {
-	value, ok := nearest(r.amount(column, unit), limit)
+	value, ok := table.Nearest(r.amount(column, unit), limit)
 	if !ok {
 		r.refuse(column, "comes to more than "+limitText)
 	}
@@ -221,7 +230,7 @@ func (r *repetitaRow) rounded(column int, unit, limit int64, limitText string) i
 
 func (r *repetitaRow) weight(column int) int64 {
 	value := r.amount(column, 1)
-	metric, ok := nearest(value, math.MaxUint32)
+	metric, ok := table.Nearest(value, math.MaxUint32)
 	if !ok || !value.IsInt() {
 		r.refuse(column, "must be a whole number up to 4294967295")
 	}

@@ -2,7 +2,10 @@ package importer
 
 import (
 	"cmp"
+	"slices"
 	"strings"
+
+	"github.com/trunkline-te/trunkline/internal/table"
 )
 
 // sndlib is what both forms of SNDlib (Orlowski, Pióro, Tomaszewski and Wessäly)
@@ -11,6 +14,7 @@ type sndlib struct {
 	at      position
 	unit    string
 	pixels  bool // the coordinates are those of a drawing
+	paths   bool // it lists admissible paths
 	nodes   []sndlibNode
 	links   []sndlibLink
 	demands []sndlibDemand
@@ -37,6 +41,7 @@ func sndlibFromXML(root *element) *sndlib {
 	s := &sndlib{
 		at: root.at, unit: root.first("meta").first("unit").text(),
 		pixels: strings.EqualFold(structure.first("nodes").attribute("coordinatesType"), "pixel"),
+		paths:  root.first("admissiblePaths").first("demand") != nil,
 	}
 	for _, n := range structure.first("nodes").all("node") {
 		place := n.first("coordinates")
@@ -59,20 +64,20 @@ func sndlibFromXML(root *element) *sndlib {
 // addSNDlib takes the demands, and the nodes and links too if this is the network's file.
 func (r *reader) addSNDlib(s *sndlib, withNetwork bool) error {
 	if !withNetwork && len(s.demands) == 0 {
-		return s.at.errorf("holds no demands (the graph comes first, then the demands)")
+		return s.at.Errorf("holds no demands (the graph comes first, then the demands)")
 	}
-	unit, err := ParseUnit(s.unit)
+	unit, err := table.ParseUnit(s.unit)
 	if err != nil && r.Unit == 0 {
-		return s.at.errorf("the unit %.60q %w; --unit says what to read it as", s.unit, err)
+		return s.at.Errorf("the unit %.60q %w; --unit says what to read it as", s.unit, err)
 	}
 	unit = cmp.Or(unit, r.Unit)
-	amounts := func(title string) *column {
-		return &column{title: title, unit: cmp.Or(unit, 1e6), mark: '.', firm: true}
+	amounts := func(title string) *table.Column {
+		return programColumn(title, table.Bandwidth, cmp.Or(unit, 1e6))
 	}
 	// The format has no thousands separator, so a comma is a slip that could mean either.
-	plain := func(c *column, at position, text string) error {
-		if !isNumber(text) {
-			return c.refuse(at, text, errNotANumber)
+	plain := func(c *table.Column, at position, text string) error {
+		if !table.IsDecimal(text) {
+			return c.Refuse(at, text, table.ErrNotANumber)
 		}
 		return nil
 	}
@@ -100,8 +105,11 @@ func (r *reader) addSNDlib(s *sndlib, withNetwork bool) error {
 			}
 		}
 	}
-	if withNetwork && r.mirrored() {
-		r.warn(s.links[0].at, mirroredWarning)
+	if withNetwork && slices.ContainsFunc(s.links, func(l sndlibLink) bool { return l.modules }) {
+		r.warn(s.links[0].at, "ignored the modules that could be bought, and all costs")
+	}
+	if s.paths {
+		r.warn(s.at, "ignored the admissible paths")
 	}
 	if unit == 0 && counted {
 		r.warn(s.at, "read capacities and demands as Mbit/s, as the file names no unit; --unit gives another")
@@ -109,9 +117,9 @@ func (r *reader) addSNDlib(s *sndlib, withNetwork bool) error {
 	for _, d := range s.demands {
 		made, c := demand{at: d.at}, amounts("the demand")
 		if d.maxHops != "" && !strings.EqualFold(d.maxHops, "UNLIMITED") {
-			hops, err := amounts("the path length").whole(d.at, d.maxHops, maxHops)
+			hops, err := amounts("the path length").Whole(d.maxHops, maxHops)
 			if err != nil {
-				return err
+				return d.at.Errorf("the path length %.60q %w", d.maxHops, err)
 			}
 			made.maxHops = int32(hops)
 		}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/trunkline-te/trunkline/internal/table"
 	"github.com/trunkline-te/trunkline/internal/textfile"
 )
 
@@ -48,9 +49,9 @@ func (p *sndlibParser) peek() string {
 
 func (p *sndlibParser) fail(wanted, found string) {
 	if p.err == nil && found == "" {
-		p.err = p.at.errorf("the file ends where %s should be", wanted)
+		p.err = p.at.Errorf("the file ends where %s should be", wanted)
 	} else if p.err == nil {
-		p.err = p.at.errorf("expected %s, found %.60q", wanted, found)
+		p.err = p.at.Errorf("expected %s, found %.60q", wanted, found)
 	}
 }
 
@@ -70,7 +71,7 @@ func (p *sndlibParser) word(what string) string {
 
 func (p *sndlibParser) number(what string) string {
 	found := string(p.next())
-	if !isNumber(found) {
+	if !table.IsDecimal(found) {
 		p.fail(what+", a number such as 1500 or 2.5", found)
 	}
 	return found
@@ -88,7 +89,7 @@ func (p *sndlibParser) entries(limit int, entry func(id string)) {
 	p.expect("(")
 	for n := 0; p.err == nil && p.peek() != ")"; n++ {
 		if n == limit {
-			p.err = p.at.errorf("the section has more than the limit of %d entries", limit)
+			p.err = p.at.Errorf("the section has more than the limit of %d entries", limit)
 			return
 		}
 		entry(p.word("an id or the ) that ends the section"))
@@ -103,7 +104,7 @@ func (p *sndlibParser) skipGroup() (words int) {
 		switch string(p.next()) {
 		case "(":
 			if depth++; depth > maxDepth {
-				p.err = p.at.errorf("is nested deeper than the limit of %d levels", maxDepth)
+				p.err = p.at.Errorf("is nested deeper than the limit of %d levels", maxDepth)
 			}
 		case ")":
 			depth--
@@ -130,13 +131,13 @@ func (p *sndlibParser) meta() (unit string) {
 	if found[4] >= 0 {
 		end = found[4]
 	}
-	p.at.line += bytes.Count(p.rest[:end], []byte("\n"))
+	p.at.Line += bytes.Count(p.rest[:end], []byte("\n"))
 	p.rest = p.rest[end:]
 	return unit
 }
 
 func parseSNDlib(file textfile.File) (*sndlib, error) {
-	s := &sndlib{at: position{file.Name, 1}}
+	s := &sndlib{at: file.At(1)}
 	p := &sndlibParser{scanner: scanner{at: s.at, rest: file.Text, brackets: "()"}}
 	if strings.HasPrefix(p.peek(), "?") {
 		p.next()
@@ -147,7 +148,7 @@ func parseSNDlib(file textfile.File) (*sndlib, error) {
 	for p.err == nil && p.peek() != "" {
 		keyword := strings.ToUpper(p.word("a section such as NODES"))
 		if slices.Contains(seen, keyword) {
-			return nil, p.at.errorf("there is a second %s section", keyword)
+			return nil, p.at.Errorf("there is a second %s section", keyword)
 		}
 		switch seen = append(seen, keyword); keyword {
 		case "META":
@@ -182,7 +183,7 @@ func parseSNDlib(file textfile.File) (*sndlib, error) {
 				s.demands = append(s.demands, d)
 			})
 		case "ADMISSIBLE_PATHS":
-			p.skipGroup()
+			s.paths = p.skipGroup() > 0
 		default:
 			p.fail("META, NODES, LINKS, DEMANDS or ADMISSIBLE_PATHS", keyword)
 		}

@@ -10,6 +10,7 @@ import (
 type exported struct {
 	graph, demands string
 	columns        string // parted by |
+	rows           RowKind
 	want           string // all of a result, or a part of an error that begins with !
 	warning        string
 }
@@ -17,7 +18,7 @@ type exported struct {
 func checkExports(t *testing.T, cases ...exported) {
 	t.Helper()
 	for _, c := range cases {
-		options := Options{Capacity: 7}
+		options := Options{Capacity: 7, Rows: c.rows}
 		for _, text := range strings.FieldsFunc(c.columns, func(r rune) bool { return r == '|' }) {
 			column, err := ParseColumn(text)
 			if err != nil {
@@ -135,7 +136,8 @@ func TestStatesAndDirectionsOfOtherTools(t *testing.T) {
 	checkExports(t,
 		exported{graph: own, columns: "capacity=kap", want: "a-b 9G Down; a-b-2 1G"},
 		exported{graph: own, columns: "state=", want: "a-b 7; a-b-2 7"},
-		exported{graph: gml + `state "planned" ] ]`, want: "!must be Up, Draining or Down"},
+		exported{graph: gml + `state "planned" ] ]`, want: "1-2 7 Down", warning: `"planned" as Down`},
+		exported{graph: gml + `state "purple" ] ]`, want: "!must be Up, Draining or Down"},
 		exported{graph: gml + `direction "Forward" ] ]`, want: "1-2 7", warning: "--column direction=direction"},
 		exported{graph: gml + `direction "Forward" ] ]`, columns: "direction=direction", want: "1-2 7 Forward"},
 		exported{graph: gml + `directed 1 ] ]`, want: "1-2 7 Forward"},
@@ -157,7 +159,7 @@ func TestAMatrixIsNotMisread(t *testing.T) {
 		exported{graph: twoCities, demands: "Links in Gbps\nkbps" + rows, want: "ams-fra 1G; ams>fra 5k"},
 		exported{graph: twoCities, demands: "The 100 Gbps core\n" + rows, want: "!has no unit"},
 		exported{graph: twoCities, demands: "Links in Gbps, demands in Mbps\n" + rows, want: "!has no unit"},
-		exported{graph: twoCities, demands: `to\from (Mbps)` + rows, want: "ams-fra 1G; ams>fra 5M", warning: "transpose the matrix"},
+		exported{graph: twoCities, demands: `to\from (Mbps)` + rows, want: "ams-fra 1G; fra>ams 5M", warning: "read each column as an ingress"},
 		exported{graph: numbered, demands: "Mbps\n0,2,3\n1,0,2\n2,1,0\n", want: "!a column of node names"},
 		exported{graph: numbered, demands: "Mbps\n0,1,2\n1,0,3\n2,1,0\n", want: "1-2 7; 2-3 7; 1>2 3M; 2>1 1M"},
 	)

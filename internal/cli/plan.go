@@ -38,6 +38,9 @@ change. It writes nothing to the cluster.`,
 			return err
 		}
 		mistakes := verdicts(cmd, p.after)
+		for _, topology := range p.after.Topologies {
+			warnOfAdmission(cmd, topology, p.after.Profiles, p.after.Requests)
+		}
 		changes := sync.OnceValue(func() []review.Change { return review.Changes(p.before, p.after) })
 		switch caveats := input.caveats(domains, p); {
 		case output.value == "json" || output.value == "yaml":

@@ -50,6 +50,26 @@ func (s source) shares() []float64 {
 
 var twoShortOneLong = []string{"s>d#1 1", "s>d#2 1", "s>a 1", "a>d 1"}
 
+func TestCandidatesFollowTheSIDDepth(t *testing.T) {
+	g := networktest.Parse("s>d 1", "s>a 1", "a>d 1")
+	links := slices.Clone(g.Links)
+	for i := range links {
+		links[i].ForwardSID = uint32(100 + i)
+	}
+	g, err := network.New(g.Nodes, links)
+	if err != nil {
+		t.Fatal(err)
+	}
+	v := idleView(g)
+	r, scheme := callOn(v, namedPair(g, "s", "d", 1), 1), newURP(g, Settings{}).(Learner)
+	for _, depth := range []int{2, 1, 2} {
+		r.MaxDepth, r.Limited = depth, true
+		if got := scheme.Candidates(v, r); len(got) != depth {
+			t.Errorf("with %d labels the candidates are %v", depth, got)
+		}
+	}
+}
+
 func TestCandidatesAgainstEnumeration(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		v, r, want := drawLimitedCall(t)

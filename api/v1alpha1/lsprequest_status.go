@@ -72,6 +72,11 @@ type LSPRequestStatus struct {
 	// +optional
 	Admitted *AdmittedTerms `json:"admitted,omitempty"`
 
+	// lost holds the terms of a reservation that lost its path while an edit of the
+	// spec was refused. They are restored as soon as they fit, unless the edit fits first.
+	// +optional
+	Lost *LostReservation `json:"lost,omitempty"`
+
 	// lastMove says why the LSP last left a path; absent if it never did.
 	// +optional
 	LastMove *Move `json:"lastMove,omitempty"`
@@ -139,6 +144,25 @@ type AdmittedTerms struct {
 	// protection is the kind of backup that the LSP is owed.
 	// +optional
 	Protection Protection `json:"protection,omitempty"`
+}
+
+// LostReservation is what an LSP held before it lost its path. It reserves nothing.
+type LostReservation struct {
+	// ingress is the node where the LSP started.
+	// +required
+	Ingress NodeName `json:"ingress"`
+
+	// egress is the node where it ended.
+	// +required
+	Egress NodeName `json:"egress"`
+
+	// bandwidth is what it had reserved.
+	// +required
+	Bandwidth Bandwidth `json:"bandwidth"`
+
+	// admitted holds its other terms.
+	// +required
+	Admitted AdmittedTerms `json:"admitted"`
 }
 
 // Move records why an LSP left a path.

@@ -20,9 +20,9 @@ type reading struct {
 }
 
 var readings = []reading{
-	{name: "As the simulator"},
-	{name: "Links advertise in turn", staggered: true},
-	{name: "An ingress sees its own links", ownLinks: true},
+	{name: "As the simulator", ownLinks: true},
+	{name: "Links advertise in turn", staggered: true, ownLinks: true},
+	{name: "An ingress knows its own links only from the last flood"},
 }
 
 // ispCase is a scheme under even traffic. Its interval is in mean holding times, and zero for URP.

@@ -87,14 +87,18 @@ func IsForeignBinding(entry metav1.ManagedFieldsEntry) bool {
 	if entry.Subresource != "status" || entry.Manager == FieldManager || entry.FieldsV1 == nil {
 		return false
 	}
-	return slices.ContainsFunc([]string{`"f:phase"`, `"f:path"`, `"f:backupPath"`, `"f:bandwidth"`, `"f:admitted"`}, func(name string) bool {
+	return slices.ContainsFunc([]string{`"f:phase"`, `"f:path"`, `"f:backupPath"`, `"f:bandwidth"`, `"f:admitted"`, `"f:lost"`}, func(name string) bool {
 		return bytes.Contains(entry.FieldsV1.GetRawBytes(), []byte(name))
 	})
 }
 
 func (d *Domain) adopt(obj *v1alpha1.LSPRequest, trusted bool) {
 	req, was := d.request(obj), manifest.Outcome(obj)
-	if was.Binding != nil && !trusted && !d.plausible(obj, &req, was.Binding.Terms) {
+	terms := was.Lost
+	if was.Binding != nil {
+		terms = &was.Binding.Terms
+	}
+	if terms != nil && !trusted && !d.plausible(obj, &req, *terms) {
 		was = engine.Outcome{Move: engine.Move{Cause: engine.InvalidStatus}}
 	}
 	// A self-profile counts those who were refused before it tries them again.

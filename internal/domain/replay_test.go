@@ -180,6 +180,37 @@ func TestEachChangeOfTheTokenReoptimizesOnce(t *testing.T) {
 	}
 }
 
+func TestAReusedTokenSkipsNoLSPAfterARestart(t *testing.T) {
+	f := detoured(t)
+	f.edit(func(s *v1alpha1.TopologySpec) { s.Reoptimize = "a" })
+	f.want("red/x", "near", "Bound")
+	// x keeps the token in its lastMove, and a link that is better still appears.
+	f.edit(func(s *v1alpha1.TopologySpec) { s.Reoptimize = "b" })
+	f.edit(func(s *v1alpha1.TopologySpec) { s.Links[1].Delay = "100us" })
+	f.topology = f.topology.DeepCopy()
+	f.topology.Generation++
+	f.topology.Spec.Reoptimize = "a"
+	f.restart()
+	f.want("red/x", "far", "Bound")
+	if got := f.topology.Status.Reoptimization; *got != (v1alpha1.Reoptimization{Token: "a", Moved: 1}) {
+		t.Errorf("the status says %+v", got)
+	}
+}
+
+func TestTheTermsBeforeARefusedEditOutliveALostPathAndARestart(t *testing.T) {
+	f := newFixture(t)
+	f.apply("red/x", spec{Bandwidth: "6G", MaxDelay: "5ms"})
+	f.apply("red/x", spec{Bandwidth: "60G"})
+	f.edit(func(s *v1alpha1.TopologySpec) { s.Links[0].State = v1alpha1.StateDown })
+	f.want("red/x", "", "InsufficientCapacity")
+	f.restart()
+	f.edit(func(s *v1alpha1.TopologySpec) { s.Links[0].State = v1alpha1.StateUp })
+	f.want("red/x", "near", "InsufficientCapacity")
+	if s := f.requests["red/x"].Status; s.Bandwidth != "6G" || s.Admitted.MaxDelay != "5ms" || s.Lost != nil {
+		t.Errorf("it is restored as %+v", s)
+	}
+}
+
 func TestTheTokenOfATopologyThatIsCreatedInvalidAsksForNothing(t *testing.T) {
 	f := detoured(t)
 	again := &v1alpha1.Topology{ObjectMeta: metav1.ObjectMeta{Name: "net", UID: "again"}, Spec: f.topology.Spec}

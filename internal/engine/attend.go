@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/trunkline-te/trunkline/internal/network"
@@ -16,11 +17,13 @@ func (e *Engine) attend(l *lsp) {
 			l.verdict.Message = "the edit does not fit, so the old reservation stands: " + l.verdict.Message
 		}
 	}
-	restoring := l.held == nil && l.lost != nil && !l.Unwelcome
+	lost := cmp.Or(l.lost, l.owed)
+	restoring := l.held == nil && lost != nil && !l.Unwelcome
 	if restoring {
-		e.restore(l, *l.lost)
+		e.restore(l, *lost)
 	}
-	l.lost = nil
+	l.lost, l.owed = nil, l.stillOwed()
+	l.block.anyRelease = l.block.anyRelease || l.owed != nil
 	if l.mayReturnBare() {
 		e.restore(l, l.Terms)
 		l.block.anyRelease = true
@@ -37,6 +40,16 @@ func (e *Engine) attend(l *lsp) {
 	if restoring && l.held != nil && !l.held.Terms.equal(l.Terms) {
 		e.enqueue(l) // its edit was judged without the reservation that it now has
 	}
+}
+
+// stillOwed returns the terms of a lost binding that granting the request would not
+// bring back, because it has been edited since or is refused.
+func (l *lsp) stillOwed() *Terms {
+	lost := cmp.Or(l.lost, l.owed)
+	if lost == nil || l.held != nil || l.Unwelcome || lost.equal(l.Terms) && l.Refusal.Reason == "" {
+		return nil
+	}
+	return lost
 }
 
 // mayReturnBare reports whether a protected LSP that lost its path, however long

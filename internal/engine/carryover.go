@@ -20,6 +20,7 @@ func (e *Engine) Adopt(req Request, was Outcome, trusted bool) {
 		e.solveDue = true
 		e.carryOver(l, b, trusted)
 	} else {
+		l.owed = was.Lost
 		e.recallRefusal(l)
 	}
 	e.enqueue(l)

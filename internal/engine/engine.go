@@ -48,6 +48,7 @@ type lsp struct {
 	Request
 	held    *reservation
 	lost    *Terms // those of the binding that it is to be restored to
+	owed    *Terms // the same, for as long as the request as it stands would not bring them back
 	verdict Verdict
 	move    Move
 	arrival arrival
@@ -106,7 +107,7 @@ func (e *Engine) Put(req Request) {
 	if l == nil {
 		l = &lsp{}
 		e.lsps[req.ID] = l
-	} else if l.held == nil && l.lost == nil && !l.equal(req.Terms) {
+	} else if l.held == nil && l.lost == nil && l.owed == nil && !l.equal(req.Terms) {
 		l.move = Move{} // what befell the old terms does not explain why the new ones wait
 	}
 	e.unqueue(l)
@@ -249,13 +250,15 @@ func (e *Engine) announce(l *lsp, c Change) {
 	c.ID, c.Outcome = l.ID, Outcome{Verdict: l.verdict, Move: l.move}
 	if l.held != nil {
 		c.Binding, c.Draining = l.held.Binding, l.block.draining
+	} else {
+		c.Lost = l.stillOwed()
 	}
 	e.changes = append(e.changes, c)
 }
 
 // hold books a reservation for an LSP that has none.
 func (e *Engine) hold(l *lsp, res *reservation) {
-	l.held, e.taken = res, append(e.taken, res.arcs()...)
+	l.held, l.owed, e.taken = res, nil, append(e.taken, res.arcs()...)
 	e.r.Reserve(&res.call, res.path)
 	e.r.use(&res.call, res.backup, res.call.Bandwidth)
 	for _, a := range res.arcs() {

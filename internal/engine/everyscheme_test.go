@@ -286,18 +286,34 @@ func TestLocalizedSchemesKnowOnlyTheirFeedback(t *testing.T) {
 }
 
 func TestStaleStateLastsUntilTheNextAdvertisement(t *testing.T) {
-	g := networktest.Parse("s>d#1 10", "s>d#2 9")
+	g := networktest.Parse("m>d#1 10", "m>d#2 9", "s>m 99")
 	r, err := engine.NewRouter(&engine.Network{Graph: g, Policy: engine.Policy{Admission: engine.ByCapacity, Algorithm: "WSP"}}, nil)
 	succeed(t, err)
 	offer := func(bandwidth int64) string {
-		return networktest.Names(g, r.Offer(&engine.Call{Egress: 1, Class: ledger.Classless, Bandwidth: bandwidth}))
+		return networktest.Names(g, r.Offer(&engine.Call{Ingress: 2, Egress: 1, Class: ledger.Classless, Bandwidth: bandwidth}))
 	}
 	r.Know(engine.Knowledge{Stale: true})
 	got := []string{offer(6), offer(6)}
 	r.Advertise()
 	got = append(got, offer(6))
 	r.Know(engine.Knowledge{})
-	if got, want := append(got, offer(2), offer(2)), []string{"s>d#1", "", "s>d#2", "s>d#1", "s>d#2"}; !slices.Equal(got, want) {
+	if got, want := append(got, offer(2), offer(2)), []string{"s>m m>d#1", "", "s>m m>d#2", "s>m m>d#1", "s>m m>d#2"}; !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestAnIngressKnowsItsOwnLinksBetweenAdvertisements(t *testing.T) {
+	g := networktest.Parse("m>d#1 10", "m>d#2 9", "s>m 99")
+	r, err := engine.NewRouter(&engine.Network{Graph: g, Policy: engine.Policy{Admission: engine.ByCapacity, Algorithm: "WSP"}}, nil)
+	succeed(t, err)
+	const m, s = 0, 2
+	offer := func(ingress network.Node, bandwidth int64) string {
+		return networktest.Names(g, r.Offer(&engine.Call{Ingress: ingress, Egress: 1, Class: ledger.Classless, Bandwidth: bandwidth}))
+	}
+	r.Know(engine.Knowledge{Stale: true})
+	// m sees which of its links is the wider, and which is full. s still goes by the flood.
+	got := []string{offer(m, 2), offer(m, 2), offer(m, 8), offer(m, 1), offer(s, 1)}
+	if want := []string{"m>d#1", "m>d#2", "m>d#1", "m>d#2", ""}; !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }

@@ -185,6 +185,23 @@ func TestAFailureRestoresTheTermsThatWereAdmitted(t *testing.T) {
 	w.want("x: s-m m-t (PathBroken) !InsufficientCapacity")
 }
 
+func TestTheAdmittedTermsAreRestoredWheneverRoomReturns(t *testing.T) {
+	w := newWorld(t, triangle(), byCapacity)
+	w.ask("x", 6)
+	w.ask("blocker", 6)
+	w.ask("x", 60)
+	w.link("s-t").State = network.Down
+	w.reconfigure()
+	w.want("x: (PathBroken) !InsufficientCapacity")
+	w.restart()
+	w.ask("x", 70)
+	w.drop("blocker")
+	w.want("x: s-m m-t (PathBroken) !InsufficientCapacity")
+	if o := w.outcomes[engine.ID{Name: "x"}]; o.Binding.Terms.Bandwidth != 6 || o.Lost != nil {
+		t.Errorf("it is restored as %+v", o)
+	}
+}
+
 func TestPreemption(t *testing.T) {
 	w := newWorld(t, networktest.Parse("s-t 10", "s-m 2", "m-t 2"), preempting)
 	w.ask("holds", 3, func(r *engine.Request) { r.Hold = 2 })
@@ -267,7 +284,7 @@ func TestReoptimization(t *testing.T) {
 			w.want("a: s-t (Reoptimized)", "b: s-t (Reoptimized)", "c: s-m m-t (PathBroken)")
 		}
 		w.restart()
-		w.both(func(e *engine.Engine) { e.ResumeReoptimization("now", 0) })
+		w.both(func(e *engine.Engine) { e.ResumeReoptimization("now", 2) })
 		w.settle()
 		w.want("c: s-m m-t (PathBroken)")
 		w.reoptimize("now")

@@ -51,8 +51,8 @@ func (l *lsp) setup() int {
 		return l.Setup
 	case l.held != nil:
 		return max(l.held.Terms.Setup, l.Highest)
-	case l.lost != nil:
-		return max(l.lost.Setup, l.Highest)
+	case l.lost != nil || l.owed != nil:
+		return max(cmp.Or(l.lost, l.owed).Setup, l.Highest)
 	}
 	return LowestPriority
 }

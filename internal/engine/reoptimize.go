@@ -17,6 +17,7 @@ import (
 type reoptimization struct {
 	token         string
 	moved         map[ID]bool
+	movedBefore   int // by an earlier engine
 	todo          []*lsp
 	movedAtPass   int
 	left, claimed int // the moves that may be made without a new claim, and all those claimed
@@ -35,15 +36,18 @@ func (e *Engine) Reoptimize(token string) {
 }
 
 // ResumeReoptimization is Reoptimize for a token that an earlier engine may have
-// begun on. All the moves that it claimed count as made.
+// begun on. All the moves that it claimed count against MaxMoves.
+//
+// An LSP whose last move bears the token is not passed over, since that move may
+// belong to an older reoptimization that used the same token.
 func (e *Engine) ResumeReoptimization(token string, claimed int) {
 	e.Reoptimize(token)
+	e.reopt.claimed = claimed
 	for _, l := range e.lsps {
-		if l.move == (Move{Reoptimized, token}) {
-			e.reopt.moved[l.ID] = true
+		if l.move == (Move{Reoptimized, token}) && e.reopt.movedBefore < claimed {
+			e.reopt.movedBefore++
 		}
 	}
-	e.reopt.claimed = max(claimed, len(e.reopt.moved))
 }
 
 // ClaimDue reports whether the reoptimization is waiting for Claim, and how many
@@ -68,7 +72,7 @@ func (e *Engine) Reoptimized() (token string, moved int, finished bool) {
 	if e.reopt == nil || !e.reopt.done {
 		return "", 0, false
 	}
-	return e.reopt.token, len(e.reopt.moved), true
+	return e.reopt.token, e.reopt.movedBefore + len(e.reopt.moved), true
 }
 
 // reoptimizeNext takes the next step of a pending reoptimization, or reports that it needs a claim first.

@@ -156,6 +156,7 @@ type Binding struct {
 // Outcome is the engine's answer to a request.
 type Outcome struct {
 	Binding  *Binding // nil while the request is pending
+	Lost     *Terms   // of a binding that is to be restored, where the request no longer stands for them
 	Verdict  Verdict
 	Move     Move
 	Draining bool // it is on a draining arc, with nowhere to go

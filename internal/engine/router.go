@@ -149,6 +149,11 @@ func (r *Router) ask(c *Call) *search.Query {
 func (r *Router) admit(c *Call) *search.Query {
 	q := r.ask(c)
 	r.known.Admit(r.account(c), c.Bandwidth, q.Usable)
+	if r.knowledge.Stale {
+		for _, a := range r.g.Out(c.Ingress) {
+			q.Usable[a] = r.room(c, a) >= c.Bandwidth
+		}
+	}
 	if c.Affinity != nil {
 		for a, usable := range q.Usable {
 			q.Usable[a] = usable && c.Affinity.Allows(r.g.LinkOf(network.Arc(a)))

@@ -3,6 +3,7 @@ package engine
 import (
 	"slices"
 
+	"github.com/trunkline-te/trunkline/internal/ledger"
 	"github.com/trunkline-te/trunkline/internal/network"
 	"github.com/trunkline-te/trunkline/internal/routing"
 )
@@ -13,7 +14,8 @@ const setupsPerCandidate = 8
 // Knowledge is how much a scheme is told of the links. The zero value is the
 // controller's: the true state, with links that lack room left out.
 type Knowledge struct {
-	// Stale shows schemes the state as of the last Advertise.
+	// Stale shows schemes the state as of the last Advertise, except on the arcs that
+	// leave the ingress: a router keeps the books of those itself.
 	Stale bool
 	// TimeStamps tells them how old that is.
 	TimeStamps bool
@@ -33,7 +35,7 @@ func (r *Router) Know(k Knowledge) {
 func (r *Router) Advertise() {
 	if r.knowledge.Stale {
 		r.known, r.advertised = r.ledger.Clone(), r.view.Now
-		r.view.Free, r.view.Age = r.known.Free(), 0
+		r.view.Free, r.view.Age = slices.Clone(r.known.Free()), 0
 		r.view.Load.Pin()
 	}
 }
@@ -42,6 +44,10 @@ func (r *Router) Advertise() {
 // if the call is refused, or if the path chosen turns out to have no room.
 // Afterwards, call Solve if ProfileDue.
 func (r *Router) Offer(c *Call) network.Path {
+	if r.knowledge.Stale {
+		r.showOwnArcs(c.Ingress, r.ledger)
+		defer r.showOwnArcs(c.Ingress, r.known)
+	}
 	r.arrive(c)
 	r.ask(c)
 	learner, learns := r.scheme().Scheme.(routing.Learner)
@@ -64,6 +70,13 @@ func (r *Router) Offer(c *Call) network.Path {
 		r.Reserve(c, path)
 	}
 	return path
+}
+
+// showOwnArcs shows schemes the arcs that leave an ingress as one ledger has them.
+func (r *Router) showOwnArcs(ingress network.Node, l *ledger.Ledger) {
+	for _, a := range r.g.Out(ingress) {
+		r.view.Free[a] = l.Free()[a]
+	}
 }
 
 // unloaded starts a decision for c on every arc that could carry it on an empty network.

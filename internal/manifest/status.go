@@ -69,13 +69,10 @@ func RequestStatus(old *v1alpha1.LSPRequestStatus, generation int64, o *engine.O
 		t := b.Terms
 		s.Phase, s.Bandwidth, s.Class, s.Algorithm = v1alpha1.PhaseBound, v1alpha1.NewBandwidth(t.Bandwidth), b.Class, b.Algorithm
 		s.Path, s.BackupPath, s.Route = apiPath(b.Path), apiPath(b.Backup), oneLine(b.Path.Nodes)
-		s.Admitted = &v1alpha1.AdmittedTerms{
-			Class: t.Class, SetupPriority: new(int32(t.Setup)), HoldPriority: new(int32(t.Hold)),
-			MaxHops: int32(t.MaxHops), Affinity: (*v1alpha1.Affinity)(t.Affinity), Protection: protections[t.Protection],
-		}
-		if t.MaxDelay > 0 {
-			s.Admitted.MaxDelay = v1alpha1.NewDuration(t.MaxDelay)
-		}
+		s.Admitted = admittedTerms(t)
+	}
+	if t := o.Lost; t != nil {
+		s.Lost = &v1alpha1.LostReservation{Ingress: t.Ingress, Egress: t.Egress, Bandwidth: v1alpha1.NewBandwidth(t.Bandwidth), Admitted: *admittedTerms(*t)}
 	}
 	c := EditConditions(old.Conditions, generation, now)
 	c.SetReady(o.Verdict, v1alpha1.ReasonBound, "the bandwidth is reserved")
@@ -87,6 +84,30 @@ func RequestStatus(old *v1alpha1.LSPRequestStatus, generation int64, o *engine.O
 	}
 	s.Conditions = c.List
 	return s
+}
+
+func admittedTerms(t engine.Terms) *v1alpha1.AdmittedTerms {
+	admitted := &v1alpha1.AdmittedTerms{
+		Class: t.Class, SetupPriority: new(int32(t.Setup)), HoldPriority: new(int32(t.Hold)),
+		MaxHops: int32(t.MaxHops), Affinity: (*v1alpha1.Affinity)(t.Affinity), Protection: protections[t.Protection],
+	}
+	if t.MaxDelay > 0 {
+		admitted.MaxDelay = v1alpha1.NewDuration(t.MaxDelay)
+	}
+	return admitted
+}
+
+// lostTerms returns nil unless lost is well formed.
+func lostTerms(lost *v1alpha1.LostReservation) *engine.Terms {
+	if lost == nil {
+		return nil
+	}
+	var c checker
+	t := c.terms(field.NewPath("status", "lost"), lost.Ingress, lost.Egress, lost.Bandwidth, &lost.Admitted)
+	if len(c.faults) > 0 {
+		return nil
+	}
+	return &t
 }
 
 func apiPath(r *engine.Route) *v1alpha1.Path {
@@ -113,6 +134,7 @@ func Outcome(obj *v1alpha1.LSPRequest) (o engine.Outcome) {
 		o.Move = engine.Move{Cause: engine.Cause(s.LastMove.Cause), Token: s.LastMove.Token}
 	}
 	if s.Phase != v1alpha1.PhaseBound && s.Path == nil {
+		o.Lost = lostTerms(s.Lost)
 		return o
 	}
 	invalid := engine.Outcome{Move: engine.Move{Cause: engine.InvalidStatus}}

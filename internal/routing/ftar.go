@@ -41,8 +41,11 @@ func newFTAR(g *network.Graph, s Settings) Scheme {
 func (f ftar) Route(v *View, r *Request) network.Path {
 	holding := cmp.Or(r.Holding, f.MeanHolding)
 	expected := func(a network.Arc) float64 {
-		capacity := v.Graph.Capacity[a]
-		return float64(capacity) - v.Load.Model(a).Perceived(float64(capacity-v.Free[a]), holding, v.Age)
+		capacity, age := v.Graph.Capacity[a], v.Age
+		if v.Graph.Tail[a] == r.From {
+			age = 0
+		}
+		return float64(capacity) - v.Load.Model(a).Perceived(float64(capacity-v.Free[a]), holding, age)
 	}
 	if !f.Concave {
 		return v.roomiest(r, expected)

@@ -10,13 +10,14 @@ import (
 
 // Case (c) of section 2.2: one link is quiet now but busy on average, and the other the reverse.
 func TestFTARCrossover(t *testing.T) {
-	g := networktest.Parse("s>d#busy 1000", "s>d#quiet 1000")
+	g := networktest.Parse("s>d#busy 1000", "s>d#quiet 1000", "far>s 1000")
 	settings := Settings{FTAR: FTARSettings{SamplePeriod: time.Minute, Window: time.Hour}}
 	v, now := idleView(g), time.Unix(0, 0)
 	v.Load = NewHistory(g, settings.FTAR, nil)
 	v.Free[0], v.Free[1] = 1000-400, 1000-600
+	ingress := "s"
 	route := func(holding time.Duration) string {
-		r := callOn(v, namedPair(g, "s", "d", 1), 1)
+		r := callOn(v, namedPair(g, ingress, "d", 1), 1)
 		r.Holding = holding
 		return networktest.Names(g, newFTAR(g, settings).Route(v, r))
 	}
@@ -25,7 +26,7 @@ func TestFTARCrossover(t *testing.T) {
 	}
 	for k := range 61 {
 		swing := int64(300 * math.Sin(2*math.Pi*float64(k)/12))
-		v.Load.Advance(now.Add(time.Duration(k)*time.Minute), []int64{650 + swing, 350 - swing})
+		v.Load.Advance(now.Add(time.Duration(k)*time.Minute), []int64{650 + swing, 350 - swing, 0})
 	}
 	if short, long := route(10*time.Second), route(10*time.Hour); short != "s>d#busy" || long != "s>d#quiet" {
 		t.Errorf("the short flow took %s and the long one %s", short, long)
@@ -33,7 +34,12 @@ func TestFTARCrossover(t *testing.T) {
 	if unknown := route(0); unknown != route(time.Hour) {
 		t.Errorf("a flow of unknown length took %s, unlike one of the mean length", unknown)
 	}
-	if v.Age = time.Hour; route(10*time.Second) != "s>d#quiet" {
+	v.Age = time.Hour
+	if route(10*time.Second) != "s>d#busy" {
+		t.Error("the ingress took the load of its own links to be old")
+	}
+	ingress = "far"
+	if route(10*time.Second) != "far>s s>d#quiet" {
 		t.Error("an hour-old load outweighed the mean")
 	}
 }

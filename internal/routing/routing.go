@@ -39,7 +39,7 @@ type View struct {
 	Search *search.Searcher
 	// Free is the residual capacity by arc, and zero where an arc is not up.
 	Free []int64
-	// Age is how old Free is known to be.
+	// Age is how old Free is known to be, except on the arcs that leave the ingress.
 	Age   time.Duration
 	Now   time.Time
 	Pairs func() []Pair

@@ -491,6 +491,125 @@ spec:
                 required:
                 - cause
                 type: object
+              lost:
+                description: |-
+                  lost holds the terms of a reservation that lost its path while an edit of the
+                  spec was refused. They are restored as soon as they fit, unless the edit fits first.
+                properties:
+                  admitted:
+                    description: admitted holds its other terms.
+                    properties:
+                      affinity:
+                        description: affinity is the colors that the path is kept
+                          to.
+                        properties:
+                          excludeAny:
+                            description: excludeAny rules out links that have any
+                              of these colors.
+                            items:
+                              description: Color is an administrative group of links,
+                                such as "gold" or "satellite".
+                              maxLength: 63
+                              minLength: 1
+                              type: string
+                            maxItems: 32
+                            type: array
+                            x-kubernetes-list-type: set
+                          includeAll:
+                            description: includeAll rules out links that lack any
+                              of these colors.
+                            items:
+                              description: Color is an administrative group of links,
+                                such as "gold" or "satellite".
+                              maxLength: 63
+                              minLength: 1
+                              type: string
+                            maxItems: 32
+                            type: array
+                            x-kubernetes-list-type: set
+                          includeAny:
+                            description: includeAny rules out links that have none
+                              of these colors.
+                            items:
+                              description: Color is an administrative group of links,
+                                such as "gold" or "satellite".
+                              maxLength: 63
+                              minLength: 1
+                              type: string
+                            maxItems: 32
+                            type: array
+                            x-kubernetes-list-type: set
+                        type: object
+                      class:
+                        description: class is the class that the request named, if
+                          any.
+                        maxLength: 63
+                        type: string
+                      holdPriority:
+                        description: holdPriority decides what may displace the LSP.
+                        format: int32
+                        maximum: 7
+                        minimum: 0
+                        type: integer
+                      maxDelay:
+                        description: maxDelay is the delay that the path is kept within.
+                        maxLength: 32
+                        type: string
+                        x-kubernetes-validations:
+                        - message: must be a time with a unit, not negative, such
+                            as 250us, 4ms, 30s, 2h or 7d
+                          rule: self.matches('^([0-9]+([.][0-9]+)? ?(ns|us|µs|μs|ms|s|m|h|d))+$')
+                      maxHops:
+                        description: maxHops is the length that the path is kept within.
+                        format: int32
+                        maximum: 255
+                        minimum: 1
+                        type: integer
+                      protection:
+                        description: protection is the kind of backup that the LSP
+                          is owed.
+                        enum:
+                        - None
+                        - Link
+                        - Node
+                        - SRLG
+                        type: string
+                      setupPriority:
+                        description: setupPriority orders the LSP's restoration.
+                        format: int32
+                        maximum: 7
+                        minimum: 0
+                        type: integer
+                    type: object
+                  bandwidth:
+                    description: bandwidth is what it had reserved.
+                    maxLength: 32
+                    x-kubernetes-int-or-string: true
+                    x-kubernetes-validations:
+                    - message: must be from 0 to 1P (1000000000000000 bit/s)
+                      rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
+                    - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
+                        ? ''is in bytes, but bandwidth is in bits a second: multiply
+                        by 8 and write it as 10G or 10Gbps'' : ''must be bit/s, not
+                        negative, written as 10G, 2.5G, 100M or 10Gbps'''
+                      rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)?
+                        ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                  egress:
+                    description: egress is the node where it ended.
+                    maxLength: 128
+                    minLength: 1
+                    type: string
+                  ingress:
+                    description: ingress is the node where the LSP started.
+                    maxLength: 128
+                    minLength: 1
+                    type: string
+                required:
+                - admitted
+                - bandwidth
+                - egress
+                - ingress
+                type: object
               observedGeneration:
                 default: -1
                 description: observedGeneration is the generation that this status

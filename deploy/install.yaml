@@ -148,17 +148,21 @@ spec:
                   bandwidth is reserved on every link of the path, in bit/s: 2G, 500Mbps,
                   1000000. More than 0, and at most 1P.
                 maxLength: 32
+                pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
                 x-kubernetes-int-or-string: true
                 x-kubernetes-validations:
                 - message: must be more than 0
                   rule: 'type(self) == int ? self != 0 : self.matches(''[1-9]'')'
                 - message: must be from 0 to 1P (1000000000000000 bit/s)
-                  rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
-                - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
-                    ? ''is in bytes, but bandwidth is in bits a second: multiply by
-                    8 and write it as 10G or 10Gbps'' : ''must be bit/s, not negative,
-                    written as 10G, 2.5G, 100M or 10Gbps'''
-                  rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                  rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                - message: must be bit/s, not negative, written as 10G, 2.5G, 100M
+                    or 10Gbps
+                  rule: type(self) in [int] || (self >= '0' && self < ':')
+                - message: 'is in bytes, but bandwidth is in bits a second: multiply
+                    by 8 and write it as 10G or 10Gbps'
+                  rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                    || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                    || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
               class:
                 description: |-
                   class names the traffic class of this ingress and egress to draw on. If
@@ -398,15 +402,19 @@ spec:
                 description: bandwidth is exactly what is reserved now, on the path
                   and on the backup.
                 maxLength: 32
+                pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
                 x-kubernetes-int-or-string: true
                 x-kubernetes-validations:
                 - message: must be from 0 to 1P (1000000000000000 bit/s)
-                  rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
-                - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
-                    ? ''is in bytes, but bandwidth is in bits a second: multiply by
-                    8 and write it as 10G or 10Gbps'' : ''must be bit/s, not negative,
-                    written as 10G, 2.5G, 100M or 10Gbps'''
-                  rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                  rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                - message: must be bit/s, not negative, written as 10G, 2.5G, 100M
+                    or 10Gbps
+                  rule: type(self) in [int] || (self >= '0' && self < ':')
+                - message: 'is in bytes, but bandwidth is in bits a second: multiply
+                    by 8 and write it as 10G or 10Gbps'
+                  rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                    || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                    || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
               class:
                 description: class is the traffic class that the LSP counts against;
                   absent if it is classless.
@@ -786,16 +794,19 @@ spec:
                         capacity is the bandwidth that may be reserved in each direction, in bit/s:
                         100G, 2.5Gbps, 1000000. At most 1P.
                       maxLength: 32
+                      pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
                       x-kubernetes-int-or-string: true
                       x-kubernetes-validations:
                       - message: must be from 0 to 1P (1000000000000000 bit/s)
-                        rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
-                      - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
-                          ? ''is in bytes, but bandwidth is in bits a second: multiply
-                          by 8 and write it as 10G or 10Gbps'' : ''must be bit/s,
-                          not negative, written as 10G, 2.5G, 100M or 10Gbps'''
-                        rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)?
-                          ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                        rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                      - message: must be bit/s, not negative, written as 10G, 2.5G,
+                          100M or 10Gbps
+                        rule: type(self) in [int] || (self >= '0' && self < ':')
+                      - message: 'is in bytes, but bandwidth is in bits a second:
+                          multiply by 8 and write it as 10G or 10Gbps'
+                        rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                          || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                          || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
                     colors:
                       description: colors are the link's administrative groups, which
                         a request's affinity matches.
@@ -1445,15 +1456,19 @@ spec:
                 description: capacity sums both directions of the links that are not
                   down.
                 maxLength: 32
+                pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
                 x-kubernetes-int-or-string: true
                 x-kubernetes-validations:
                 - message: must be from 0 to 1P (1000000000000000 bit/s)
-                  rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
-                - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
-                    ? ''is in bytes, but bandwidth is in bits a second: multiply by
-                    8 and write it as 10G or 10Gbps'' : ''must be bit/s, not negative,
-                    written as 10G, 2.5G, 100M or 10Gbps'''
-                  rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                  rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                - message: must be bit/s, not negative, written as 10G, 2.5G, 100M
+                    or 10Gbps
+                  rule: type(self) in [int] || (self >= '0' && self < ':')
+                - message: 'is in bytes, but bandwidth is in bits a second: multiply
+                    by 8 and write it as 10G or 10Gbps'
+                  rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                    || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                    || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
               conditions:
                 description: |-
                   conditions are Ready; Stalled while the spec is invalid; and Drained while
@@ -1553,16 +1568,19 @@ spec:
                     capacity:
                       description: capacity is the link's capacity.
                       maxLength: 32
+                      pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
                       x-kubernetes-int-or-string: true
                       x-kubernetes-validations:
                       - message: must be from 0 to 1P (1000000000000000 bit/s)
-                        rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
-                      - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
-                          ? ''is in bytes, but bandwidth is in bits a second: multiply
-                          by 8 and write it as 10G or 10Gbps'' : ''must be bit/s,
-                          not negative, written as 10G, 2.5G, 100M or 10Gbps'''
-                        rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)?
-                          ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                        rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                      - message: must be bit/s, not negative, written as 10G, 2.5G,
+                          100M or 10Gbps
+                        rule: type(self) in [int] || (self >= '0' && self < ':')
+                      - message: 'is in bytes, but bandwidth is in bits a second:
+                          multiply by 8 and write it as 10G or 10Gbps'
+                        rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                          || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                          || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
                     from:
                       description: from is the node that this direction leaves.
                       maxLength: 128
@@ -1580,16 +1598,19 @@ spec:
                     reserved:
                       description: reserved is what LSPs and their backups hold.
                       maxLength: 32
+                      pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
                       x-kubernetes-int-or-string: true
                       x-kubernetes-validations:
                       - message: must be from 0 to 1P (1000000000000000 bit/s)
-                        rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
-                      - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
-                          ? ''is in bytes, but bandwidth is in bits a second: multiply
-                          by 8 and write it as 10G or 10Gbps'' : ''must be bit/s,
-                          not negative, written as 10G, 2.5G, 100M or 10Gbps'''
-                        rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)?
-                          ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                        rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                      - message: must be bit/s, not negative, written as 10G, 2.5G,
+                          100M or 10Gbps
+                        rule: type(self) in [int] || (self >= '0' && self < ':')
+                      - message: 'is in bytes, but bandwidth is in bits a second:
+                          multiply by 8 and write it as 10G or 10Gbps'
+                        rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                          || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                          || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
                     to:
                       description: to is the node that it reaches.
                       maxLength: 128
@@ -1613,29 +1634,35 @@ spec:
                   carried:
                     description: carried is how much of it is in use or set aside.
                     maxLength: 32
+                    pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
                     x-kubernetes-int-or-string: true
                     x-kubernetes-validations:
                     - message: must be from 0 to 1P (1000000000000000 bit/s)
-                      rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
-                    - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
-                        ? ''is in bytes, but bandwidth is in bits a second: multiply
-                        by 8 and write it as 10G or 10Gbps'' : ''must be bit/s, not
-                        negative, written as 10G, 2.5G, 100M or 10Gbps'''
-                      rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)?
-                        ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                      rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                    - message: must be bit/s, not negative, written as 10G, 2.5G,
+                        100M or 10Gbps
+                      rule: type(self) in [int] || (self >= '0' && self < ':')
+                    - message: 'is in bytes, but bandwidth is in bits a second: multiply
+                        by 8 and write it as 10G or 10Gbps'
+                      rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                        || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                        || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
                   demand:
                     description: demand sums the bandwidth of all classes.
                     maxLength: 32
+                    pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
                     x-kubernetes-int-or-string: true
                     x-kubernetes-validations:
                     - message: must be from 0 to 1P (1000000000000000 bit/s)
-                      rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
-                    - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
-                        ? ''is in bytes, but bandwidth is in bits a second: multiply
-                        by 8 and write it as 10G or 10Gbps'' : ''must be bit/s, not
-                        negative, written as 10G, 2.5G, 100M or 10Gbps'''
-                      rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)?
-                        ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                      rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                    - message: must be bit/s, not negative, written as 10G, 2.5G,
+                        100M or 10Gbps
+                      rule: type(self) in [int] || (self >= '0' && self < ':')
+                    - message: 'is in bytes, but bandwidth is in bits a second: multiply
+                        by 8 and write it as 10G or 10Gbps'
+                      rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                        || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                        || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
                   gap:
                     description: gap bounds the relative distance from the best possible
                       answer; 0 is optimal.
@@ -1707,15 +1734,19 @@ spec:
                 description: reserved sums the bandwidth of the bound LSPs, each counted
                   once.
                 maxLength: 32
+                pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
                 x-kubernetes-int-or-string: true
                 x-kubernetes-validations:
                 - message: must be from 0 to 1P (1000000000000000 bit/s)
-                  rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
-                - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
-                    ? ''is in bytes, but bandwidth is in bits a second: multiply by
-                    8 and write it as 10G or 10Gbps'' : ''must be bit/s, not negative,
-                    written as 10G, 2.5G, 100M or 10Gbps'''
-                  rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                  rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                - message: must be bit/s, not negative, written as 10G, 2.5G, 100M
+                    or 10Gbps
+                  rule: type(self) in [int] || (self >= '0' && self < ':')
+                - message: 'is in bytes, but bandwidth is in bits a second: multiply
+                    by 8 and write it as 10G or 10Gbps'
+                  rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                    || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                    || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
               stamp:
                 description: stamp identifies the controller process that last took
                   this topology over.
@@ -1817,16 +1848,19 @@ spec:
                       description: 'bandwidth is the expected sum of the class''s
                         LSPs, in bit/s: 20G, 500Mbps.'
                       maxLength: 32
+                      pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
                       x-kubernetes-int-or-string: true
                       x-kubernetes-validations:
                       - message: must be from 0 to 1P (1000000000000000 bit/s)
-                        rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
-                      - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
-                          ? ''is in bytes, but bandwidth is in bits a second: multiply
-                          by 8 and write it as 10G or 10Gbps'' : ''must be bit/s,
-                          not negative, written as 10G, 2.5G, 100M or 10Gbps'''
-                        rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)?
-                          ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                        rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                      - message: must be bit/s, not negative, written as 10G, 2.5G,
+                          100M or 10Gbps
+                        rule: type(self) in [int] || (self >= '0' && self < ':')
+                      - message: 'is in bytes, but bandwidth is in bits a second:
+                          multiply by 8 and write it as 10G or 10Gbps'
+                        rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                          || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                          || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
                     egress:
                       description: egress is the node where it leaves.
                       maxLength: 128
@@ -1852,16 +1886,19 @@ spec:
                         minimum is the part of bandwidth that is set aside before any class gets
                         more than its own minimum; 0 if absent.
                       maxLength: 32
+                      pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
                       x-kubernetes-int-or-string: true
                       x-kubernetes-validations:
                       - message: must be from 0 to 1P (1000000000000000 bit/s)
-                        rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
-                      - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
-                          ? ''is in bytes, but bandwidth is in bits a second: multiply
-                          by 8 and write it as 10G or 10Gbps'' : ''must be bit/s,
-                          not negative, written as 10G, 2.5G, 100M or 10Gbps'''
-                        rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)?
-                          ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                        rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                      - message: must be bit/s, not negative, written as 10G, 2.5G,
+                          100M or 10Gbps
+                        rule: type(self) in [int] || (self >= '0' && self < ':')
+                      - message: 'is in bytes, but bandwidth is in bits a second:
+                          multiply by 8 and write it as 10G or 10Gbps'
+                        rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                          || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                          || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
                     name:
                       description: |-
                         name tells apart the classes of one pair; "default" if absent. Requests
@@ -1944,15 +1981,19 @@ spec:
               allocated:
                 description: allocated sums what they were given.
                 maxLength: 32
+                pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
                 x-kubernetes-int-or-string: true
                 x-kubernetes-validations:
                 - message: must be from 0 to 1P (1000000000000000 bit/s)
-                  rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
-                - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
-                    ? ''is in bytes, but bandwidth is in bits a second: multiply by
-                    8 and write it as 10G or 10Gbps'' : ''must be bit/s, not negative,
-                    written as 10G, 2.5G, 100M or 10Gbps'''
-                  rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                  rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                - message: must be bit/s, not negative, written as 10G, 2.5G, 100M
+                    or 10Gbps
+                  rule: type(self) in [int] || (self >= '0' && self < ':')
+                - message: 'is in bytes, but bandwidth is in bits a second: multiply
+                    by 8 and write it as 10G or 10Gbps'
+                  rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                    || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                    || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
               classCount:
                 description: classCount counts the classes that are in force.
                 format: int32
@@ -1968,16 +2009,19 @@ spec:
                       description: allocated is what the latest solve gave the class,
                         its use at that time included.
                       maxLength: 32
+                      pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
                       x-kubernetes-int-or-string: true
                       x-kubernetes-validations:
                       - message: must be from 0 to 1P (1000000000000000 bit/s)
-                        rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
-                      - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
-                          ? ''is in bytes, but bandwidth is in bits a second: multiply
-                          by 8 and write it as 10G or 10Gbps'' : ''must be bit/s,
-                          not negative, written as 10G, 2.5G, 100M or 10Gbps'''
-                        rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)?
-                          ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                        rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                      - message: must be bit/s, not negative, written as 10G, 2.5G,
+                          100M or 10Gbps
+                        rule: type(self) in [int] || (self >= '0' && self < ':')
+                      - message: 'is in bytes, but bandwidth is in bits a second:
+                          multiply by 8 and write it as 10G or 10Gbps'
+                        rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                          || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                          || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
                     egress:
                       description: egress is the class's egress.
                       maxLength: 128
@@ -1996,16 +2040,19 @@ spec:
                       description: used sums the class's bound LSPs. Shared room can
                         take it above allocated.
                       maxLength: 32
+                      pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
                       x-kubernetes-int-or-string: true
                       x-kubernetes-validations:
                       - message: must be from 0 to 1P (1000000000000000 bit/s)
-                        rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
-                      - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
-                          ? ''is in bytes, but bandwidth is in bits a second: multiply
-                          by 8 and write it as 10G or 10Gbps'' : ''must be bit/s,
-                          not negative, written as 10G, 2.5G, 100M or 10Gbps'''
-                        rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)?
-                          ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                        rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                      - message: must be bit/s, not negative, written as 10G, 2.5G,
+                          100M or 10Gbps
+                        rule: type(self) in [int] || (self >= '0' && self < ':')
+                      - message: 'is in bytes, but bandwidth is in bits a second:
+                          multiply by 8 and write it as 10G or 10Gbps'
+                        rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                          || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                          || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
                   required:
                   - allocated
                   - egress
@@ -2082,15 +2129,19 @@ spec:
               demand:
                 description: demand sums their bandwidth.
                 maxLength: 32
+                pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
                 x-kubernetes-int-or-string: true
                 x-kubernetes-validations:
                 - message: must be from 0 to 1P (1000000000000000 bit/s)
-                  rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
-                - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
-                    ? ''is in bytes, but bandwidth is in bits a second: multiply by
-                    8 and write it as 10G or 10Gbps'' : ''must be bit/s, not negative,
-                    written as 10G, 2.5G, 100M or 10Gbps'''
-                  rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                  rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                - message: must be bit/s, not negative, written as 10G, 2.5G, 100M
+                    or 10Gbps
+                  rule: type(self) in [int] || (self >= '0' && self < ':')
+                - message: 'is in bytes, but bandwidth is in bits a second: multiply
+                    by 8 and write it as 10G or 10Gbps'
+                  rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                    || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                    || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
               observedGeneration:
                 default: -1
                 description: observedGeneration is the generation that this status
@@ -2100,15 +2151,19 @@ spec:
               used:
                 description: used sums the bandwidth of their bound LSPs.
                 maxLength: 32
+                pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
                 x-kubernetes-int-or-string: true
                 x-kubernetes-validations:
                 - message: must be from 0 to 1P (1000000000000000 bit/s)
-                  rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
-                - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
-                    ? ''is in bytes, but bandwidth is in bits a second: multiply by
-                    8 and write it as 10G or 10Gbps'' : ''must be bit/s, not negative,
-                    written as 10G, 2.5G, 100M or 10Gbps'''
-                  rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                  rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                - message: must be bit/s, not negative, written as 10G, 2.5G, 100M
+                    or 10Gbps
+                  rule: type(self) in [int] || (self >= '0' && self < ':')
+                - message: 'is in bytes, but bandwidth is in bits a second: multiply
+                    by 8 and write it as 10G or 10Gbps'
+                  rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                    || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                    || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
             type: object
         required:
         - spec

@@ -15,11 +15,20 @@ import (
 // It keeps the text and is parsed object by object, so that one bad stored
 // value cannot break the decoding of a whole list.
 //
+// The pattern decides which texts are valid. It cannot be a CEL rule: before
+// Kubernetes 1.34, the cost estimate ignores the maxLength of an int-or-string,
+// so a regular expression on every link exceeds the budget. The last two rules
+// refuse nothing more. They add plain messages for the common mistakes, with
+// operations whose estimated cost does not depend on the length of the text.
+// That is also why types are tested with "in": "==" is priced by that length.
+//
 // +kubebuilder:validation:Type=""
 // +kubebuilder:validation:XIntOrString
 // +kubebuilder:validation:MaxLength=32
-// +kubebuilder:validation:XValidation:rule="type(self) == string || (self >= 0 && self <= 1000000000000000)",message="must be from 0 to 1P (1000000000000000 bit/s)"
-// +kubebuilder:validation:XValidation:rule="type(self) == int || self.matches('^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')",messageExpression="type(self) == string && self.matches('(B|Bps|BPS|B/s|ytes?(/s)?)$') ? 'is in bytes, but bandwidth is in bits a second: multiply by 8 and write it as 10G or 10Gbps' : 'must be bit/s, not negative, written as 10G, 2.5G, 100M or 10Gbps'"
+// +kubebuilder:validation:Pattern=`^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$`
+// +kubebuilder:validation:XValidation:rule="type(self) in [string] || (self >= 0 && self <= 1000000000000000)",message="must be from 0 to 1P (1000000000000000 bit/s)"
+// +kubebuilder:validation:XValidation:rule="type(self) in [int] || (self >= '0' && self < ':')",message="must be bit/s, not negative, written as 10G, 2.5G, 100M or 10Gbps"
+// +kubebuilder:validation:XValidation:rule="type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps') || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte') || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))",message="is in bytes, but bandwidth is in bits a second: multiply by 8 and write it as 10G or 10Gbps"
 type Bandwidth string
 
 const (

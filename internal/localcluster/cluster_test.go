@@ -37,7 +37,8 @@ func TestCluster(t *testing.T) {
 	backbone, key := &v1alpha1.Topology{}, client.ObjectKey{Name: "backbone"}
 
 	t.Run("the installation passes the restricted Pod Security profile", func(t *testing.T) {
-		out, err := cluster.Kubectl(ctx, "apply", "--server-side", "--dry-run=server", "--warnings-as-errors", "-k", "config/default")
+		// Start created the CRDs under another field manager, and Kubernetes 1.30 stored them without their selectable fields.
+		out, err := cluster.Kubectl(ctx, "apply", "--server-side", "--force-conflicts", "--dry-run=server", "--warnings-as-errors", "-k", "config/default")
 		must(t, err)
 		if !strings.Contains(out, "deployment.apps/trunkline-controller") {
 			t.Errorf("no Deployment among:\n%s", out)

@@ -12,12 +12,18 @@ import (
 	yaml "go.yaml.in/yaml/v3"
 	"k8s.io/apiextensions-apiserver/pkg/apiserver/schema"
 	"k8s.io/apimachinery/pkg/util/validation/field"
+
+	"github.com/trunkline-te/trunkline/api/v1alpha1"
 )
 
 // fault is one thing wrong in an object.
 type fault struct {
 	path, cause string
 	line        int // found from the path if zero
+}
+
+func compareFaults(a, b fault) int {
+	return cmp.Or(cmp.Compare(a.line, b.line), cmp.Compare(a.path, b.path), cmp.Compare(a.cause, b.cause))
 }
 
 // origin is where an object stands in the files.
@@ -86,9 +92,7 @@ func (o *origin) describeAll(faults []fault) []string {
 			_, faults[i].line = o.locate(f.path)
 		}
 	}
-	slices.SortFunc(faults, func(a, b fault) int {
-		return cmp.Or(cmp.Compare(a.line, b.line), cmp.Compare(a.path, b.path), cmp.Compare(a.cause, b.cause))
-	})
+	slices.SortFunc(faults, compareFaults)
 	var messages []string
 	for _, f := range slices.Compact(faults) {
 		parts := []string{"", o.object, clip(f.path), clip(f.cause)}
@@ -233,6 +237,8 @@ func explain(errs field.ErrorList, root *schema.Structural, o *origin) []fault {
 		case mistyped[err.Field]:
 			n, _ := o.locate(err.Field)
 			f.cause = cmp.Or(wrongType(n, schemaAt(root, splitPath(err.Field))), f.cause)
+		case strings.Contains(err.Detail, "should match"):
+			f.cause = cmp.Or(badBandwidth(err.BadValue, schemaAt(root, splitPath(err.Field))), f.cause)
 		case err.Type == field.ErrorTypeRequired:
 			if n, _ := o.locate(err.Field); n != nil && n.Tag == "!!null" && n.Value != "" {
 				if s := schemaAt(root, splitPath(err.Field)); s == nil || s.Type != "string" {
@@ -272,6 +278,18 @@ func wrongType(n *yaml.Node, s *schema.Structural) string {
 		return needsQuotes(n)
 	case (s.Type == "number" || s.Type == "integer") && n.Tag == "!!str":
 		return fmt.Sprintf("Invalid value: %q: must be a number, with no quotes or unit", n.Value)
+	}
+	return ""
+}
+
+// badBandwidth says in words why a bandwidth does not match its pattern. It is empty for any other field.
+func badBandwidth(value any, s *schema.Structural) string {
+	text, isText := value.(string)
+	if !isText || s == nil || !s.XIntOrString {
+		return ""
+	}
+	if _, err := v1alpha1.Bandwidth(text).BitsPerSecond(); err != nil {
+		return fmt.Sprintf("Invalid value: %q: %v", text, err)
 	}
 	return ""
 }

@@ -137,17 +137,21 @@ spec:
                   bandwidth is reserved on every link of the path, in bit/s: 2G, 500Mbps,
                   1000000. More than 0, and at most 1P.
                 maxLength: 32
+                pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
                 x-kubernetes-int-or-string: true
                 x-kubernetes-validations:
                 - message: must be more than 0
                   rule: 'type(self) == int ? self != 0 : self.matches(''[1-9]'')'
                 - message: must be from 0 to 1P (1000000000000000 bit/s)
-                  rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
-                - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
-                    ? ''is in bytes, but bandwidth is in bits a second: multiply by
-                    8 and write it as 10G or 10Gbps'' : ''must be bit/s, not negative,
-                    written as 10G, 2.5G, 100M or 10Gbps'''
-                  rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                  rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                - message: must be bit/s, not negative, written as 10G, 2.5G, 100M
+                    or 10Gbps
+                  rule: type(self) in [int] || (self >= '0' && self < ':')
+                - message: 'is in bytes, but bandwidth is in bits a second: multiply
+                    by 8 and write it as 10G or 10Gbps'
+                  rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                    || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                    || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
               class:
                 description: |-
                   class names the traffic class of this ingress and egress to draw on. If
@@ -387,15 +391,19 @@ spec:
                 description: bandwidth is exactly what is reserved now, on the path
                   and on the backup.
                 maxLength: 32
+                pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
                 x-kubernetes-int-or-string: true
                 x-kubernetes-validations:
                 - message: must be from 0 to 1P (1000000000000000 bit/s)
-                  rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
-                - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
-                    ? ''is in bytes, but bandwidth is in bits a second: multiply by
-                    8 and write it as 10G or 10Gbps'' : ''must be bit/s, not negative,
-                    written as 10G, 2.5G, 100M or 10Gbps'''
-                  rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                  rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                - message: must be bit/s, not negative, written as 10G, 2.5G, 100M
+                    or 10Gbps
+                  rule: type(self) in [int] || (self >= '0' && self < ':')
+                - message: 'is in bytes, but bandwidth is in bits a second: multiply
+                    by 8 and write it as 10G or 10Gbps'
+                  rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                    || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                    || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
               class:
                 description: class is the traffic class that the LSP counts against;
                   absent if it is classless.

@@ -90,16 +90,19 @@ spec:
                         capacity is the bandwidth that may be reserved in each direction, in bit/s:
                         100G, 2.5Gbps, 1000000. At most 1P.
                       maxLength: 32
+                      pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
                       x-kubernetes-int-or-string: true
                       x-kubernetes-validations:
                       - message: must be from 0 to 1P (1000000000000000 bit/s)
-                        rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
-                      - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
-                          ? ''is in bytes, but bandwidth is in bits a second: multiply
-                          by 8 and write it as 10G or 10Gbps'' : ''must be bit/s,
-                          not negative, written as 10G, 2.5G, 100M or 10Gbps'''
-                        rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)?
-                          ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                        rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                      - message: must be bit/s, not negative, written as 10G, 2.5G,
+                          100M or 10Gbps
+                        rule: type(self) in [int] || (self >= '0' && self < ':')
+                      - message: 'is in bytes, but bandwidth is in bits a second:
+                          multiply by 8 and write it as 10G or 10Gbps'
+                        rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                          || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                          || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
                     colors:
                       description: colors are the link's administrative groups, which
                         a request's affinity matches.
@@ -749,15 +752,19 @@ spec:
                 description: capacity sums both directions of the links that are not
                   down.
                 maxLength: 32
+                pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
                 x-kubernetes-int-or-string: true
                 x-kubernetes-validations:
                 - message: must be from 0 to 1P (1000000000000000 bit/s)
-                  rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
-                - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
-                    ? ''is in bytes, but bandwidth is in bits a second: multiply by
-                    8 and write it as 10G or 10Gbps'' : ''must be bit/s, not negative,
-                    written as 10G, 2.5G, 100M or 10Gbps'''
-                  rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                  rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                - message: must be bit/s, not negative, written as 10G, 2.5G, 100M
+                    or 10Gbps
+                  rule: type(self) in [int] || (self >= '0' && self < ':')
+                - message: 'is in bytes, but bandwidth is in bits a second: multiply
+                    by 8 and write it as 10G or 10Gbps'
+                  rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                    || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                    || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
               conditions:
                 description: |-
                   conditions are Ready; Stalled while the spec is invalid; and Drained while
@@ -857,16 +864,19 @@ spec:
                     capacity:
                       description: capacity is the link's capacity.
                       maxLength: 32
+                      pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
                       x-kubernetes-int-or-string: true
                       x-kubernetes-validations:
                       - message: must be from 0 to 1P (1000000000000000 bit/s)
-                        rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
-                      - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
-                          ? ''is in bytes, but bandwidth is in bits a second: multiply
-                          by 8 and write it as 10G or 10Gbps'' : ''must be bit/s,
-                          not negative, written as 10G, 2.5G, 100M or 10Gbps'''
-                        rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)?
-                          ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                        rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                      - message: must be bit/s, not negative, written as 10G, 2.5G,
+                          100M or 10Gbps
+                        rule: type(self) in [int] || (self >= '0' && self < ':')
+                      - message: 'is in bytes, but bandwidth is in bits a second:
+                          multiply by 8 and write it as 10G or 10Gbps'
+                        rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                          || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                          || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
                     from:
                       description: from is the node that this direction leaves.
                       maxLength: 128
@@ -884,16 +894,19 @@ spec:
                     reserved:
                       description: reserved is what LSPs and their backups hold.
                       maxLength: 32
+                      pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
                       x-kubernetes-int-or-string: true
                       x-kubernetes-validations:
                       - message: must be from 0 to 1P (1000000000000000 bit/s)
-                        rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
-                      - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
-                          ? ''is in bytes, but bandwidth is in bits a second: multiply
-                          by 8 and write it as 10G or 10Gbps'' : ''must be bit/s,
-                          not negative, written as 10G, 2.5G, 100M or 10Gbps'''
-                        rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)?
-                          ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                        rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                      - message: must be bit/s, not negative, written as 10G, 2.5G,
+                          100M or 10Gbps
+                        rule: type(self) in [int] || (self >= '0' && self < ':')
+                      - message: 'is in bytes, but bandwidth is in bits a second:
+                          multiply by 8 and write it as 10G or 10Gbps'
+                        rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                          || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                          || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
                     to:
                       description: to is the node that it reaches.
                       maxLength: 128
@@ -917,29 +930,35 @@ spec:
                   carried:
                     description: carried is how much of it is in use or set aside.
                     maxLength: 32
+                    pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
                     x-kubernetes-int-or-string: true
                     x-kubernetes-validations:
                     - message: must be from 0 to 1P (1000000000000000 bit/s)
-                      rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
-                    - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
-                        ? ''is in bytes, but bandwidth is in bits a second: multiply
-                        by 8 and write it as 10G or 10Gbps'' : ''must be bit/s, not
-                        negative, written as 10G, 2.5G, 100M or 10Gbps'''
-                      rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)?
-                        ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                      rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                    - message: must be bit/s, not negative, written as 10G, 2.5G,
+                        100M or 10Gbps
+                      rule: type(self) in [int] || (self >= '0' && self < ':')
+                    - message: 'is in bytes, but bandwidth is in bits a second: multiply
+                        by 8 and write it as 10G or 10Gbps'
+                      rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                        || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                        || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
                   demand:
                     description: demand sums the bandwidth of all classes.
                     maxLength: 32
+                    pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
                     x-kubernetes-int-or-string: true
                     x-kubernetes-validations:
                     - message: must be from 0 to 1P (1000000000000000 bit/s)
-                      rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
-                    - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
-                        ? ''is in bytes, but bandwidth is in bits a second: multiply
-                        by 8 and write it as 10G or 10Gbps'' : ''must be bit/s, not
-                        negative, written as 10G, 2.5G, 100M or 10Gbps'''
-                      rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)?
-                        ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                      rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                    - message: must be bit/s, not negative, written as 10G, 2.5G,
+                        100M or 10Gbps
+                      rule: type(self) in [int] || (self >= '0' && self < ':')
+                    - message: 'is in bytes, but bandwidth is in bits a second: multiply
+                        by 8 and write it as 10G or 10Gbps'
+                      rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                        || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                        || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
                   gap:
                     description: gap bounds the relative distance from the best possible
                       answer; 0 is optimal.
@@ -1011,15 +1030,19 @@ spec:
                 description: reserved sums the bandwidth of the bound LSPs, each counted
                   once.
                 maxLength: 32
+                pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
                 x-kubernetes-int-or-string: true
                 x-kubernetes-validations:
                 - message: must be from 0 to 1P (1000000000000000 bit/s)
-                  rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
-                - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
-                    ? ''is in bytes, but bandwidth is in bits a second: multiply by
-                    8 and write it as 10G or 10Gbps'' : ''must be bit/s, not negative,
-                    written as 10G, 2.5G, 100M or 10Gbps'''
-                  rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                  rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                - message: must be bit/s, not negative, written as 10G, 2.5G, 100M
+                    or 10Gbps
+                  rule: type(self) in [int] || (self >= '0' && self < ':')
+                - message: 'is in bytes, but bandwidth is in bits a second: multiply
+                    by 8 and write it as 10G or 10Gbps'
+                  rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                    || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                    || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
               stamp:
                 description: stamp identifies the controller process that last took
                   this topology over.

@@ -84,16 +84,19 @@ spec:
                       description: 'bandwidth is the expected sum of the class''s
                         LSPs, in bit/s: 20G, 500Mbps.'
                       maxLength: 32
+                      pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
                       x-kubernetes-int-or-string: true
                       x-kubernetes-validations:
                       - message: must be from 0 to 1P (1000000000000000 bit/s)
-                        rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
-                      - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
-                          ? ''is in bytes, but bandwidth is in bits a second: multiply
-                          by 8 and write it as 10G or 10Gbps'' : ''must be bit/s,
-                          not negative, written as 10G, 2.5G, 100M or 10Gbps'''
-                        rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)?
-                          ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                        rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                      - message: must be bit/s, not negative, written as 10G, 2.5G,
+                          100M or 10Gbps
+                        rule: type(self) in [int] || (self >= '0' && self < ':')
+                      - message: 'is in bytes, but bandwidth is in bits a second:
+                          multiply by 8 and write it as 10G or 10Gbps'
+                        rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                          || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                          || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
                     egress:
                       description: egress is the node where it leaves.
                       maxLength: 128
@@ -119,16 +122,19 @@ spec:
                         minimum is the part of bandwidth that is set aside before any class gets
                         more than its own minimum; 0 if absent.
                       maxLength: 32
+                      pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
                       x-kubernetes-int-or-string: true
                       x-kubernetes-validations:
                       - message: must be from 0 to 1P (1000000000000000 bit/s)
-                        rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
-                      - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
-                          ? ''is in bytes, but bandwidth is in bits a second: multiply
-                          by 8 and write it as 10G or 10Gbps'' : ''must be bit/s,
-                          not negative, written as 10G, 2.5G, 100M or 10Gbps'''
-                        rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)?
-                          ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                        rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                      - message: must be bit/s, not negative, written as 10G, 2.5G,
+                          100M or 10Gbps
+                        rule: type(self) in [int] || (self >= '0' && self < ':')
+                      - message: 'is in bytes, but bandwidth is in bits a second:
+                          multiply by 8 and write it as 10G or 10Gbps'
+                        rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                          || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                          || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
                     name:
                       description: |-
                         name tells apart the classes of one pair; "default" if absent. Requests
@@ -211,15 +217,19 @@ spec:
               allocated:
                 description: allocated sums what they were given.
                 maxLength: 32
+                pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
                 x-kubernetes-int-or-string: true
                 x-kubernetes-validations:
                 - message: must be from 0 to 1P (1000000000000000 bit/s)
-                  rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
-                - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
-                    ? ''is in bytes, but bandwidth is in bits a second: multiply by
-                    8 and write it as 10G or 10Gbps'' : ''must be bit/s, not negative,
-                    written as 10G, 2.5G, 100M or 10Gbps'''
-                  rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                  rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                - message: must be bit/s, not negative, written as 10G, 2.5G, 100M
+                    or 10Gbps
+                  rule: type(self) in [int] || (self >= '0' && self < ':')
+                - message: 'is in bytes, but bandwidth is in bits a second: multiply
+                    by 8 and write it as 10G or 10Gbps'
+                  rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                    || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                    || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
               classCount:
                 description: classCount counts the classes that are in force.
                 format: int32
@@ -235,16 +245,19 @@ spec:
                       description: allocated is what the latest solve gave the class,
                         its use at that time included.
                       maxLength: 32
+                      pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
                       x-kubernetes-int-or-string: true
                       x-kubernetes-validations:
                       - message: must be from 0 to 1P (1000000000000000 bit/s)
-                        rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
-                      - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
-                          ? ''is in bytes, but bandwidth is in bits a second: multiply
-                          by 8 and write it as 10G or 10Gbps'' : ''must be bit/s,
-                          not negative, written as 10G, 2.5G, 100M or 10Gbps'''
-                        rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)?
-                          ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                        rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                      - message: must be bit/s, not negative, written as 10G, 2.5G,
+                          100M or 10Gbps
+                        rule: type(self) in [int] || (self >= '0' && self < ':')
+                      - message: 'is in bytes, but bandwidth is in bits a second:
+                          multiply by 8 and write it as 10G or 10Gbps'
+                        rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                          || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                          || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
                     egress:
                       description: egress is the class's egress.
                       maxLength: 128
@@ -263,16 +276,19 @@ spec:
                       description: used sums the class's bound LSPs. Shared room can
                         take it above allocated.
                       maxLength: 32
+                      pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
                       x-kubernetes-int-or-string: true
                       x-kubernetes-validations:
                       - message: must be from 0 to 1P (1000000000000000 bit/s)
-                        rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
-                      - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
-                          ? ''is in bytes, but bandwidth is in bits a second: multiply
-                          by 8 and write it as 10G or 10Gbps'' : ''must be bit/s,
-                          not negative, written as 10G, 2.5G, 100M or 10Gbps'''
-                        rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)?
-                          ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                        rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                      - message: must be bit/s, not negative, written as 10G, 2.5G,
+                          100M or 10Gbps
+                        rule: type(self) in [int] || (self >= '0' && self < ':')
+                      - message: 'is in bytes, but bandwidth is in bits a second:
+                          multiply by 8 and write it as 10G or 10Gbps'
+                        rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                          || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                          || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
                   required:
                   - allocated
                   - egress
@@ -349,15 +365,19 @@ spec:
               demand:
                 description: demand sums their bandwidth.
                 maxLength: 32
+                pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
                 x-kubernetes-int-or-string: true
                 x-kubernetes-validations:
                 - message: must be from 0 to 1P (1000000000000000 bit/s)
-                  rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
-                - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
-                    ? ''is in bytes, but bandwidth is in bits a second: multiply by
-                    8 and write it as 10G or 10Gbps'' : ''must be bit/s, not negative,
-                    written as 10G, 2.5G, 100M or 10Gbps'''
-                  rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                  rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                - message: must be bit/s, not negative, written as 10G, 2.5G, 100M
+                    or 10Gbps
+                  rule: type(self) in [int] || (self >= '0' && self < ':')
+                - message: 'is in bytes, but bandwidth is in bits a second: multiply
+                    by 8 and write it as 10G or 10Gbps'
+                  rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                    || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                    || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
               observedGeneration:
                 default: -1
                 description: observedGeneration is the generation that this status
@@ -367,15 +387,19 @@ spec:
               used:
                 description: used sums the bandwidth of their bound LSPs.
                 maxLength: 32
+                pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
                 x-kubernetes-int-or-string: true
                 x-kubernetes-validations:
                 - message: must be from 0 to 1P (1000000000000000 bit/s)
-                  rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
-                - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
-                    ? ''is in bytes, but bandwidth is in bits a second: multiply by
-                    8 and write it as 10G or 10Gbps'' : ''must be bit/s, not negative,
-                    written as 10G, 2.5G, 100M or 10Gbps'''
-                  rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                  rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                - message: must be bit/s, not negative, written as 10G, 2.5G, 100M
+                    or 10Gbps
+                  rule: type(self) in [int] || (self >= '0' && self < ':')
+                - message: 'is in bytes, but bandwidth is in bits a second: multiply
+                    by 8 and write it as 10G or 10Gbps'
+                  rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                    || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                    || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
             type: object
         required:
         - spec

@@ -10,6 +10,7 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/manifest"
 )
 
 const (
@@ -64,6 +65,6 @@ func (w *worker) announceReady(obj client.Object, before, after []metav1.Conditi
 
 func (w *worker) record(obj client.Object, kind, reason, note string) {
 	if w.eventCap.TryAccept() {
-		w.events.Eventf(obj, nil, kind, reason, "Reconcile", "%s", strings.ToValidUTF8(note[:min(len(note), maxEventNote)], ""))
+		w.events.Eventf(obj, nil, kind, reason, "Reconcile", "%s", manifest.Message(note, maxEventNote))
 	}
 }

@@ -104,7 +104,7 @@ type verdict struct {
 	origin   *origin
 	object   metav1.Object // nil if it was refused or skipped
 	faults   []string
-	warning  string
+	warnings []string
 	passedBy string // the kind, if it is none of ours
 }
 
@@ -118,9 +118,7 @@ func collect(verdicts []verdict, faults *Faults) *Set {
 	passedBy := map[string]int{}
 	for _, v := range verdicts {
 		faults.Add(v.faults...)
-		if v.warning != "" {
-			set.Warnings = append(set.Warnings, v.warning)
-		}
+		set.Warnings = append(set.Warnings, v.warnings...)
 		if v.passedBy != "" {
 			passedBy[v.passedBy]++
 		}

@@ -62,7 +62,7 @@ func judge(v value, at place) []verdict {
 	case h.secondKindLine > 0:
 		return refuse(at.file, h.secondKindLine, "kind: duplicate field: is a --- missing between two objects?")
 	case !resemblesOurGroup(h.apiVersion) && h.kind == "" && !h.hasBody && !h.hasItems && at.inFolder && at.lists == 0:
-		return []verdict{{warning: fmt.Sprintf("%s:%d: skipped: it is not a Kubernetes object", at.file, line)}}
+		return []verdict{{warnings: []string{fmt.Sprintf("%s:%d: skipped: it is not a Kubernetes object", at.file, line)}}}
 	case !isObject:
 		return refuse(at.file, line, "expected an object with apiVersion and kind; several go in a List, or between --- lines")
 	case h.kind == "":

@@ -15,7 +15,9 @@ import (
 
 const (
 	maxMessage = 8192
-	maxRoute   = 120
+	maxRoute   = 120 // in bytes, beyond which the middle of a route is left out
+
+	maxStoredRoute = 512 // in characters
 )
 
 // Conditions edits a copy of an object's conditions. Those of other controllers
@@ -38,7 +40,7 @@ func (c *Conditions) Set(kind string, holds bool, reason, message string) {
 		status = metav1.ConditionTrue
 	}
 	meta.SetStatusCondition(&c.List, metav1.Condition{
-		Type: kind, Status: status, Reason: reason, Message: strings.ToValidUTF8(message[:min(len(message), maxMessage)], ""),
+		Type: kind, Status: status, Reason: reason, Message: Message(message, maxMessage),
 		ObservedGeneration: c.generation, LastTransitionTime: metav1.NewTime(c.now).Rfc3339Copy(),
 	})
 }
@@ -123,7 +125,9 @@ func oneLine(nodes []string) string {
 	for kept := len(nodes) - 2; len(line) > maxRoute && kept > 0; kept-- {
 		line = strings.Join(nodes[:kept], " > ") + " > ... > " + nodes[len(nodes)-1]
 	}
-	return line
+	// Two names alone can be longer than the CRD allows, once they are spelt out.
+	characters := []rune(spellOut(line))
+	return string(characters[:min(len(characters), maxStoredRoute)])
 }
 
 // Outcome reads a request's status back. A binding that is not well formed is

@@ -106,7 +106,10 @@ func admit(v value, h header, file string) verdict {
 			faults = append(faults, fault{cause: err.Error()})
 		}
 		if size > maxStoredSize {
-			result.warning = o.describe("", fmt.Sprintf("takes %d bytes as JSON, and a cluster stores at most 1.5 MiB in one object", size))
+			result.warnings = append(result.warnings, o.describe("", fmt.Sprintf("takes %d bytes as JSON, and a cluster stores at most 1.5 MiB in one object", size)))
+		}
+		if warning := unprintableWarning(content["spec"], o); warning != "" {
+			result.warnings = append(result.warnings, warning)
 		}
 		result.object = object
 	}

@@ -92,6 +92,7 @@ func Run(ctx context.Context, cfg *rest.Config, o Options) error {
 			}
 			return nil
 		}),
+		mgr.AddReadyzCheck("list", r.checkListing),
 	)
 	if err != nil {
 		return err

@@ -97,6 +97,7 @@ func (w *worker) observeConfig(ctx context.Context, in *inbox) error {
 		}
 		if t != nil && !w.Selector.Matches(labels.Set(t.Labels)) {
 			w.tenure, in.topology = tenure{topology: t}, false
+			w.listFailures.record(w.name, nil) // another shard's topology is no longer listed
 			return nil
 		}
 		if err := w.checkTenure(ctx, t); err != nil {

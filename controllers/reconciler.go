@@ -60,6 +60,8 @@ type Reconciler struct {
 	identity string
 	metrics  *metrics
 
+	listFailures listFailures
+
 	mu      sync.Mutex
 	workers map[string]*worker
 	queue   workqueue.TypedRateLimitingInterface[string]

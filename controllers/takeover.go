@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	apierrors "k8s.io/apimachinery/pkg/api/errors"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 	"sigs.k8s.io/controller-runtime/pkg/log"
 
@@ -58,25 +59,55 @@ func (w *worker) load(ctx context.Context) (err error) {
 		}
 	}()
 	w.predecessor = w.topology != nil && (w.topology.Status.Stamp != "" || w.topology.Status.ObservedGeneration > 0)
-	for next, first := "", true; first || next != ""; first = false {
-		var page v1alpha1.LSPRequestList
-		if err := w.live.List(ctx, &page, client.MatchingFields{topologyField: w.name}, client.Limit(listPage), client.Continue(next)); err != nil {
-			return fmt.Errorf("listing the requests: %w", err)
-		}
-		for _, item := range page.Items {
-			if err := w.learnNamespace(ctx, item.Namespace); err != nil {
-				return err
-			}
-			w.accept(slim(&item))
-			w.unseen[manifest.ID(&item)] = struct{}{}
-			w.predecessor = w.predecessor || item.Status.Phase != ""
-		}
-		w.loadedAt, next = page.ResourceVersion, page.Continue
+	requests, version, err := w.listRequests(ctx)
+	w.listFailures.record(w.name, err)
+	if err != nil {
+		return fmt.Errorf("listing the requests: %w", err)
 	}
+	for _, obj := range requests {
+		if err := w.learnNamespace(ctx, obj.Namespace); err != nil {
+			return err
+		}
+		w.accept(obj)
+		w.unseen[manifest.ID(obj)] = struct{}{}
+		w.predecessor = w.predecessor || obj.Status.Phase != ""
+	}
+	w.loadedAt = version
 	w.confirm = w.Clock.Now().Add(confirmAfter)
 	w.domain.Answers() // those of a Domain that has not been given its Topology yet
 	w.gate.Intruded()  // by the predecessors
 	return nil
+}
+
+// listRequests reads the topology's requests from the API server, all as of the
+// resourceVersion that it returns.
+func (w *worker) listRequests(ctx context.Context) (requests []*v1alpha1.LSPRequest, version string, err error) {
+	requests, version, err = w.listPages(ctx, client.MatchingFields{topologyField: w.name})
+	// Kubernetes 1.30 has selectable fields turned off, and refuses the selector. So does
+	// a later version, until CRDs that were installed on 1.30 are applied again.
+	if apierrors.IsBadRequest(err) {
+		return w.listPages(ctx)
+	}
+	return requests, version, err
+}
+
+// listPages lists requests a page at a time, and keeps those of this topology.
+func (w *worker) listPages(ctx context.Context, options ...client.ListOption) (requests []*v1alpha1.LSPRequest, version string, err error) {
+	for next := ""; ; {
+		var page v1alpha1.LSPRequestList
+		if err := w.live.List(ctx, &page, append(options, client.Limit(listPage), client.Continue(next))...); err != nil {
+			return nil, "", err
+		}
+		for _, item := range page.Items {
+			if item.Spec.Topology == w.name {
+				requests = append(requests, slim(&item))
+			}
+		}
+		if page.Continue == "" {
+			return requests, page.ResourceVersion, nil
+		}
+		next = page.Continue
+	}
 }
 
 // takeOver makes the domain live, once no write of an earlier controller can land.

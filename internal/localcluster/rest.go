@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"k8s.io/apimachinery/pkg/util/wait"
@@ -31,13 +32,13 @@ func (c *Cluster) AwaitRest(ctx context.Context, topology string) ([]v1alpha1.LS
 	return requests, nil
 }
 
-// atRest reads the requests last: the controller writes them first.
+// atRest reads the requests last: the controller writes them first. It uses no
+// field selector, since Kubernetes 1.30 has none for custom resources.
 func (c *Cluster) atRest(ctx context.Context, name string) ([]v1alpha1.LSPRequest, error) {
 	var (
 		topology v1alpha1.Topology
 		profiles v1alpha1.TrafficProfileList
 		requests v1alpha1.LSPRequestList
-		onIt     = client.MatchingFields{"spec.topology": name}
 	)
 	if err := c.Client.Get(ctx, client.ObjectKey{Name: name}, &topology); err != nil {
 		return nil, err
@@ -45,17 +46,18 @@ func (c *Cluster) atRest(ctx context.Context, name string) ([]v1alpha1.LSPReques
 	if topology.Status.ObservedGeneration != topology.Generation {
 		return nil, errors.New("the Topology is unanswered")
 	}
-	if err := c.Client.List(ctx, &profiles, onIt); err != nil {
+	if err := c.Client.List(ctx, &profiles); err != nil {
 		return nil, err
 	}
 	for _, p := range profiles.Items {
-		if p.Status.ObservedGeneration != p.Generation {
+		if p.Spec.Topology == name && p.Status.ObservedGeneration != p.Generation {
 			return nil, fmt.Errorf("TrafficProfile %s is unanswered", p.Name)
 		}
 	}
-	if err := c.Client.List(ctx, &requests, onIt); err != nil {
+	if err := c.Client.List(ctx, &requests); err != nil {
 		return nil, err
 	}
+	requests.Items = slices.DeleteFunc(requests.Items, func(r v1alpha1.LSPRequest) bool { return r.Spec.Topology != name })
 	for _, r := range requests.Items {
 		if r.Status.ObservedGeneration != r.Generation {
 			return nil, fmt.Errorf("LSPRequest %s/%s is unanswered", r.Namespace, r.Name)

@@ -196,8 +196,9 @@ func ready(conditions []metav1.Condition) metav1.Condition {
 // dump is the scene's objects as kubectl prints them.
 func (s scene) dump() string {
 	s.t.Helper()
-	return kubectl(s.t, "", "get", "topology", s.name, "-o", "json") +
-		kubectl(s.t, "", "get", "tp,lsp", "-A", "--field-selector", "spec.topology="+s.name, "-o", "json")
+	// Kubernetes 1.30 cannot select by spec.topology, but a scene's objects bear its name.
+	return kubectl(s.t, "", "get", "topology,tp", s.name, "--ignore-not-found", "-o", "json") +
+		kubectl(s.t, "", "get", "lsp", "-n", s.name, "-o", "json")
 }
 
 // plan returns the requests as trunkline plan answers them.

@@ -50,13 +50,23 @@ type Cluster struct {
 	ControllerConfig     *rest.Config
 	ControllerKubeconfig string
 
-	assets string
-	env    *envtest.Environment
+	assets   string
+	env      *envtest.Environment
+	watchdog *watchdog
 }
 
 // Start brings a cluster up, and the caller must Stop it. It never uses an
 // existing cluster, whatever the environment says.
 func Start(ctx context.Context) (*Cluster, error) {
+	root, err := Root()
+	if err != nil {
+		return nil, err
+	}
+	return StartWithCRDs(ctx, filepath.Join(root, "config", "crd", "bases"))
+}
+
+// StartWithCRDs is Start with the CRDs of another folder.
+func StartWithCRDs(ctx context.Context, crds string) (*Cluster, error) {
 	root, err := Root()
 	if err != nil {
 		return nil, err
@@ -70,18 +80,22 @@ func Start(ctx context.Context) (*Cluster, error) {
 		return nil, err
 	}
 	c := &Cluster{Root: root, Dir: dir, assets: assets}
-	c.env = c.environment()
+	c.watchdog, err = startWatchdog(dir)
+	if err != nil {
+		return nil, errors.Join(err, os.RemoveAll(dir))
+	}
+	c.env = c.environment(crds)
 	if err := c.start(ctx); err != nil {
 		return nil, errors.Join(err, c.Stop())
 	}
 	return c, nil
 }
 
-func (c *Cluster) environment() *envtest.Environment {
+func (c *Cluster) environment(crds string) *envtest.Environment {
 	env := &envtest.Environment{
 		UseExistingCluster:       new(false),
 		BinaryAssetsDirectory:    c.assets,
-		CRDDirectoryPaths:        []string{filepath.Join(c.Root, "config", "crd", "bases")},
+		CRDDirectoryPaths:        []string{crds},
 		ErrorIfCRDPathMissing:    true,
 		CRDInstallOptions:        envtest.CRDInstallOptions{MaxTime: patience},
 		ControlPlaneStartTimeout: patience,
@@ -101,6 +115,13 @@ func (c *Cluster) environment() *envtest.Environment {
 }
 
 func (c *Cluster) start(ctx context.Context) (err error) {
+	plane := &c.env.ControlPlane
+	if plane.Etcd.Path, err = c.watchdog.wrap(filepath.Join(c.assets, "etcd")); err != nil {
+		return err
+	}
+	if plane.APIServer.Path, err = c.watchdog.wrap(filepath.Join(c.assets, "kube-apiserver")); err != nil {
+		return err
+	}
 	if c.Config, err = c.env.Start(); err != nil {
 		return fmt.Errorf("start etcd and kube-apiserver from %s (KUBEBUILDER_ATTACH_CONTROL_PLANE_OUTPUT=true shows their logs): %w", c.assets, err)
 	}
@@ -178,9 +199,15 @@ func (c *Cluster) RestartAPIServer(ctx context.Context) error {
 	return c.awaitServing(ctx)
 }
 
-// Stop ends the API server and etcd, and removes their files. Stop controllers first.
+// Stop ends the API server and etcd, and removes their files. Stop controllers
+// first: any that still runs is killed.
 func (c *Cluster) Stop() error {
-	return errors.Join(c.env.Stop(), os.RemoveAll(c.Dir))
+	err := c.env.Stop()
+	if err == nil {
+		c.watchdog.forget("etcd")
+		c.watchdog.forget("kube-apiserver")
+	}
+	return errors.Join(err, c.watchdog.stop(), os.RemoveAll(c.Dir))
 }
 
 // EtcdURL is where the cluster's etcd listens. Its revisions are the API server's resourceVersions.

@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"syscall"
 	"time"
 
@@ -49,8 +50,13 @@ func (c *Cluster) StartController(ctx context.Context, binary string, flags ...s
 		return nil, err
 	}
 	p := &Controller{Process: cmd.Process, LogPath: log.Name(), probes: probes, done: make(chan struct{})}
+	name := filepath.Base(p.LogPath)
+	if err := c.watchdog.add(name, cmd.Process.Pid); err != nil {
+		return nil, errors.Join(err, cmd.Process.Kill(), cmd.Wait())
+	}
 	go func() {
 		p.exit = cmd.Wait()
+		c.watchdog.forget(name)
 		close(p.done)
 	}()
 	err = wait.PollUntilContextTimeout(ctx, 50*time.Millisecond, patience, true, func(ctx context.Context) (bool, error) {

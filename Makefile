@@ -28,6 +28,19 @@ test: ## Run all tests, those on a real API server included
 test-race: ## The short tests and their controllers under the race detector (needs a C compiler)
 	$(MAKE) test CGO_ENABLED=1 TESTFLAGS="-race -short $(TESTFLAGS)"
 
+# The oldest supported Kubernetes. The chart's kubeVersion and docs/install.md state it too.
+KUBERNETES ?= 1.30.3
+OLDEST_PACKAGES ?= ./internal/localcluster ./test/compat ./test/e2e
+
+.PHONY: test-oldest
+test-oldest: ## Test on Kubernetes 1.30.3, which micromamba installs once in ~/.cache/trunkline; KUBERNETES and OLDEST_PACKAGES choose
+	@assets=$$(hack/conda-assets.sh $(KUBERNETES)); \
+	KUBEBUILDER_ASSETS=$$assets go test -count=1 -timeout 30m $(TESTFLAGS) $(OLDEST_PACKAGES)
+
+.PHONY: record-release
+record-release: ## Record in test/compat what the tag or commit RELEASE does, for later builds to be tested against
+	@assets=$$(hack/assets.sh); KUBEBUILDER_ASSETS=$$assets hack/record-release.sh $(RELEASE)
+
 TRUNKLINE_BROWSER ?= chromium
 
 .PHONY: test-report
@@ -87,6 +100,10 @@ check-tidy: ## Fail if go.mod or go.sum is untidy
 .PHONY: assets
 assets: ## Build etcd, kube-apiserver and kubectl if needed, and print their folder
 	@hack/assets.sh
+
+.PHONY: assets-oldest
+assets-oldest: ## The same for Kubernetes 1.30.3, from conda-forge; set KUBEBUILDER_ASSETS to the folder to run any test on it
+	@hack/conda-assets.sh $(KUBERNETES)
 
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)

@@ -50,7 +50,9 @@ var (
 	gapDesc          = describe("solve_gap_ratio", "The last preallocation's proven distance from the optimum.")
 	demandDesc       = describe("solve_demand_bits_per_second", "What the classes asked for in the last preallocation.")
 	carriedDesc      = describe("solve_carried_bits_per_second", "What the last preallocation gave them.")
-	orphansDesc      = prometheus.NewDesc("trunkline_requests_without_topology", "Requests that wait for a Topology which does not exist.", nil, nil)
+	orphansDesc      = describe("orphaned_lsps", "LSPs that routers keep for the grace period although they have no request.")
+	uncountedDesc    = describe("orphaned_lsps_uncounted", "The orphaned LSPs whose bandwidth is not all set aside.")
+	noTopologyDesc   = prometheus.NewDesc("trunkline_requests_without_topology", "Requests that wait for a Topology which does not exist.", nil, nil)
 )
 
 // metrics is a collector. A scrape reads only what workers and the watch have
@@ -153,7 +155,8 @@ func (w *worker) countChange(before, after *v1alpha1.LSPRequest) {
 // Describe implements prometheus.Collector.
 func (m *metrics) Describe(out chan<- *prometheus.Desc) {
 	for _, desc := range []*prometheus.Desc{
-		validDesc, reservedDesc, linksDesc, linkReservedDesc, linkCapacityDesc, boundDesc, waitingDesc, gapDesc, demandDesc, carriedDesc, orphansDesc,
+		validDesc, reservedDesc, linksDesc, linkReservedDesc, linkCapacityDesc, boundDesc, waitingDesc, gapDesc, demandDesc, carriedDesc,
+		orphansDesc, uncountedDesc, noTopologyDesc,
 	} {
 		out <- desc
 	}
@@ -189,13 +192,13 @@ func (m *metrics) gauges() (all []prometheus.Metric) {
 			all = append(all, gauge(waitingDesc, float64(m.requests[standing{topology, reason}]), topology, reason))
 		}
 	}
-	orphans := 0
+	waiting := 0
 	for s, n := range m.requests {
 		if s.reason == v1alpha1.ReasonTopologyNotFound {
-			orphans += n
+			waiting += n
 		}
 	}
-	return append(all, gauge(orphansDesc, float64(orphans)))
+	return append(all, gauge(noTopologyDesc, float64(waiting)))
 }
 
 func (m *metrics) set(topology string, measured []prometheus.Metric) {
@@ -251,8 +254,10 @@ func (w *worker) measure() {
 			value, _ := t.Big().Float64()
 			measured = append(measured, gauge(desc, value, w.name))
 		}
-		_, _, reserved := w.domain.Engine().Totals()
+		_, _, reserved := w.domain.Totals()
 		total(reservedDesc, reserved)
+		orphans, uncounted := w.domain.Orphans()
+		measured = append(measured, gauge(orphansDesc, float64(orphans), w.name), gauge(uncountedDesc, float64(uncounted), w.name))
 		router := w.domain.Engine().Router()
 		if p := router.Preallocation(); p != nil {
 			total(demandDesc, p.Demand)

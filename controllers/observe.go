@@ -178,6 +178,7 @@ func (w *worker) accept(obj *v1alpha1.LSPRequest) {
 
 func (w *worker) forget(id engine.ID) {
 	w.gate.Forget(id)
+	w.domain.ReleaseOrphansOf(id)
 	w.domain.Forget(id)
 	w.releaseColor(id)
 	w.noteLanded(id)

@@ -87,7 +87,9 @@ func (o PCEPOptions) setUp(mgr ctrl.Manager, r *Reconciler) error {
 		terms.Lease = r.Lease.Remaining
 	}
 	log := slog.New(logr.ToSlogHandler(mgr.GetLogger().WithName("pcep")))
-	r.Fleet = provision.New(provision.Config{Session: terms, DryRun: o.DryRun, Log: log, Changed: func(topology string) { r.queue.Add(topology) }})
+	r.Fleet = provision.New(provision.Config{
+		Session: terms, DryRun: o.DryRun, ConfirmEvery: confirmEvery, Log: log, Changed: func(topology string) { r.queue.Add(topology) },
+	})
 	err = mgr.Add(manager.RunnableFunc(func(ctx context.Context) error {
 		listener, err := net.Listen("tcp", o.Address)
 		if err != nil {

@@ -10,6 +10,7 @@ import (
 
 	"k8s.io/apimachinery/pkg/api/equality"
 	"k8s.io/apimachinery/pkg/api/meta"
+	"k8s.io/apimachinery/pkg/types"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
 	"github.com/trunkline-te/trunkline/internal/domain"
@@ -32,6 +33,10 @@ type programming struct {
 	landed     map[engine.ID]struct{}
 	graceUntil time.Time
 	graced     bool
+
+	programmed   types.UID              // of the Topology that the fleet has the tunnels of
+	orphansDue   time.Time              // when a grace period next ends
+	colorWaiters map[engine.ID]struct{} // requests whose spec.color an orphan has
 }
 
 // noteLanded records that a request has a new version, or is gone.
@@ -50,6 +55,7 @@ func (w *worker) hearRouters() {
 	if w.Fleet == nil {
 		return
 	}
+	w.beginProgramming()
 	keys, offers := w.Fleet.News(w.name)
 	for _, key := range keys {
 		namespace, name, _ := strings.Cut(key, "/")
@@ -125,9 +131,12 @@ func (w *worker) follow(id engine.ID, change *provision.Change) {
 		tunnel.Hold = true
 		w.noteLanded(id)
 	}
-	if wanted {
+	switch {
+	case wanted:
 		change.Put = append(change.Put, tunnel)
-	} else {
+	case obj.Status.Tentative:
+		change.Disown = append(change.Disown, id.String())
+	default:
 		change.Drop = append(change.Drop, id.String())
 	}
 }
@@ -192,6 +201,9 @@ func (w *worker) standing(obj *v1alpha1.LSPRequest, next *v1alpha1.LSPRequestSta
 	router, lacking := w.domain.Ingress(obj, next)
 	if lacking != "" && next.Color == 0 {
 		return noRouterID(lacking)
+	}
+	if w.colorIsOrphans(obj, next) {
+		return w.awaitOrphansColor(obj)
 	}
 	rival := w.palette.Assign(obj, next)
 	switch was := &obj.Status; {

@@ -42,24 +42,31 @@ func (in *inbox) empty() bool {
 
 func (r *Reconciler) sources(c cache.Cache) []source.TypedSource[string] {
 	return []source.TypedSource[string]{
-		watch(c, &v1alpha1.Topology{}, r.topologyChanged),
-		watch(c, &v1alpha1.TrafficProfile{}, r.profileChanged),
-		watch(c, &v1alpha1.LSPRequest{}, r.requestChanged),
-		watch(c, namespaceMetadata(), r.namespaceChanged),
+		watch(c, &v1alpha1.Topology{}, r.topologyChanged, nil),
+		watch(c, &v1alpha1.TrafficProfile{}, r.profileChanged, nil),
+		watch(c, &v1alpha1.LSPRequest{}, r.requestChanged, r.requestVanished),
+		watch(c, namespaceMetadata(), r.namespaceChanged, nil),
 	}
 }
 
 // watch calls changed with nil for old on a creation, and for now on a deletion.
-func watch[T client.Object](c cache.Cache, kind T, changed func(old, now T)) source.TypedSource[string] {
+// Before that it calls vanished, unless nil, for a deletion that only a new list revealed.
+func watch[T client.Object](c cache.Cache, kind T, changed func(old, now T), vanished func(T)) source.TypedSource[string] {
 	type queue = workqueue.TypedRateLimitingInterface[string]
 	var none T
+	deleted := func(old T, missed bool) {
+		if missed && vanished != nil {
+			vanished(old)
+		}
+		changed(old, none)
+	}
 	return source.TypedKind(c, kind, handler.TypedFuncs[T, string]{
 		CreateFunc: func(_ context.Context, e event.TypedCreateEvent[T], _ queue) { changed(none, e.Object) },
-		DeleteFunc: func(_ context.Context, e event.TypedDeleteEvent[T], _ queue) { changed(e.Object, none) },
+		DeleteFunc: func(_ context.Context, e event.TypedDeleteEvent[T], _ queue) { deleted(e.Object, e.DeleteStateUnknown) },
 		UpdateFunc: func(_ context.Context, e event.TypedUpdateEvent[T], _ queue) {
 			// A watch that was cut off can miss a deletion and a creation under the same name.
 			if e.ObjectOld.GetUID() != e.ObjectNew.GetUID() {
-				changed(e.ObjectOld, none)
+				deleted(e.ObjectOld, true)
 				e.ObjectOld = none
 			}
 			changed(e.ObjectOld, e.ObjectNew)
@@ -100,6 +107,12 @@ func (r *Reconciler) requestChanged(old, now *v1alpha1.LSPRequest) {
 		}
 		in.requests[manifest.ID(s.obj)] = s
 	})
+}
+
+// requestVanished has the Topology read before the deletion is acted on. If the API
+// server has lost its data, that is gone too, and the routers keep their LSPs.
+func (r *Reconciler) requestVanished(old *v1alpha1.LSPRequest) {
+	r.post(old.Spec.Topology, func(in *inbox) { in.topology = true })
 }
 
 func (r *Reconciler) namespaceChanged(old, now *metav1.PartialObjectMetadata) {

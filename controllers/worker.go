@@ -108,7 +108,7 @@ func (w *worker) turn(ctx context.Context) (time.Duration, error) {
 		return 0, err
 	}
 	w.hearRouters()
-	err := w.decide(ctx)
+	err := errors.Join(w.confirmOwnership(ctx), w.decide(ctx))
 	if w.publish(ctx) && err == nil && w.atRest() {
 		err = w.summarize(ctx)
 	}
@@ -137,6 +137,7 @@ func (w *worker) decide(ctx context.Context) error {
 			return err
 		}
 	}
+	w.reviewOrphans(ctx)
 	e := w.domain.Engine()
 	if e.SolveDue() {
 		w.publish(ctx) // failovers do not wait for the solve

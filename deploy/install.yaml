@@ -499,7 +499,8 @@ spec:
                   cause:
                     description: |-
                       cause is PathBroken, Failover, Displaced (a link shrank), Preempted,
-                      Drained, Edited, Reoptimized, TooDeep (for the ingress's labels) or InvalidStatus.
+                      Drained, Edited, Reoptimized, TooDeep (for the ingress's labels), Adopted (the
+                      router's path replaced a tentative one) or InvalidStatus.
                     maxLength: 63
                     type: string
                   token:
@@ -689,6 +690,11 @@ spec:
                   way, its predecessor's or its own. It has no other meaning.
                 maxLength: 64
                 type: string
+              tentative:
+                description: |-
+                  tentative is true while the ingress router has yet to report whether it has
+                  this LSP already. If it has, its path replaces the one here.
+                type: boolean
             type: object
         required:
         - spec
@@ -1053,6 +1059,17 @@ spec:
                 x-kubernetes-list-map-keys:
                 - name
                 x-kubernetes-list-type: map
+              orphanGracePeriod:
+                description: |-
+                  orphanGracePeriod is how long a router keeps an LSP of this Topology whose
+                  request is missing and was not seen to be deleted, as after a cluster has been
+                  rebuilt; 1h if absent. A change applies at once, so 0s removes them now.
+                maxLength: 32
+                type: string
+                x-kubernetes-validations:
+                - message: must be a time with a unit, not negative, such as 250us,
+                    4ms, 30s, 2h or 7d
+                  rule: self.matches('^([0-9]+([.][0-9]+)? ?(ns|us|µs|μs|ms|s|m|h|d))+$')
               pairs:
                 description: |-
                   pairs are the ingress-egress pairs whose future traffic MIRA and MDWCRA
@@ -1691,6 +1708,90 @@ spec:
                   the requests; -1 until there is one.
                 format: int64
                 type: integer
+              orphans:
+                description: orphans is present while routers keep LSPs that have
+                  no request.
+                properties:
+                  count:
+                    description: count is their number. A backup that a router holds
+                      counts as one.
+                    format: int32
+                    type: integer
+                  routers:
+                    description: routers are the ingress routers that hold them.
+                    items:
+                      description: RouterOrphans describes the orphans on one ingress
+                        router.
+                      properties:
+                        count:
+                          description: count is the number of its orphans.
+                          format: int32
+                          type: integer
+                        links:
+                          description: |-
+                            links is the bandwidth that is set aside for them. A new leader goes by it
+                            until the router has reported. All routers together list at most 2,000.
+                          items:
+                            description: OrphanLinkUse is what one router's orphans
+                              hold on one direction of a link.
+                            properties:
+                              bitsPerSecond:
+                                description: bitsPerSecond is the bandwidth that they
+                                  hold.
+                                format: int64
+                                minimum: 1
+                                type: integer
+                              from:
+                                description: from is the node that this direction
+                                  leaves.
+                                maxLength: 128
+                                minLength: 1
+                                type: string
+                              name:
+                                description: name is the link's name.
+                                maxLength: 253
+                                type: string
+                              to:
+                                description: to is the node that it reaches.
+                                maxLength: 128
+                                minLength: 1
+                                type: string
+                            required:
+                            - bitsPerSecond
+                            - from
+                            - name
+                            - to
+                            type: object
+                          maxItems: 2000
+                          type: array
+                          x-kubernetes-list-type: atomic
+                        node:
+                          description: node is the router's name in spec.nodes.
+                          maxLength: 128
+                          minLength: 1
+                          type: string
+                        since:
+                          description: since is when the latest of them was found.
+                            Their grace period runs from then.
+                          format: date-time
+                          type: string
+                        uncounted:
+                          description: |-
+                            uncounted is how many of them do not have all their bandwidth set aside: the
+                            router reports no bandwidth or no path that can be followed, or a link is full.
+                          format: int32
+                          type: integer
+                      required:
+                      - count
+                      - node
+                      - since
+                      type: object
+                    maxItems: 5000
+                    type: array
+                    x-kubernetes-list-type: atomic
+                required:
+                - count
+                type: object
               pending:
                 description: pending counts the requests that have none.
                 format: int32

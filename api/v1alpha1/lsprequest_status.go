@@ -67,6 +67,11 @@ type LSPRequestStatus struct {
 	// +kubebuilder:validation:Maximum=4294967295
 	Color int64 `json:"color,omitempty"`
 
+	// tentative is true while the ingress router has yet to report whether it has
+	// this LSP already. If it has, its path replaces the one here.
+	// +optional
+	Tentative bool `json:"tentative,omitempty"`
+
 	// admitted holds the terms that the LSP was bound on. They outlive an edit
 	// that does not fit.
 	// +optional
@@ -168,7 +173,8 @@ type LostReservation struct {
 // Move records why an LSP left a path.
 type Move struct {
 	// cause is PathBroken, Failover, Displaced (a link shrank), Preempted,
-	// Drained, Edited, Reoptimized, TooDeep (for the ingress's labels) or InvalidStatus.
+	// Drained, Edited, Reoptimized, TooDeep (for the ingress's labels), Adopted (the
+	// router's path replaced a tentative one) or InvalidStatus.
 	// +required
 	// +kubebuilder:validation:MaxLength=63
 	Cause string `json:"cause"`

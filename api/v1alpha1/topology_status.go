@@ -70,6 +70,10 @@ type TopologyStatus struct {
 	// +optional
 	Reoptimizing *ReoptimizationClaim `json:"reoptimizing,omitempty"`
 
+	// orphans is present while routers keep LSPs that have no request.
+	// +optional
+	Orphans *OrphanStatus `json:"orphans,omitempty"`
+
 	// stamp identifies the controller process that last took this topology over.
 	// +optional
 	// +kubebuilder:validation:MaxLength=64

@@ -104,6 +104,12 @@ type TopologySpec struct {
 	// +optional
 	// +kubebuilder:validation:MaxLength=128
 	Reoptimize string `json:"reoptimize,omitempty"`
+
+	// orphanGracePeriod is how long a router keeps an LSP of this Topology whose
+	// request is missing and was not seen to be deleted, as after a cluster has been
+	// rebuilt; 1h if absent. A change applies at once, so 0s removes them now.
+	// +optional
+	OrphanGracePeriod Duration `json:"orphanGracePeriod,omitempty"`
 }
 
 // NodeName names a node. Any text will do: "ams", "São Paulo", "pe1/ge-0/0/1".

@@ -15,12 +15,21 @@ type Answer struct {
 	Generation int64
 	// Keep leaves the binding in the status as it stands. Only the verdict, if any, is written.
 	Keep bool
+	// Tentative says that the binding may yet give way to what the routers report.
+	Tentative bool
+	// Color, unless zero, is that of the LSP which the router already has for the request.
+	Color int64
 }
 
 // Status writes the answer as the status that follows old.
 func (a *Answer) Status(old *v1alpha1.LSPRequestStatus, now time.Time) v1alpha1.LSPRequestStatus {
 	if !a.Keep {
-		return manifest.RequestStatus(old, a.Generation, &a.Outcome, now)
+		s := manifest.RequestStatus(old, a.Generation, &a.Outcome, now)
+		if a.Color != 0 && !isFirm(old) && !a.Tentative {
+			s.Color = a.Color
+		}
+		s.Tentative = a.Tentative && (s.Path != nil || s.Color != 0)
+		return s
 	}
 	s := *old
 	// A frozen LSP that is bound as it asks still carries traffic, and stays Ready.
@@ -42,7 +51,12 @@ func (d *Domain) Answers() []Answer {
 
 func (d *Domain) collect() {
 	for _, c := range d.engine.Changes() {
-		d.answers = append(d.answers, Answer{Change: c, Generation: d.requests[c.ID].Generation})
+		if c.ID.Namespace == orphanNamespace {
+			continue
+		}
+		a := Answer{Change: c, Generation: d.requests[c.ID].Generation}
+		d.noteAnswer(&a)
+		d.answers = append(d.answers, a)
 	}
 }
 

@@ -31,13 +31,14 @@ type Domain struct {
 
 	depths     map[netip.Addr]int // that routers have announced
 	signalling signalling
+	orphans    orphans
 }
 
 // New returns the Domain of the named Topology, which is missing so far.
 func New(name string) *Domain {
 	return &Domain{
 		name: name, config: compile(name, nil, nil, &config{}),
-		requests: map[engine.ID]*v1alpha1.LSPRequest{}, namespaces: map[string]*namespace{},
+		requests: map[engine.ID]*v1alpha1.LSPRequest{}, namespaces: map[string]*namespace{}, orphans: newOrphans(),
 	}
 }
 
@@ -49,6 +50,7 @@ func (d *Domain) Configure(topology *v1alpha1.Topology, profiles []*v1alpha1.Tra
 	if d.config.same(old) && !d.Frozen() {
 		return nil
 	}
+	d.unreserveAll()
 	changed := d.reviewAccess(slices.Collect(maps.Keys(d.namespaces))...)
 	switch {
 	case d.Frozen():
@@ -92,16 +94,19 @@ func (d *Domain) Observe(obj *v1alpha1.LSPRequest) {
 		d.answerFrozen(obj)
 	case !d.Live():
 	case old == nil:
+		d.makeWayForRestored(obj)
 		d.adopt(obj, false)
 		d.collect()
 	case old.Generation != obj.Generation:
 		d.engine.Put(d.request(obj))
+		d.noteEdit(obj)
 	}
 }
 
 // Forget drops a request that was deleted.
 func (d *Domain) Forget(id engine.ID) {
 	delete(d.requests, id)
+	d.noteDeletion(id)
 	d.answers = slices.DeleteFunc(d.answers, func(a Answer) bool { return a.ID == id })
 	if d.Live() {
 		d.engine.Delete(id)
@@ -142,6 +147,8 @@ func (d *Domain) Settle(ctx context.Context) error {
 			return err
 		}
 	}
+	d.followGraph()
+	d.reserveForOrphans()
 	defer d.collect()
 	return d.engine.SettleWith(ctx, d.Solve)
 }

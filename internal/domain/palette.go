@@ -67,11 +67,16 @@ func (p *Palette) Assign(obj *v1alpha1.LSPRequest, next *v1alpha1.LSPRequestStat
 		}
 		return new(p.holders[wish])
 	}
-	sum := sha256.Sum256([]byte(obj.Spec.Topology + "/" + id.String()))
-	for color, n := had, int64(binary.BigEndian.Uint32(sum[:])); !take(color); n++ {
-		color = firstAssigned + n%firstAssigned
+	for color, attempt := had, 0; !take(color); attempt++ {
+		color = assignedColor(obj, attempt)
 	}
 	return nil
+}
+
+// assignedColor is the color that a request gets if those of the earlier attempts are taken.
+func assignedColor(obj *v1alpha1.LSPRequest, attempt int) int64 {
+	sum := sha256.Sum256([]byte(obj.Spec.Topology + "/" + manifest.ID(obj).String()))
+	return firstAssigned + (int64(binary.BigEndian.Uint32(sum[:]))+int64(attempt))%firstAssigned
 }
 
 func (p *Palette) take(id engine.ID, s shade) bool {

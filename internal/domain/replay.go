@@ -22,7 +22,9 @@ const FieldManager = "trunkline"
 //
 // It returns the requests that an earlier controller may have been writing to.
 func (d *Domain) Replay() (unsettled []engine.ID, err error) {
-	d.engine, d.answers = engine.New(), nil
+	d.Suspend()
+	d.restartAdoption()
+	d.engine = engine.New()
 	if err := d.engine.Configure(d.config.net, d.config.classes.All, d.config.missing); err != nil {
 		d.engine = nil
 		return nil, err
@@ -106,6 +108,7 @@ func (d *Domain) adopt(obj *v1alpha1.LSPRequest, trusted bool) {
 		was.Verdict.Reason = engine.Reason(ready.Reason)
 	}
 	d.engine.Adopt(req, was, trusted)
+	d.noteArrival(obj, was.Binding)
 }
 
 // plausible reports whether a controller could have bound the request on these terms.

@@ -38,15 +38,16 @@ func (d *Domain) TopologyStatus(old *v1alpha1.TopologyStatus, now time.Time) v1a
 		}
 		c.SetReady(engine.Verdict{Reason: v1alpha1.ReasonInvalidSpec, Message: manifest.Describe(d.config.faults), Stalled: true}, "", "")
 		c.Remove(v1alpha1.ConditionDrained)
-		s.Conditions, s.Reoptimizing = c.List, old.Reoptimizing
+		s.Conditions, s.Reoptimizing, s.Orphans = c.List, old.Reoptimizing, old.Orphans
 		if t.Spec.Reoptimize != "" {
 			s.Reoptimization = lastReoptimization(t.Spec.Reoptimize, old)
 		}
 		return s
 	}
 
-	bound, pending, reserved := d.engine.Totals()
+	bound, pending, reserved := d.Totals()
 	s.Bound, s.Pending, s.Reserved = int32(bound), int32(pending), v1alpha1.NewTotalBandwidth(reserved.Big())
+	s.Orphans = d.orphanStatus()
 	d.describeLinks(&s)
 	d.describeDrain(&s, c)
 	if p := d.engine.Router().Preallocation(); p != nil {

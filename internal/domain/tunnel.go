@@ -118,12 +118,12 @@ func (d *Domain) Tunnel(obj *v1alpha1.LSPRequest) (provision.Tunnel, bool) {
 	}
 	ingress, egress := ends(obj, &obj.Status)
 	t := provision.Tunnel{
-		Key: manifest.ID(obj).String(), Router: address, Color: uint32(obj.Status.Color), Hold: true,
+		Key: manifest.ID(obj).String(), Router: address, Color: uint32(obj.Status.Color), Hold: true, Tentative: obj.Status.Tentative,
 		Source: manifest.ParseAddress(d.router(ingress).RouterID), Destination: manifest.ParseAddress(d.router(egress).RouterID),
 	}
 	// While a new status is sure to follow, the LSP is kept, to be updated in place.
 	b := manifest.Outcome(obj).Binding
-	if b == nil {
+	if b == nil || t.Tentative {
 		ready := meta.FindStatusCondition(obj.Status.Conditions, v1alpha1.ConditionReady)
 		return t, obj.Status.Path != nil || ready != nil && ready.Reason == v1alpha1.ReasonRestoring
 	}
@@ -150,11 +150,7 @@ func (d *Domain) route(named *engine.Route) (r provision.Route, sound bool) {
 		r.Labels = append(r.Labels, wire.Hop{Label: s.Label})
 	}
 	for _, a := range path {
-		link := &d.config.topology.Spec.Links[g.Link[a]]
-		far := link.FromAddress
-		if g.Forward(a) {
-			far = link.ToAddress
-		}
+		far := d.farAddress(a)
 		if far == "" {
 			r.Addresses = nil
 			break
@@ -162,4 +158,13 @@ func (d *Domain) route(named *engine.Route) (r provision.Route, sound bool) {
 		r.Addresses = append(r.Addresses, wire.Hop{Address: manifest.ParseAddress(far)})
 	}
 	return r, true
+}
+
+// farAddress is that of the interface where an arc ends, or empty.
+func (d *Domain) farAddress(a network.Arc) string {
+	link := &d.config.topology.Spec.Links[d.Graph().Link[a]]
+	if d.Graph().Forward(a) {
+		return link.ToAddress
+	}
+	return link.FromAddress
 }

@@ -65,6 +65,7 @@ func Network(t *v1alpha1.Topology) (*engine.Network, field.ErrorList) {
 		return nil, c.faults
 	}
 	c.routers(&t.Spec)
+	c.duration(specPath.Child("orphanGracePeriod"), t.Spec.OrphanGracePeriod, 0)
 	net.Depths = map[network.Node]int{}
 	for i, n := range t.Spec.Nodes {
 		if n.MaxSIDDepth > 0 && n.PathSetup != v1alpha1.PathSetupRSVP {

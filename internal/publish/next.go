@@ -124,7 +124,7 @@ func (g *Gate) unblock(p *pass, now time.Time, settled bool) {
 	// by later moves. The last to be decided steps aside for a moment.
 	for _, e := range slices.Backward(p.blocked) {
 		if inTheWay(e.held.beyond(g.needs(e, e.want))) {
-			e.stopgap = &domain.Answer{Generation: e.want.Generation, Change: engine.Change{ID: e.want.ID, Outcome: engine.Outcome{
+			e.stopgap = &domain.Answer{Generation: e.want.Generation, Tentative: e.obj.Status.Tentative, Change: engine.Change{ID: e.want.ID, Outcome: engine.Outcome{
 				Move:    e.want.Move,
 				Verdict: engine.Verdict{Reason: engine.Restoring, Message: "the LSP is changing places with another"},
 			}}}

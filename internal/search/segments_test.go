@@ -72,6 +72,13 @@ func TestSegmentsForceThePathWithTheFewestLabels(t *testing.T) {
 			if want := fewestLabels(g, p); ok != (want < 100) || ok && len(list) != want {
 				t.Fatalf("%v takes %d labels, got %v (%v)", p, want, list, ok)
 			}
+			var labels []uint32
+			for _, segment := range list {
+				labels = append(labels, segment.Label)
+			}
+			if back := s.Follow(from, labels); ok && !slices.Equal(back, p) {
+				t.Fatalf("the labels %v of %v lead along %v", labels, p, back)
+			}
 			rest := p
 			for _, segment := range list {
 				n := slices.Index(rest, segment.Last) + 1

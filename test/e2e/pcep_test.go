@@ -2,7 +2,6 @@ package e2e
 
 import (
 	"fmt"
-	"net"
 	"net/netip"
 	"slices"
 	"strings"
@@ -63,11 +62,7 @@ func (s scene) awaitRouter(router *pcctest.Router, want string) {
 }
 
 func TestPCEP(t *testing.T) {
-	// No other test uses this address, so the port stays free while no controller has it.
-	listener, err := net.Listen("tcp", "127.0.3.100:0")
-	must(t, err)
-	address := listener.Addr().String()
-	must(t, listener.Close())
+	address := unusedAddress(t, "127.0.3.100")
 	s, router, topology := newRoutedScene(t)
 	router.Offer.MaxDepth = 1
 	kubectl(t, "", "apply", "-f", cluster.Root+"/config/pcep/service.yaml", "-f", cluster.Root+"/config/pcep/rbac.yaml", "-n", localcluster.Namespace)
@@ -128,12 +123,17 @@ func TestPCEP(t *testing.T) {
 		s.delete(s.getRequest("late"))
 		before := router.Operations()
 		lead("192.0.2.2", func(pce *localcluster.Controller) {
+			// No controller saw that deletion, so the LSP is kept until the operator says otherwise.
+			s.awaitOrphans(1)
+			s.awaitRouter(router, "late 16002, x 16002")
+			s.setGracePeriod("0s")
 			s.awaitRouter(router, "x 16002")
 			time.Sleep(500 * time.Millisecond)
 			if now := s.getRequest("x"); now.ResourceVersion != atRest.ResourceVersion || router.Operations() != before+1 {
 				t.Errorf("a restart took %d operations, and left the status %+v", router.Operations()-before, now.Status)
 			}
 			deleteTheTopologyFirst(t, pce, address)
+			deleteEverythingByMistake(t, address)
 		})
 	})
 	// With PCEP off again, nothing is claimed about routers.
@@ -161,7 +161,32 @@ func deleteTheTopologyFirst(t *testing.T, pce *localcluster.Controller, address 
 	s.awaitRouter(router, "left 16003 16002")
 
 	s.apply(topology)
+	s.awaitOrphans(1)
+	s.setGracePeriod("0s")
 	s.awaitRouter(router, "")
+}
+
+// deleteEverythingByMistake leaves the profile, so that the controller serves the name throughout.
+func deleteEverythingByMistake(t *testing.T, address string) {
+	s, router, topology := newRoutedScene(t)
+	request := s.request("kept", "ingress: a, egress: b, bandwidth: 1G")
+	s.apply(topology, s.profile("{ingress: a, egress: b, bandwidth: 1G}"), request)
+	router.Connect(t, address)
+	s.awaitProgrammed("kept", v1alpha1.ReasonUp)
+
+	s.delete(s.getTopology())
+	s.await("the profile", v1alpha1.ReasonTopologyNotFound, func() string { return ready(s.getProfile().Status.Conditions).Reason })
+	s.delete(s.getRequest("kept"))
+	// The requests come by one watch, so the controller has seen that deletion once it answers this one.
+	s.apply(s.request("witness", "ingress: a, egress: b, bandwidth: 11G"))
+	s.awaitRequest("witness", v1alpha1.ReasonTopologyNotFound)
+	s.apply(topology)
+	s.awaitOrphans(1)
+	s.apply(request)
+	s.awaitProgrammed("kept", v1alpha1.ReasonUp)
+	if n := router.Operations(); n != 1 {
+		t.Errorf("it took %d operations", n)
+	}
 }
 
 func TestPlanNamesBadAddressesAndSIDs(t *testing.T) {

@@ -20,7 +20,7 @@ func TestABurstOnASlowLinkToABusyRouter(t *testing.T) {
 	needInterop(t)
 	const count = 600
 	servePCEAddress(t)
-	r := newRouter(t, "c", 3, false)
+	r := newRouter(t, "c", 3, "")
 	if out, err := exec.Command("tc", "qdisc", "add", "dev", r.link, "root", "tbf", "rate", "1mbit", "burst", "1600", "latency", "5s").CombinedOutput(); err != nil {
 		t.Logf("the link keeps its full speed, as tc says: %v: %s", err, out)
 	}

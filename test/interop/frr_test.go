@@ -54,12 +54,15 @@ func servePCEAddress(t *testing.T) {
 	run(t, "ip", "address", "replace", pceAddress+"/32", "dev", "lo")
 }
 
-// A watched router logs its labels, and has short timers so that both ends notice a cut soon.
-func newRouter(t *testing.T, name string, number int, watched bool) *router {
+// watchedTimers are short, so that both ends notice a cut soon.
+const watchedTimers = "timer keep-alive 2 dead-timer 8"
+
+// A router that is given timers also logs its labels.
+func newRouter(t *testing.T, name string, number int, timers string) *router {
 	t.Helper()
-	var debug, timers string
-	if watched {
-		debug, timers = "debug pathd pcep basic path", "timer keep-alive 2 dead-timer 8"
+	var debug string
+	if timers != "" {
+		debug = "debug pathd pcep basic path"
 	}
 	dir, err := os.MkdirTemp("", "trunkline-frr-")
 	must(t, err)

@@ -105,27 +105,27 @@ func (l *lab) expect(r *router, labels map[string]string) {
 
 func (l *lab) step(name string) { l.t.Log(time.Now().Format(time.TimeOnly), name) }
 
-func TestRoutersFollowTheStatuses(t *testing.T) {
-	needInterop(t)
+// newLab starts a cluster that has the Topology, and its controller.
+func newLab(t *testing.T, topology string) *lab {
 	servePCEAddress(t)
-	// The API server wants a default route to pick its address from.
-	run(t, "ip", "link", "add", "stub", "type", "veth", "peer", "name", "stub-end")
-	run(t, "ip", "address", "add", "192.0.2.1/24", "dev", "stub")
-	run(t, "ip", "link", "set", "stub", "up")
-	run(t, "ip", "link", "set", "stub-end", "up")
-	run(t, "ip", "route", "add", "default", "via", "192.0.2.2")
 	cluster, err := localcluster.Start(t.Context())
 	must(t, err)
 	t.Cleanup(func() { must(t, cluster.Stop()) })
 	l := &lab{t: t, cluster: cluster}
-	l.apply(fmt.Sprintf(topology, "Up"))
+	l.apply(topology)
 	l.startController()
 	t.Cleanup(func() {
 		if err := l.controller.Stop(); err != nil || t.Failed() {
 			t.Errorf("the controller ended with %v:\n%s", err, l.controller.Log())
 		}
 	})
-	a, b := newRouter(t, "a", 1, true), newRouter(t, "b", 2, true)
+	return l
+}
+
+func TestRoutersFollowTheStatuses(t *testing.T) {
+	needInterop(t)
+	l := newLab(t, fmt.Sprintf(topology, "Up"))
+	a, b := newRouter(t, "a", 1, watchedTimers), newRouter(t, "b", 2, watchedTimers)
 	a.startPathd()
 	b.startPathd()
 
@@ -187,6 +187,8 @@ func TestRoutersFollowTheStatuses(t *testing.T) {
 	delete(onA, long1)
 	l.apply(request("late", ab), fmt.Sprintf(topology, "Up"))
 	l.startController()
+	await(t, "the orphans", "1, 0 uncounted", l.orphans) // as no controller saw the deletion
+	l.endGracePeriod()
 	// These have not moved, but the IGP now takes ab, so a node SID no longer forces them.
 	onA["late"], onA[long2], onB["back"] = "24012", "16004 24042", "16003 24031"
 	l.expect(a, onA)

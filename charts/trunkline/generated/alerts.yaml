@@ -47,6 +47,13 @@ spec:
           annotations:
             summary: "{{ $value }} requests name a Topology that does not exist."
             description: "Apply the Topology, or delete the requests."
+        - alert: TrunklineOrphanedLSPs
+          expr: max by (topology) (trunkline_orphaned_lsps) > 0
+          for: 10m
+          labels: {severity: warning}
+          annotations:
+            summary: "Routers keep {{ $value }} LSPs of {{ $labels.topology }} that have no request."
+            description: "They are removed when the grace period ends. Apply their requests, or lengthen the Topology's spec.orphanGracePeriod."
         - alert: TrunklineLinkNearlyFull
           expr: max by (topology, link, from, to) (trunkline_link_reserved_bits_per_second / trunkline_link_capacity_bits_per_second) > 0.9
           for: 30m

@@ -27,8 +27,10 @@ type Config struct {
 	Window int
 	// MaxLSPs is the most that one router may report; 100,000 if zero.
 	MaxLSPs int
-	// Changed, unless nil, is called when a topology comes to have News. It must
-	// neither block nor call the Fleet.
+	// ConfirmEvery, unless zero, is for how long a call of Confirm lets a topology's operations be sent.
+	ConfirmEvery time.Duration
+	// Changed, unless nil, is called when a topology comes to have News or Orphans,
+	// or to await confirmation. It must neither block nor call the Fleet.
 	Changed func(topology string)
 	// Log is silent if nil.
 	Log *slog.Logger
@@ -51,6 +53,12 @@ type topology struct {
 	complete bool
 	changed  map[string]bool
 	offers   map[netip.Addr]wire.Open
+
+	released map[netip.Addr]map[string]bool // the names to remove from each router
+	unlisted map[netip.Addr]bool            // the routers whose orphans are to be listed again
+
+	confirmedAt        time.Time
+	awaitsConfirmation bool
 }
 
 // placed is a tunnel that is wanted on a router.
@@ -78,7 +86,10 @@ func New(c Config) *Fleet {
 func (f *Fleet) topology(name string) *topology {
 	tag := tagOf(name)
 	if f.topologies[tag] == nil {
-		f.topologies[tag] = &topology{name: name, tag: tag, tunnels: map[string]*placed{}, changed: map[string]bool{}, offers: map[netip.Addr]wire.Open{}}
+		f.topologies[tag] = &topology{
+			name: name, tag: tag, tunnels: map[string]*placed{}, changed: map[string]bool{}, offers: map[netip.Addr]wire.Open{},
+			released: map[netip.Addr]map[string]bool{}, unlisted: map[netip.Addr]bool{},
+		}
 	}
 	return f.topologies[tag]
 }
@@ -93,12 +104,13 @@ func (f *Fleet) router(address netip.Addr) *router {
 // Change is an edit to what a topology wants. All of it takes effect at once.
 type Change struct {
 	// Whole says that Routers and Put are all that the topology has. From then
-	// on, until Freeze, its other LSPs are removed as orphans.
+	// on, until Freeze, its released LSPs are removed and its others are orphans.
 	Whole bool
 	// Routers may connect. Unless Whole is set, so may those of earlier changes.
 	Routers []netip.Addr
 	Put     []Tunnel
-	Drop    []string // by key
+	// Drop and Disown end tunnels, by key. Drop releases their LSPs, and Disown leaves them as orphans.
+	Drop, Disown []string
 }
 
 // Apply changes what a topology wants.
@@ -118,6 +130,9 @@ func (f *Fleet) Apply(name string, c Change) {
 		t.addresses[address] = true
 	}
 	for _, key := range c.Drop {
+		f.retire(t, key)
+	}
+	for _, key := range c.Disown {
 		f.drop(t, key)
 	}
 	kept := map[string]bool{}
@@ -130,7 +145,7 @@ func (f *Fleet) Apply(name string, c Change) {
 	}
 	for key := range t.tunnels {
 		if !kept[key] {
-			f.drop(t, key)
+			f.retire(t, key)
 		}
 	}
 	for _, r := range f.routers {
@@ -139,6 +154,9 @@ func (f *Fleet) Apply(name string, c Change) {
 		}
 	}
 	t.complete = true
+	for address := range t.addresses {
+		f.relist(t, address)
+	}
 	f.dismiss()
 }
 
@@ -159,6 +177,7 @@ func (f *Fleet) Forget(name string) {
 		for key := range t.tunnels {
 			f.drop(t, key)
 		}
+		f.resume()
 		f.dismiss()
 	}
 }
@@ -174,7 +193,7 @@ func (f *Fleet) warnOfLeftovers(t *topology) {
 			}
 		}
 		if left > 0 {
-			f.config.Log.Info("A router keeps the LSPs of a Topology that is no longer served; if it was deleted, apply it again to have them removed",
+			f.config.Log.Info("A router keeps the LSPs of a Topology that is no longer served; if it was deleted, apply it again with an orphanGracePeriod of 0s to have them removed",
 				"topology", t.name, "router", address.String(), "lsps", left, "prefix", "tl-"+t.tag)
 		}
 	}
@@ -201,17 +220,32 @@ func (f *Fleet) admits(address netip.Addr) bool {
 }
 
 func (f *Fleet) put(t *topology, tunnel *Tunnel) {
-	if old := t.tunnels[tunnel.Key]; old != nil && reflect.DeepEqual(&old.Tunnel, tunnel) {
+	switch old := t.tunnels[tunnel.Key]; {
+	case old == nil:
+	case reflect.DeepEqual(&old.Tunnel, tunnel):
 		return
+	case old.Tentative:
+		f.drop(t, tunnel.Key)
+	default:
+		f.retire(t, tunnel.Key)
 	}
-	f.drop(t, tunnel.Key)
 	p := &placed{Tunnel: *tunnel, topology: t, name: tunnel.name(t.tag, false), backup: tunnel.name(t.tag, true), state: Away}
 	r := f.router(p.Router)
+	delete(t.released[p.Router], p.name)
+	delete(t.released[p.Router], p.backup)
 	t.tunnels[p.Key], r.wanted[p.name], r.wanted[p.backup] = p, p, p
 	r.policies[p.policy()] = append(r.policies[p.policy()], p)
 	if r.peer != nil {
 		p.state = State{}
 		r.peer.review(p.name, p.backup)
+	}
+}
+
+// retire ends a tunnel and releases its LSPs.
+func (f *Fleet) retire(t *topology, key string) {
+	if p := t.tunnels[key]; p != nil {
+		f.release(t, p.Router, p.name, p.backup)
+		f.drop(t, key)
 	}
 }
 
@@ -269,7 +303,13 @@ func (f *Fleet) News(topology string) (keys []string, offers map[netip.Addr]wire
 }
 
 func (f *Fleet) announce(t *topology) {
-	if len(t.changed)+len(t.offers) == 0 && f.config.Changed != nil {
+	if len(t.changed)+len(t.offers) == 0 {
+		f.notify(t)
+	}
+}
+
+func (f *Fleet) notify(t *topology) {
+	if f.config.Changed != nil {
 		f.config.Changed(t.name)
 	}
 }

@@ -183,11 +183,13 @@ func TestBackups(t *testing.T) {
 	}
 }
 
-func TestOnlyOrphansOfLiveTopologiesAreRemoved(t *testing.T) {
+func TestOnlyReleasedLSPsOfLiveTopologiesAreRemoved(t *testing.T) {
 	r, kept, gone := newRig(t, Config{}), tunnel("kept", 1, 16), tunnel("gone", 2, 16)
 	r.Apply("net", Change{Routers: []netip.Addr{first}})
+	r.want("frozen", gone)
 	r.want("frozen")
 	r.Freeze("frozen")
+	r.Release("net", []Orphan{{Router: first, Name: gone.name(tagOf("net"), false)}})
 	c := r.open(pcctest.SR)
 	foreign := held("net", 1, gone)
 	foreign.Name = "tl-made-by-hand"
@@ -196,7 +198,7 @@ func TestOnlyOrphansOfLiveTopologiesAreRemoved(t *testing.T) {
 	r.want("net", kept)
 	a, b := next[wire.Initiate](t, c), next[wire.Initiate](t, c)
 	if !a.Delete || !b.Delete || !a.Delegated || a.ID != 4 || b.ID != 6 {
-		t.Fatalf("got %+v and %+v, want the orphan and the duplicate removed", a, b)
+		t.Fatalf("got %+v and %+v, want the released LSP and the duplicate removed", a, b)
 	}
 	report(c, wire.LSP{ID: 4, Removed: true}, wire.LSP{ID: 6, Removed: true})
 	r.await("kept", Up)
@@ -205,6 +207,7 @@ func TestOnlyOrphansOfLiveTopologiesAreRemoved(t *testing.T) {
 
 func TestANewLSPWaitsForTheSyncAndForRemovals(t *testing.T) {
 	r := newRig(t, Config{})
+	r.want("net", tunnel("old", 1, 16))
 	r.want("net", tunnel("new", 1, 16))
 	c := r.open(pcctest.SR)
 	report(c, held("net", 1, tunnel("old", 1, 16)))
@@ -326,6 +329,7 @@ func TestASlowRouterDelaysNoOther(t *testing.T) {
 func TestDryRun(t *testing.T) {
 	var log bytes.Buffer
 	r := newRig(t, Config{DryRun: true, Log: slog.New(slog.NewTextHandler(&log, nil))})
+	r.want("net", tunnel("gone", 3, 16))
 	r.want("net", tunnel("new", 1, 16, 17), tunnel("moved", 2, 18))
 	c := r.open(pcctest.SR)
 	c.Sync(held("net", 1, tunnel("moved", 2, 19)), held("net", 2, tunnel("gone", 3, 16)))

@@ -28,6 +28,11 @@ type peer struct {
 	named     map[string][]*reported // Trunkline's own; more than one is a duplicate
 	instances int
 
+	syncedAt    time.Time
+	sweepAt     time.Time       // when to forget the released names that it does not have
+	listed      map[string]bool // names that were last listed as orphans
+	unconfirmed map[string]bool // names that wait for their topology to be confirmed
+
 	due        map[string]bool       // names to compare
 	parked     map[string]bool       // names that wait for a removal
 	operations map[string]*operation // the last for each name, until it has had its effect
@@ -57,9 +62,13 @@ func (r *reported) current() *wire.LSP { return &r.instances[len(r.instances)-1]
 
 func newPeer(f *Fleet, r *router, address netip.Addr, s *session.Session) *peer {
 	p := &peer{
-		fleet: f, router: r, address: address, session: s, wake: make(chan struct{}, 1), synced: !s.Peer.Stateful,
+		fleet: f, router: r, address: address, session: s, wake: make(chan struct{}, 1),
 		lsps: map[uint32]*reported{}, named: map[string][]*reported{}, due: map[string]bool{}, parked: map[string]bool{},
 		operations: map[string]*operation{}, awaited: map[uint32]*operation{}, queued: map[string]bool{},
+		listed: map[string]bool{}, unconfirmed: map[string]bool{},
+	}
+	if !s.Peer.Stateful {
+		p.noteSynced()
 	}
 	p.reviewAll()
 	return p
@@ -92,7 +101,7 @@ func (p *peer) reviewAll() {
 func (p *peer) takeReport(l *wire.LSP) {
 	if p.reportDue = (time.Time{}); l.ID == 0 {
 		if !l.Sync && !p.synced {
-			p.synced = true
+			p.noteSynced()
 			p.reviewAll()
 		}
 		return
@@ -254,6 +263,7 @@ func (p *peer) expire(now time.Time) {
 	if !p.synced {
 		p.awaitReport(now)
 	}
+	p.sweep(now)
 	if p.fleet.config.DryRun {
 		return
 	}

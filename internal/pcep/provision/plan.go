@@ -74,13 +74,14 @@ func (p *peer) plan() []*operation {
 	}
 	run, due := pass{peer: p}, p.due
 	p.due = map[string]bool{}
+	p.noteOrphans(due)
 	for len(p.queue) > 0 && !p.windowFull() {
 		name := p.queue[0]
 		p.queue = p.queue[1:]
 		delete(p.queued, name)
 		run.examine(name)
 	}
-	// Orphans go first, since a new LSP may need the color of one.
+	// Removals go first, since a new LSP may need the color of one.
 	for name := range due {
 		if p.router.wanted[name] == nil {
 			run.examine(name)
@@ -100,7 +101,9 @@ func (p *pass) examine(name string) {
 	t := p.router.wanted[name]
 	if t == nil {
 		p.reclaim(name)
-		p.discard(name)
+		if owner := p.fleet.topologies[tagIn(name)]; owner == nil || !p.isOrphan(owner, name) {
+			p.discard(name)
+		}
 		return
 	}
 	p.reclaim(t.name)
@@ -335,7 +338,7 @@ func (p *pass) create(t *placed, name string, want wire.LSP) State {
 }
 
 // start sends an operation, unless the name has one under way, this very one has
-// just failed, or the window is full.
+// just failed, its topology must be confirmed first, or the window is full.
 func (p *pass) start(k kind, name, title string, l wire.LSP) State {
 	op, last := &operation{kind: k, name: name, title: title, lsp: l, outcome: Underway}, p.operations[name]
 	again := last != nil && last.kind == k && last.lsp.ID == l.ID && slices.Equal(last.lsp.Path, l.Path) && (!k.hasPath() || sameTerms(&last.lsp, &l))
@@ -346,6 +349,10 @@ func (p *pass) start(k kind, name, title string, l wire.LSP) State {
 		return Underway
 	case again:
 		op.outcome, op.tries = last.outcome, last.tries+1 // a retry is no news
+	}
+	if t := p.fleet.topologies[tagIn(name)]; !p.confirmed(t) {
+		p.awaitConfirmation(t, name)
+		return op.outcome
 	}
 	if p.windowFull() {
 		if !p.queued[name] {

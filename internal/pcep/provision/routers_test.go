@@ -22,6 +22,7 @@ var both = wire.Open{Stateful: true, Updates: true, Initiates: true, RSVP: true,
 
 func TestLSPsWithoutAPCEAreClaimed(t *testing.T) {
 	r, x := newRig(t, patient), tunnel("x", 1, 16)
+	r.want("net", x, tunnel("gone", 2, 16))
 	r.want("net", x)
 	r.Apply("frozen", Change{Routers: []netip.Addr{first}})
 	lsps := []wire.LSP{held("net", 1, x), held("net", 2, tunnel("gone", 2, 16)), held("frozen", 3, x), held("unserved", 4, x), held("net", 5, x)}
@@ -43,7 +44,7 @@ func TestLSPsWithoutAPCEAreClaimed(t *testing.T) {
 
 	report(c, lsps[1], lsps[2])
 	if l := next[wire.Initiate](t, c); !l.Delete || l.ID != 2 {
-		t.Fatalf("got %+v, want the orphan removed", l)
+		t.Fatalf("got %+v, want the released LSP removed", l)
 	}
 	report(c, wire.LSP{ID: 2, Removed: true})
 	c.Send(wire.Error{Codes: []wire.Code{{Type: 19, Value: 1}}, SRPs: []uint32{lsps[0].SRP}})

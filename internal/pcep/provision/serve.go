@@ -181,7 +181,7 @@ func (p *peer) write(over <-chan struct{}) {
 		operations, probe := p.plan(), p.probe
 		p.probe = false
 		// A router that has left its topologies is first rid of its LSPs.
-		leaving := !f.admits(p.address) && p.removals == 0 && len(p.queue) == 0
+		leaving := !f.admits(p.address) && p.removals == 0 && len(p.queue)+len(p.unconfirmed) == 0
 		f.mu.Unlock()
 
 		for _, op := range operations {

@@ -4,6 +4,9 @@
 // is wanted, or the LSP that is reported), the two are compared, and at most one
 // operation for that name is under way. A new session compares every name.
 //
+// An LSP is removed only once it has been released, which the end of its tunnel
+// does. Any other that no tunnel accounts for is an Orphan, and the caller decides.
+//
 // One lock guards all of a Fleet, and is never held across I/O. Each session has
 // a goroutine that reads and one that writes, so a slow router delays only itself.
 package provision
@@ -29,6 +32,8 @@ type Tunnel struct {
 	Color               uint32
 	// Hold leaves whatever the router has for the tunnel as it is.
 	Hold bool
+	// Tentative goes with Hold, and has what the router has listed among the Orphans.
+	Tentative bool
 
 	// SR and RSVP say how it may be signalled. SR is preferred. KnownRSVP says that
 	// the router has RSVP-TE, for one whose Open does not tell.
@@ -80,13 +85,16 @@ var (
 	Underway = State{Sent, "the path is on its way to the ingress router"}
 )
 
-// maxName is the longest name that FRR keeps whole.
-const maxName = 63
+const (
+	// maxName is the longest name that FRR keeps whole.
+	maxName = 63
+	// nameLength is the length of what ownName matches.
+	nameLength = 25
+)
 
-// ownName matches the start of the symbolic names of Trunkline's LSPs, and captures
-// the topology's tag. That start is all that this package calls a name, so a
-// router may cut the rest short or add to it.
-var ownName = regexp.MustCompile(`^tl-([a-z2-7]{8})-[a-z2-7]{12}-`)
+// ownName matches the start of the symbolic names of Trunkline's LSPs. That start is all
+// that this package calls a name, so a router may cut the rest short or add to it.
+var ownName = regexp.MustCompile(`^tl-[a-z2-7]{8}-[a-z2-7]{12}-`)
 
 func digest(text string, letters int) string {
 	sum := sha256.Sum256([]byte(text))
@@ -95,19 +103,18 @@ func digest(text string, letters int) string {
 
 func tagOf(topology string) string { return digest(topology, 8) }
 
-func tagIn(name string) string { return ownName.FindStringSubmatch(name)[1] }
+// tagIn returns the topology's tag in a name that ownName has matched.
+func tagIn(name string) string { return name[len("tl-"):][:8] }
 
 // name covers all that an update cannot change, so a change in any of it makes
-// a new LSP and an orphan.
+// a new LSP and releases the old one.
 func (t *Tunnel) name(tag string, backup bool) string {
 	identity := fmt.Sprintf("%s %s %s %d %t", t.Key, t.Source, t.Destination, t.Color, backup)
 	return "tl-" + tag + "-" + digest(identity, 12) + "-"
 }
 
 // title is the symbolic name that is sent. The key at its end is for people.
-func (t *Tunnel) title(name string) string {
-	return name + t.Key[:min(len(t.Key), maxName-len(name))]
-}
+func (t *Tunnel) title(name string) string { return name + ShownKey(t.Key) }
 
 // policy is what identifies an SR policy on its router.
 type policy struct {

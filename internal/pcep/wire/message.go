@@ -172,9 +172,6 @@ type Protection struct {
 	Standby bool
 }
 
-// BytesPerSecond converts bit/s to the wire's form, which keeps 24 significant bits.
-func BytesPerSecond(bits int64) float32 { return float32(float64(bits) / 8) }
-
 // Type implements Message.
 func (Open) Type() Type { return TypeOpen }
 

@@ -12,6 +12,7 @@ tests:
       - {series: 'trunkline_lsp_changes_total{topology="net",change="lost"}', values: 4x60}
       - {series: 'trunkline_requests_waiting{topology="net",reason="NoRoute"}', values: 2x19 0x40}
       - {series: trunkline_requests_without_topology, values: 2x19 0x40}
+      - {series: 'trunkline_orphaned_lsps{topology="net"}', values: 500x5 0x54}
       - {series: 'trunkline_link_reserved_bits_per_second{topology="net",link="ab",from="a",to="b"}', values: 90x60}
       - {series: 'trunkline_link_capacity_bits_per_second{topology="net",link="ab",from="a",to="b"}', values: 100x60}
       - {series: 'trunkline_solve_failures_total{topology="net"}', values: 0x9 1x50}
@@ -30,6 +31,7 @@ tests:
       - {series: 'trunkline_lsp_changes_total{topology="net",change="lost"}', values: 0x54 1x5}
       - {series: 'trunkline_requests_waiting{topology="net",reason="NoRoute"}', values: 2x60}
       - {series: trunkline_requests_without_topology, values: 2x60}
+      - {series: 'trunkline_orphaned_lsps{topology="net"}', values: 500x5 3x54}
       - {series: 'trunkline_link_reserved_bits_per_second{topology="net",link="ab",from="a",to="b"}', values: 95x60}
       - {series: 'trunkline_link_capacity_bits_per_second{topology="net",link="ab",from="a",to="b"}', values: 100x60}
       - {series: 'trunkline_solve_failures_total{topology="net"}', values: 0+12x60}
@@ -44,6 +46,7 @@ tests:
           - {labels: '{alertname="TrunklineLSPsLost"}', value: 1}
           - {labels: '{alertname="TrunklineRequestsWaiting"}', value: 1}
           - {labels: '{alertname="TrunklineRequestsWithoutTopology"}', value: 1}
+          - {labels: '{alertname="TrunklineOrphanedLSPs"}', value: 1}
           - {labels: '{alertname="TrunklineLinkNearlyFull"}', value: 1}
           - {labels: '{alertname="TrunklineSolveFailing"}', value: 1}
           - {labels: '{alertname="TrunklineSolveGapLarge"}', value: 1}

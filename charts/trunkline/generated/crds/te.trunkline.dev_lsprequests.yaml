@@ -488,7 +488,8 @@ spec:
                   cause:
                     description: |-
                       cause is PathBroken, Failover, Displaced (a link shrank), Preempted,
-                      Drained, Edited, Reoptimized, TooDeep (for the ingress's labels) or InvalidStatus.
+                      Drained, Edited, Reoptimized, TooDeep (for the ingress's labels), Adopted (the
+                      router's path replaced a tentative one) or InvalidStatus.
                     maxLength: 63
                     type: string
                   token:
@@ -678,6 +679,11 @@ spec:
                   way, its predecessor's or its own. It has no other meaning.
                 maxLength: 64
                 type: string
+              tentative:
+                description: |-
+                  tentative is true while the ingress router has yet to report whether it has
+                  this LSP already. If it has, its path replaces the one here.
+                type: boolean
             type: object
         required:
         - spec

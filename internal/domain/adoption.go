@@ -1,0 +1,219 @@
+package domain
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/engine"
+	"github.com/trunkline-te/trunkline/internal/manifest"
+	"github.com/trunkline-te/trunkline/internal/pcep/provision"
+	"github.com/trunkline-te/trunkline/internal/pcep/wire"
+	"github.com/trunkline-te/trunkline/internal/search"
+)
+
+// causeAdopted is why a tentative binding gave way to the path that its router has.
+const causeAdopted engine.Cause = "Adopted"
+
+// claim ties a request to its orphans.
+type claim struct {
+	lsps []*orphan
+	// settled says that the request has taken what it can from them, and adopted that this included the path.
+	settled, adopted bool
+	color            int64 // that it has taken
+}
+
+type adoption struct {
+	claims    map[engine.ID]*claim
+	unmatched map[engine.ID]struct{} // requests that have arrived or changed since the last review
+	// tentative holds the requests that no router has been sent anything for, each
+	// with its binding if it has one. That binding stands only until the ingress has
+	// reported, since the router may turn out to have the LSP already.
+	tentative map[engine.ID]*engine.Binding
+	// newBackups holds the latest outcome of each adopted request whose router had
+	// no backup. The one that it is given may lie where another router's LSPs run.
+	newBackups              map[engine.ID]engine.Outcome
+	matchAll, newlyReported bool
+}
+
+func newAdoption() adoption {
+	return adoption{
+		claims: map[engine.ID]*claim{}, unmatched: map[engine.ID]struct{}{},
+		tentative: map[engine.ID]*engine.Binding{}, newBackups: map[engine.ID]engine.Outcome{},
+	}
+}
+
+// restartAdoption comes before a Replay, which discards the decisions that are not in the statuses.
+func (d *Domain) restartAdoption() {
+	d.unreserveAll()
+	d.recallOrphans()
+	for _, g := range d.orphans.groups {
+		for _, o := range g.lsps {
+			o.claim, o.searched = nil, ""
+		}
+	}
+	d.orphans.adoption = newAdoption()
+	d.orphans.matchAll = true
+}
+
+func (o *orphan) adopted() bool { return o.claim != nil && o.claim.adopted }
+
+// noteDeletion makes ordinary orphans again of those that the request had claimed.
+func (d *Domain) noteDeletion(id engine.ID) {
+	a := &d.orphans.adoption
+	if c := a.claims[id]; c != nil {
+		for _, o := range c.lsps {
+			o.claim, o.searched = nil, ""
+			if c.settled && d.orphans.graph != nil {
+				d.want(&o.reservation)
+			}
+		}
+	}
+	delete(a.claims, id)
+	delete(a.unmatched, id)
+	delete(a.tentative, id)
+	delete(a.newBackups, id)
+}
+
+func (d *Domain) addClaim(obj *v1alpha1.LSPRequest, o *orphan, color uint32, backup bool) {
+	id := manifest.ID(obj)
+	if d.orphans.claims[id] == nil {
+		d.orphans.claims[id] = &claim{}
+	}
+	o.claim, o.Color, o.backup = d.orphans.claims[id], color, backup
+	o.claim.lsps = append(o.claim.lsps, o)
+}
+
+// adoptOrphans binds each request that has claimed an orphan to that orphan's path.
+func (d *Domain) adoptOrphans() {
+	type offer struct {
+		request engine.Request
+		outcome engine.Outcome
+	}
+	var offers []offer
+	needs := demand{}
+	for _, id := range slices.SortedFunc(maps.Keys(d.orphans.claims), compareIDs) {
+		c, obj := d.orphans.claims[id], d.requests[id]
+		bound, tentative := d.orphans.tentative[id]
+		if isFirm(&obj.Status) {
+			d.closeClaim(obj, c)
+			continue
+		}
+		if !tentative || c.settled || len(c.lsps) == 0 {
+			continue
+		}
+		req := d.request(obj)
+		if req.Refusal.Reason != "" {
+			continue // its orphans are kept, in case it is mended or its namespace is let in
+		}
+		b := d.settleClaim(&req, c)
+		if b == nil {
+			continue
+		}
+		o := offer{req, engine.Outcome{Binding: b}}
+		if movesTo(b.Path, bound, &obj.Status) {
+			o.outcome.Move.Cause = causeAdopted
+		}
+		d.engine.Delete(id)
+		d.orphans.tentative[id] = nil
+		needs.add(b.Path.Resolve(d.Graph()), b.Terms.Bandwidth)
+		needs.add(b.Backup.Resolve(d.Graph()), b.Terms.Bandwidth)
+		offers = append(offers, o)
+	}
+	d.makeWay(needs)
+	for _, o := range offers {
+		d.adoptPath(o.request, o.outcome)
+	}
+}
+
+// movesTo reports whether a request has shown another path than this one, or is about to.
+func movesTo(path *engine.Route, tentative *engine.Binding, s *v1alpha1.LSPRequestStatus) bool {
+	return s.LastMove != nil || s.Path != nil && !slices.Equal(s.Path.Links, path.Links) ||
+		tentative != nil && !slices.Equal(tentative.Path.Links, path.Links)
+}
+
+// adoptPath leaves the request to be routed afresh if the router's path has no room.
+func (d *Domain) adoptPath(req engine.Request, was engine.Outcome) {
+	b := was.Binding
+	if d.room(b.Path.Resolve(d.Graph())) < b.Terms.Bandwidth {
+		d.engine.Adopt(req, engine.Outcome{Move: engine.Move{Cause: engine.Displaced}}, false)
+		return
+	}
+	d.orphans.claims[req.ID].adopted = true
+	delete(d.orphans.tentative, req.ID)
+	if b.Backup == nil && req.Protection != search.Unprotected {
+		d.orphans.newBackups[req.ID] = was
+	}
+	d.engine.Adopt(req, was, false)
+}
+
+// settleClaim frees the bandwidth of a request's orphans, takes their color, and
+// returns them as a binding. Where the request asks for other terms than the
+// router's LSP has, the binding has the router's. The engine then applies the
+// difference as it does an edit, so the LSP stays if the new terms do not fit.
+func (d *Domain) settleClaim(req *engine.Request, c *claim) *engine.Binding {
+	for _, o := range c.lsps {
+		d.unreserve(&o.reservation)
+	}
+	working := c.lsps[max(0, slices.IndexFunc(c.lsps, func(o *orphan) bool { return !o.backup }))]
+	c.settled, c.color = true, int64(working.Color)
+	g := d.Graph()
+	if working.path == nil {
+		return nil
+	}
+	b := &engine.Binding{Terms: req.Terms, Path: engine.NewRoute(g, working.path)}
+	t := &b.Terms
+	t.Ingress, t.Egress = b.Path.Nodes[0], b.Path.Nodes[len(working.path)]
+	tunnel := provision.Tunnel{Key: req.ID.String(), Source: d.routerID(t.Ingress), Destination: d.routerID(t.Egress)}
+	if _, _, arrives := working.Identify(tunnel, slices.Values([]uint32{working.Color})); !arrives {
+		return nil // its labels now lead to some other node
+	}
+	if working.wanted > 0 && !sameOnTheWire(working.wanted, t.Bandwidth) {
+		t.Bandwidth = working.wanted
+	}
+	if !t.Keeps(g, working.path) {
+		t.Limits = engine.Limits{}
+	}
+	for _, o := range c.lsps {
+		if backup := engine.NewRoute(g, o.path); o != working && o.backup && backup != nil && t.Protection != search.Unprotected &&
+			backup.Nodes[0] == t.Ingress && backup.Nodes[len(o.path)] == t.Egress {
+			b.Backup = backup
+		}
+	}
+	return b
+}
+
+// sameOnTheWire allows for PCEP's float, and for routers that count in whole kilobits.
+func sameOnTheWire(a, b int64) bool {
+	return wire.BytesPerSecond(a) == wire.BytesPerSecond(b) || max(a-b, b-a) < 1000
+}
+
+// makeWayForRestored is for a request that is first seen with a status, as a restore
+// tool leaves it. Its binding must not be refused for the room that its own orphans hold.
+func (d *Domain) makeWayForRestored(obj *v1alpha1.LSPRequest) {
+	if obj.Status.Path == nil || len(d.orphans.byKey) == 0 {
+		return
+	}
+	d.followGraph()
+	d.match(obj)
+	if c := d.orphans.claims[manifest.ID(obj)]; c != nil {
+		for _, o := range c.lsps {
+			d.unreserve(&o.reservation)
+		}
+	}
+}
+
+// closeClaim is for a request whose stored status the routers follow. Those of its
+// orphans that the status does not describe are left over from an edit.
+func (d *Domain) closeClaim(obj *v1alpha1.LSPRequest, c *claim) {
+	t, wanted := d.Tunnel(obj)
+	path, backup := t.Names(d.name)
+	for _, o := range slices.Clone(c.lsps) {
+		if wanted && (o.Name == path || o.Name == backup) {
+			d.dropOrphan(o)
+		} else {
+			d.releaseOrphan(o)
+		}
+	}
+	delete(d.orphans.claims, manifest.ID(obj))
+}

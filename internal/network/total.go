@@ -21,14 +21,6 @@ func (t Total) Exceeds(limit int64) bool {
 	return limit < 0 || t.hi > 0 || t.lo > uint64(limit)
 }
 
-// Capped returns the total, or limit if that is less.
-func (t Total) Capped(limit int64) int64 {
-	if t.Exceeds(limit) {
-		return limit
-	}
-	return int64(t.lo)
-}
-
 // Float64 returns the nearest float.
 func (t Total) Float64() float64 { return float64(t.hi)*0x1p64 + float64(t.lo) }
 

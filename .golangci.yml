@@ -43,7 +43,6 @@ linters:
             - "**/internal/maxflow/**"
             - "**/internal/prealloc/**"
             - "**/internal/ledger/**"
-            - "**/internal/erlang/**"
             - "**/internal/pricing/**"
             - "**/internal/routing/**"
             - "**/internal/engine/**"
@@ -110,7 +109,6 @@ linters:
             - github.com/trunkline-te/trunkline/internal/maxflow
             - github.com/trunkline-te/trunkline/internal/prealloc
             - github.com/trunkline-te/trunkline/internal/ledger
-            - github.com/trunkline-te/trunkline/internal/erlang
             - github.com/trunkline-te/trunkline/internal/routing
         engine:
           files: ["**/internal/engine/**", "!$test"]
@@ -122,7 +120,6 @@ linters:
             - github.com/trunkline-te/trunkline/internal/maxflow
             - github.com/trunkline-te/trunkline/internal/prealloc
             - github.com/trunkline-te/trunkline/internal/ledger
-            - github.com/trunkline-te/trunkline/internal/erlang
             - github.com/trunkline-te/trunkline/internal/routing
             - github.com/trunkline-te/trunkline/internal/pricing
             - github.com/trunkline-te/trunkline/internal/engine
@@ -136,7 +133,6 @@ linters:
             - github.com/trunkline-te/trunkline/internal/maxflow
             - github.com/trunkline-te/trunkline/internal/prealloc
             - github.com/trunkline-te/trunkline/internal/ledger
-            - github.com/trunkline-te/trunkline/internal/erlang
             - github.com/trunkline-te/trunkline/internal/routing
             - github.com/trunkline-te/trunkline/internal/pricing
             - github.com/trunkline-te/trunkline/internal/engine
@@ -153,7 +149,6 @@ linters:
             - github.com/trunkline-te/trunkline/internal/maxflow
             - github.com/trunkline-te/trunkline/internal/prealloc
             - github.com/trunkline-te/trunkline/internal/ledger
-            - github.com/trunkline-te/trunkline/internal/erlang
             - github.com/trunkline-te/trunkline/internal/routing
             - github.com/trunkline-te/trunkline/internal/pricing
             - github.com/trunkline-te/trunkline/internal/engine
@@ -172,7 +167,6 @@ linters:
             - github.com/trunkline-te/trunkline/internal/maxflow
             - github.com/trunkline-te/trunkline/internal/prealloc
             - github.com/trunkline-te/trunkline/internal/ledger
-            - github.com/trunkline-te/trunkline/internal/erlang
             - github.com/trunkline-te/trunkline/internal/routing
             - github.com/trunkline-te/trunkline/internal/pricing
             - github.com/trunkline-te/trunkline/internal/engine

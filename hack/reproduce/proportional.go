@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/trunkline-te/trunkline/internal/erlang"
 	"github.com/trunkline-te/trunkline/internal/routing"
 	"github.com/trunkline-te/trunkline/internal/sim"
 	"github.com/trunkline-te/trunkline/internal/sim/papernet"
@@ -20,7 +19,7 @@ const (
 // settle repeats VCR's step for sources whose paths each cross one bottleneck, with
 // blocking from Erlang's formula. It returns each source's proportions, and the
 // blocking by bottleneck.
-func settle(rule erlang.Rule, minHop int, loads []float64, bottlenecks ...[]int) (proportions [][]float64, blocking map[int]float64) {
+func settle(rule routing.ProportionRule, minHop int, loads []float64, bottlenecks ...[]int) (proportions [][]float64, blocking map[int]float64) {
 	for _, paths := range bottlenecks {
 		proportions = append(proportions, slices.Repeat([]float64{1 / float64(len(paths))}, len(paths)))
 	}
@@ -32,7 +31,7 @@ func settle(rule erlang.Rule, minHop int, loads []float64, bottlenecks ...[]int)
 			}
 		}
 		for link, load := range blocking {
-			blocking[link] = erlang.B(load, circuits)
+			blocking[link] = routing.ErlangB(load, circuits)
 		}
 		for s, paths := range bottlenecks {
 			var offered, seen []float64
@@ -48,23 +47,23 @@ func settle(rule erlang.Rule, minHop int, loads []float64, bottlenecks ...[]int)
 func analyticFigures(p *page) error {
 	t := p.table("erlang", "Case", "Paper", "Trunkline")
 	t.add("E(11, 20), E(22, 20), E(20, 20)", "0.0046, 0.2090, 0.1589",
-		fmt.Sprintf("%.4f, %.4f, %.4f", erlang.B(11, circuits), erlang.B(22, circuits), erlang.B(20, circuits)))
-	t.add("Kite: virtual capacity of the common link at first", "12", fmt.Sprintf("%.2f", erlang.VirtualCapacity(11, erlang.B(22, circuits))))
+		fmt.Sprintf("%.4f, %.4f, %.4f", routing.ErlangB(11, circuits), routing.ErlangB(22, circuits), routing.ErlangB(20, circuits)))
+	t.add("Kite: virtual capacity of the common link at first", "12", fmt.Sprintf("%.2f", routing.VirtualCapacity(11, routing.ErlangB(22, circuits))))
 	for _, c := range []struct {
-		rule  erlang.Rule
+		rule  routing.ProportionRule
 		loads []float64
 		paper string
 	}{
-		{erlang.EqualProbability, []float64{22, 22}, "0.333, 0.333"},
-		{erlang.EqualProbability, []float64{25, 15}, "0.463, not given"},
-		{erlang.EqualRate, []float64{22, 22}, "0.356, 0.356"},
-		{erlang.EqualRate, []float64{25, 15}, "0.447, 0.208"},
+		{routing.EqualProbability, []float64{22, 22}, "0.333, 0.333"},
+		{routing.EqualProbability, []float64{25, 15}, "0.463, not given"},
+		{routing.EqualRate, []float64{22, 22}, "0.356, 0.356"},
+		{routing.EqualRate, []float64{25, 15}, "0.447, 0.208"},
 	} {
 		shares, _ := settle(c.rule, 2, c.loads, []int{3, 4}, []int{5, 4})
 		t.add(fmt.Sprintf("Kite, %s, loads %g and %g: shares on the common link", c.rule, c.loads[0], c.loads[1]),
 			c.paper, fmt.Sprintf("%.4f, %.4f", shares[0][1], shares[1][1]))
 	}
-	shares, blocking := settle(erlang.EqualRate, 2, []float64{30}, []int{4, 4, 6, 4})
+	shares, blocking := settle(routing.EqualRate, 2, []float64{30}, []int{4, 4, 6, 4})
 	t.add("Duck, ψ = 0.8: proportions", "0.255, 0.255, 0.490, 0.000", fmt.Sprintf("%.3f, %.3f, %.3f, %.3f", shares[0][0], shares[0][1], shares[0][2], shares[0][3]))
 	t.add("Duck: blocking on min-hop and alternative paths", "0.0508, 0.0406", fmt.Sprintf("%.5f, %.5f", blocking[4], blocking[6]))
 	for _, c := range []struct {
@@ -75,7 +74,7 @@ func analyticFigures(p *page) error {
 		if c.others > 0 {
 			loads, paths = append(loads, c.others, c.others), append(paths, []int{9}, []int{11})
 		}
-		shares, _ := settle(erlang.EqualRate, 2, loads, paths...)
+		shares, _ := settle(routing.EqualRate, 2, loads, paths...)
 		t.add(fmt.Sprintf("Fish, loads 20, 20, %g and %g: share on alternative paths", c.others, c.others), c.paper, fmt.Sprintf("%.4f", shares[0][2]+shares[0][3]))
 	}
 	return nil

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/trunkline-te/trunkline/internal/erlang"
+	"github.com/trunkline-te/trunkline/internal/routing"
 	"github.com/trunkline-te/trunkline/internal/sim"
 )
 
@@ -54,7 +54,7 @@ func simulateInput(t *testing.T, folder, name, text string) string {
 func TestSimulateScalesTheCallsAndTheForecast(t *testing.T) {
 	forecast := simulateInput(t, t.TempDir(), "forecast.yaml", strings.Replace(simulatedProfile, "10G", "5G", 1))
 	results := simulateJSON(t, "--scheme", "capacity/psr,MinHop", "--load", "2", "--size", "1G", "--requests", "40000", "--forecast", forecast)
-	for i, want := range []sim.Result{{Scheme: "Capacity/PSR", Blocking: erlang.B(20, 20)}, {Scheme: "MinHop", Blocking: erlang.B(20, 10)}} {
+	for i, want := range []sim.Result{{Scheme: "Capacity/PSR", Blocking: routing.ErlangB(20, 20)}, {Scheme: "MinHop", Blocking: routing.ErlangB(20, 10)}} {
 		if r := results[i]; r.Scheme != want.Scheme || r.Requests != 40000 || math.Abs(r.Blocking-want.Blocking) > 0.015 {
 			t.Errorf("got %+v, want %s to block %v", r, want.Scheme, want.Blocking)
 		}

@@ -10,7 +10,6 @@ import (
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
 	"github.com/trunkline-te/trunkline/internal/engine"
-	"github.com/trunkline-te/trunkline/internal/erlang"
 	"github.com/trunkline-te/trunkline/internal/routing"
 )
 
@@ -49,7 +48,7 @@ func (c *checker) policy(r *v1alpha1.Routing) engine.Policy {
 func localized(in *v1alpha1.LocalizedSettings) routing.LocalizedSettings {
 	s := routing.LocalizedSettings{
 		MaxCandidates: int(in.MaxCandidates), Cycles: int(in.Cycles), MaxFailures: int(in.MaxFailures),
-		Psi: ptr.Deref(in.Psi, 0), Rule: erlang.Rule(in.Proportions), Observation: int(in.Observation),
+		Psi: ptr.Deref(in.Psi, 0), Rule: routing.ProportionRule(in.Proportions), Observation: int(in.Observation),
 		Alternate: in.AlternateProbability, Reward: ptr.Deref(in.Reward, 0), Penalty: ptr.Deref(in.Penalty, 0),
 	}
 	if in.ExtraHops != nil {

@@ -4,7 +4,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/trunkline-te/trunkline/internal/erlang"
+	"github.com/trunkline-te/trunkline/internal/routing"
 )
 
 func fitted(circuits int64, loads map[float64]float64) *curve {
@@ -25,9 +25,9 @@ func TestEqualBidsGiveKrishnanAndOttsPrices(t *testing.T) {
 		circuits int64
 		load     float64
 	}{{1, 1}, {20, 11}, {20, 22}, {100, 150}, {2000, 1950}} {
-		c, blocking := fitted(tc.circuits, map[float64]float64{1: tc.load}), erlang.B(tc.load, float64(tc.circuits))
+		c, blocking := fitted(tc.circuits, map[float64]float64{1: tc.load}), routing.ErlangB(tc.load, float64(tc.circuits))
 		for free := int64(1); free <= min(tc.circuits, 30); free++ {
-			want := blocking / erlang.B(tc.load, float64(tc.circuits-free))
+			want := blocking / routing.ErlangB(tc.load, float64(tc.circuits-free))
 			if got := c.last[free-1]; math.Abs(got-want) > 1e-6 || math.Abs(c.price(free*1000, 1000, 1)-want) > negligible {
 				t.Errorf("%+v, %d free: price %g, want %g", tc, free, got, want)
 			}

@@ -6,7 +6,6 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/trunkline-te/trunkline/internal/erlang"
 	"github.com/trunkline-te/trunkline/internal/network"
 	"github.com/trunkline-te/trunkline/internal/search"
 )
@@ -37,20 +36,20 @@ type LocalizedSettings struct {
 	ExtraHops     *int // candidates may be this much longer than the shortest
 	MaxCandidates int
 
-	Cycles      int         // PSR's η
-	MaxFailures int         // PSR's γ
-	Psi         float64     // ψ, of PSR and VCR
-	Rule        erlang.Rule // VCR's, for its min-hop paths
-	Observation int         // setups between two of VCR's updates
-	Alternate   *float64    // RRP's α
-	Reward      float64     // the automata's a
-	Penalty     float64     // the automata's ε
+	Cycles      int            // PSR's η
+	MaxFailures int            // PSR's γ
+	Psi         float64        // ψ, of PSR and VCR
+	Rule        ProportionRule // VCR's, for its min-hop paths
+	Observation int            // setups between two of VCR's updates
+	Alternate   *float64       // RRP's α
+	Reward      float64        // the automata's a
+	Penalty     float64        // the automata's ε
 }
 
 func (s LocalizedSettings) withDefaults() LocalizedSettings {
 	s.ExtraHops, s.MaxCandidates = cmp.Or(s.ExtraHops, new(1)), cmp.Or(s.MaxCandidates, 16)
 	s.Cycles, s.MaxFailures, s.Psi = cmp.Or(s.Cycles, 3), cmp.Or(s.MaxFailures, 5), cmp.Or(s.Psi, 0.8)
-	s.Rule, s.Observation = cmp.Or(s.Rule, erlang.EqualRate), cmp.Or(s.Observation, 500)
+	s.Rule, s.Observation = cmp.Or(s.Rule, EqualRate), cmp.Or(s.Observation, 500)
 	s.Alternate, s.Penalty = cmp.Or(s.Alternate, new(0.5)), cmp.Or(s.Penalty, 0.01)
 	return s
 }

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/trunkline-te/trunkline/internal/erlang"
 	"github.com/trunkline-te/trunkline/internal/network"
 )
 
@@ -14,11 +13,11 @@ import (
 // blocking seen on it, it returns new proportions. The first minHop paths share by
 // the rule. The others refrain: they get only as much as keeps their blocking at
 // psi times that of the best min-hop path.
-func VCRStep(load, blocking []float64, minHop int, rule erlang.Rule, psi float64) []float64 {
+func VCRStep(load, blocking []float64, minHop int, rule ProportionRule, psi float64) []float64 {
 	capacity, shares := make([]float64, len(load)), make([]float64, len(load))
 	var mean, total float64
 	for i := range load {
-		if capacity[i] = erlang.VirtualCapacity(load[i], blocking[i]); i < minHop {
+		if capacity[i] = VirtualCapacity(load[i], blocking[i]); i < minHop {
 			mean += rule.Measure(load[i], capacity[i]) / float64(minHop)
 		}
 	}
@@ -26,7 +25,7 @@ func VCRStep(load, blocking []float64, minHop int, rule erlang.Rule, psi float64
 		if i < minHop {
 			shares[i] = rule.Load(capacity[i], mean)
 		} else {
-			shares[i] = erlang.EqualProbability.Load(capacity[i], psi*slices.Min(blocking[:minHop]))
+			shares[i] = EqualProbability.Load(capacity[i], psi*slices.Min(blocking[:minHop]))
 		}
 		total += shares[i]
 	}

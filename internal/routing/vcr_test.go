@@ -4,8 +4,6 @@ import (
 	"math"
 	"slices"
 	"testing"
-
-	"github.com/trunkline-te/trunkline/internal/erlang"
 )
 
 func wantNear(t *testing.T, what string, within float64, got []float64, want ...float64) {
@@ -18,21 +16,21 @@ func wantNear(t *testing.T, what string, within float64, got []float64, want ...
 // Section 2.2 and table 1: two sources have a link each, and one in common.
 func TestVCRStepOnTheKite(t *testing.T) {
 	for _, tc := range []struct {
-		rule         erlang.Rule
+		rule         ProportionRule
 		load, common [2]float64
 	}{
-		{erlang.EqualProbability, [2]float64{22, 22}, [2]float64{0.333, 0.333}},
-		{erlang.EqualRate, [2]float64{22, 22}, [2]float64{0.356, 0.356}},
-		{erlang.EqualRate, [2]float64{25, 15}, [2]float64{0.447, 0.208}},
+		{EqualProbability, [2]float64{22, 22}, [2]float64{0.333, 0.333}},
+		{EqualRate, [2]float64{22, 22}, [2]float64{0.356, 0.356}},
+		{EqualRate, [2]float64{25, 15}, [2]float64{0.447, 0.208}},
 		// All three links then carry a third of the 40 erlangs.
-		{erlang.EqualProbability, [2]float64{25, 15}, [2]float64{1 - 40.0/75, 1 - 40.0/45}},
+		{EqualProbability, [2]float64{25, 15}, [2]float64{1 - 40.0/75, 1 - 40.0/45}},
 	} {
 		common := [2]float64{0.5, 0.5}
 		for range 100 {
-			shared := erlang.B(tc.load[0]*common[0]+tc.load[1]*common[1], 20)
+			shared := ErlangB(tc.load[0]*common[0]+tc.load[1]*common[1], 20)
 			for s, load := range tc.load {
 				own := load * (1 - common[s])
-				common[s] = VCRStep([]float64{own, load - own}, []float64{erlang.B(own, 20), shared}, 2, tc.rule, 0.8)[1]
+				common[s] = VCRStep([]float64{own, load - own}, []float64{ErlangB(own, 20), shared}, 2, tc.rule, 0.8)[1]
 			}
 		}
 		wantNear(t, string(tc.rule), 0.001, common[:], tc.common[:]...)
@@ -46,9 +44,9 @@ func TestVCRStepOnTheDuck(t *testing.T) {
 		for i, share := range shares {
 			load[i] = 30 * share
 		}
-		shared := erlang.B(load[0]+load[1]+load[3], 20)
-		blocking = []float64{shared, shared, erlang.B(load[2], 20), shared}
-		shares = VCRStep(load, blocking, 2, erlang.EqualRate, 0.8)
+		shared := ErlangB(load[0]+load[1]+load[3], 20)
+		blocking = []float64{shared, shared, ErlangB(load[2], 20), shared}
+		shares = VCRStep(load, blocking, 2, EqualRate, 0.8)
 	}
 	wantNear(t, "proportions", 0.001, shares, 0.255, 0.255, 0.490, 0)
 	wantNear(t, "blocking", 0.0001, blocking[1:3], 0.0508, 0.0406)

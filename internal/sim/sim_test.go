@@ -12,7 +12,6 @@ import (
 	"time"
 
 	"github.com/trunkline-te/trunkline/internal/engine"
-	"github.com/trunkline-te/trunkline/internal/erlang"
 	"github.com/trunkline-te/trunkline/internal/network/networktest"
 	"github.com/trunkline-te/trunkline/internal/routing"
 	"github.com/trunkline-te/trunkline/internal/sim"
@@ -59,16 +58,16 @@ func TestOneLinkAgreesWithErlang(t *testing.T) {
 		s := oneLink(20)
 		s.Seed, s.Requests, s.Mix[0].Holding.Distribution = int64(seed), 30_000, sim.Distribution(seed%4)
 		r := results(t, s)[0]
-		if pooled += r.Blocking / 20; math.Abs(r.Blocking-erlang.B(20, 20)) > *r.BlockingMargin {
+		if pooled += r.Blocking / 20; math.Abs(r.Blocking-routing.ErlangB(20, 20)) > *r.BlockingMargin {
 			misses++
 		}
 		near(t, "the margin", *r.BlockingMargin, 0.01, 0.008)
-		near(t, "the carried load", r.Carried/unit, 20*(1-erlang.B(20, 20)), 0.4)
+		near(t, "the carried load", r.Carried/unit, 20*(1-routing.ErlangB(20, 20)), 0.4)
 	}
 	if misses > 4 {
 		t.Errorf("%d of 20 intervals miss Erlang's formula", misses)
 	}
-	near(t, "blocking over all runs", pooled, erlang.B(20, 20), 0.003)
+	near(t, "blocking over all runs", pooled, routing.ErlangB(20, 20), 0.003)
 }
 
 func TestEverySchemeRepeatsItselfOnAnyNumberOfCores(t *testing.T) {
@@ -105,7 +104,7 @@ func TestStaleStateBlocksMore(t *testing.T) {
 	s.Requests, s.Schemes = 20_000, byCapacity("WSP", "WSP")
 	s.Schemes[1].UpdateInterval = 2 * time.Minute
 	r := results(t, s)
-	near(t, "blocking on fresh state", r[0].Blocking, erlang.B(45, 60), 0.004)
+	near(t, "blocking on fresh state", r[0].Blocking, routing.ErlangB(45, 60), 0.004)
 	if r[1].Blocking < 0.2 {
 		t.Errorf("all calls of two holding times take one path, but only %v are blocked", r[1].Blocking)
 	}
@@ -139,7 +138,7 @@ func TestTheEngineGoesByTheProfileAndNotByTheTraffic(t *testing.T) {
 	s := oneLink(10)
 	s.Requests, s.Profile = 30_000, papernet.Classes([]papernet.Pair{{1, 0}, {0, 1}}, 5*unit)
 	s.Load, s.Schemes = 2, []sim.Scheme{{Policy: engine.Policy{Algorithm: "MinHop", Idle: true}}}
-	near(t, "blocking", results(t, s)[0].Blocking, erlang.B(20, 10), 0.015)
+	near(t, "blocking", results(t, s)[0].Blocking, routing.ErlangB(20, 10), 0.015)
 }
 
 func TestACallMayTakeThePlaceOfOneThatEndsAsItBegins(t *testing.T) {

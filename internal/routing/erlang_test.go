@@ -1,26 +1,26 @@
-package erlang
+package routing
 
 import (
 	"math"
 	"testing"
 )
 
-func TestThePapersBlocking(t *testing.T) {
+func TestErlangBOfThePaper(t *testing.T) {
 	for _, tc := range [][3]float64{{11, 20, 0.0046}, {22, 20, 0.2090}, {20, 20, 0.1589}, {11, 11, 0.2061}, {0, 3, 0}, {3, 0, 1}} {
-		if got := B(tc[0], tc[1]); !(math.Abs(got-tc[2]) <= 5e-5) {
+		if got := ErlangB(tc[0], tc[1]); !(math.Abs(got-tc[2]) <= 5e-5) {
 			t.Errorf("E(%v, %v) = %v, want %v", tc[0], tc[1], got, tc[2])
 		}
 	}
 }
 
 // The recurrence holds for fractions of a circuit too, and from idle to far into overload.
-func TestBKeepsErlangsRecurrence(t *testing.T) {
+func TestErlangBKeepsRecurrence(t *testing.T) {
 	for _, load := range []float64{0.01, 1, 22, 450, 470, 3000, 1e6} {
 		for _, circuits := range []float64{0, 0.3} {
-			for want := B(load, circuits); circuits < 4000 && want > 1e-250; {
+			for want := ErlangB(load, circuits); circuits < 4000 && want > 1e-250; {
 				circuits++
 				want = load * want / (circuits + load*want)
-				if got := B(load, circuits); !(math.Abs(got-want) <= 1e-8*want) {
+				if got := ErlangB(load, circuits); !(math.Abs(got-want) <= 1e-8*want) {
 					t.Fatalf("E(%v, %v) = %v, want %v", load, circuits, got, want)
 				}
 			}
@@ -30,11 +30,11 @@ func TestBKeepsErlangsRecurrence(t *testing.T) {
 
 func TestVirtualCapacity(t *testing.T) {
 	for _, circuits := range []float64{0.5, 20, 300} {
-		if got := VirtualCapacity(0.9*circuits, B(0.9*circuits, circuits)); math.Abs(got/circuits-1) > 1e-6 {
+		if got := VirtualCapacity(0.9*circuits, ErlangB(0.9*circuits, circuits)); math.Abs(got/circuits-1) > 1e-6 {
 			t.Errorf("a link of %v to itself looks like %v", circuits, got)
 		}
 	}
-	if got := math.Ceil(VirtualCapacity(11, B(22, 20))); got != 11 {
+	if got := math.Ceil(VirtualCapacity(11, ErlangB(22, 20))); got != 11 {
 		t.Errorf("half of the kite's common link looks like %v, want 11", got)
 	}
 }
@@ -46,8 +46,8 @@ var forks = []struct {
 
 func TestProportionsEqualize(t *testing.T) {
 	for _, f := range forks {
-		rate, probability := EqualRate.Proportions(f.load, f.circuits), EqualProbability.Proportions(f.load, f.circuits)
-		blocking := func(shares []float64, i int) float64 { return B(f.load*shares[i], f.circuits[i]) }
+		rate, probability := EqualRate.proportions(f.load, f.circuits), EqualProbability.proportions(f.load, f.circuits)
+		blocking := func(shares []float64, i int) float64 { return ErlangB(f.load*shares[i], f.circuits[i]) }
 		for i := range f.circuits {
 			if ratio := rate[i] * blocking(rate, i) / (rate[0] * blocking(rate, 0)); !(math.Abs(ratio-1) < 1e-5) {
 				t.Errorf("%v: ebr gives %v", f, rate)
@@ -64,7 +64,7 @@ func TestOptimalAgainstBruteForce(t *testing.T) {
 	for _, f := range forks {
 		lost := func(shares ...float64) (sum float64) {
 			for i, share := range shares {
-				sum += share * B(f.load*share, f.circuits[i])
+				sum += share * ErlangB(f.load*share, f.circuits[i])
 			}
 			return sum
 		}
@@ -74,8 +74,25 @@ func TestOptimalAgainstBruteForce(t *testing.T) {
 				best = min(best, lost(i/steps, j/steps, (steps-i-j)/steps))
 			}
 		}
-		if got := lost(Optimal.Proportions(f.load, f.circuits)...); !(got <= best+1e-9 && got > 0.99*best) {
+		if got := lost(Optimal.proportions(f.load, f.circuits)...); !(got <= best+1e-9 && got > 0.99*best) {
 			t.Errorf("%v: opr loses %v, and the best on a grid %v", f, got, best)
 		}
 	}
+}
+
+// proportions divides load among disjoint paths of known capacity.
+func (r ProportionRule) proportions(load float64, circuits []float64) []float64 {
+	shares := make([]float64, len(circuits))
+	total := func(target float64) (sum float64) {
+		for i, c := range circuits {
+			shares[i] = r.Load(c, target)
+			sum += shares[i]
+		}
+		return sum
+	}
+	sum := total(invert(func(target float64) bool { return total(target) >= load }))
+	for i := range shares {
+		shares[i] /= sum
+	}
+	return shares
 }

@@ -1,7 +1,4 @@
-// Package erlang is Erlang's loss formula, for any real number of circuits, and
-// the ways of dividing load among paths that follow from it (Nelakuditi, Zhang,
-// Tsang and Du, "Adaptive Proportional Routing", section 2).
-package erlang
+package routing
 
 import (
 	"math"
@@ -9,9 +6,13 @@ import (
 	"gonum.org/v1/gonum/mathext"
 )
 
-// B is the share of calls that are lost when a Poisson load, in erlangs, is
+// This file has Erlang's loss formula, for any real number of circuits, and the ways of
+// dividing load among paths that follow from it (Nelakuditi, Zhang, Tsang and Du,
+// "Adaptive Proportional Routing", section 2).
+
+// ErlangB is the share of calls that are lost when a Poisson load, in erlangs, is
 // offered to a number of circuits.
-func B(load, circuits float64) float64 {
+func ErlangB(load, circuits float64) float64 {
 	switch {
 	case circuits <= 0:
 		return 1
@@ -34,22 +35,22 @@ func B(load, circuits float64) float64 {
 // VirtualCapacity is the number of circuits at which load would meet the given
 // blocking (section 2.2). The paper's whole-numbered one is this, rounded up.
 func VirtualCapacity(load, blocking float64) float64 {
-	return invert(func(circuits float64) bool { return B(load, circuits) <= blocking })
+	return invert(func(circuits float64) bool { return ErlangB(load, circuits) <= blocking })
 }
 
-// Rule says what is made equal on all paths (section 2.1).
-type Rule string
+// ProportionRule says what is made equal on all paths (section 2.1).
+type ProportionRule string
 
 // The rules, by the paper's names.
 const (
-	EqualRate        Rule = "ebr" // lost load
-	EqualProbability Rule = "ebp" // blocking probability
-	Optimal          Rule = "opr" // the loss that one more erlang would add, which minimizes the total
+	EqualRate        ProportionRule = "ebr" // lost load
+	EqualProbability ProportionRule = "ebp" // blocking probability
+	Optimal          ProportionRule = "opr" // the loss that one more erlang would add, which minimizes the total
 )
 
 // Measure is what the rule equalizes. It grows with the load.
-func (r Rule) Measure(load, circuits float64) float64 {
-	b := B(load, circuits)
+func (r ProportionRule) Measure(load, circuits float64) float64 {
+	b := ErlangB(load, circuits)
 	switch r {
 	case EqualProbability:
 		return b
@@ -61,25 +62,8 @@ func (r Rule) Measure(load, circuits float64) float64 {
 }
 
 // Load is the load at which the rule's measure reaches target.
-func (r Rule) Load(circuits, target float64) float64 {
+func (r ProportionRule) Load(circuits, target float64) float64 {
 	return invert(func(load float64) bool { return r.Measure(load, circuits) >= target })
-}
-
-// Proportions divides load among disjoint paths of known capacity.
-func (r Rule) Proportions(load float64, circuits []float64) []float64 {
-	shares := make([]float64, len(circuits))
-	total := func(target float64) (sum float64) {
-		for i, c := range circuits {
-			shares[i] = r.Load(c, target)
-			sum += shares[i]
-		}
-		return sum
-	}
-	sum := total(invert(func(target float64) bool { return total(target) >= load }))
-	for i := range shares {
-		shares[i] /= sum
-	}
-	return shares
 }
 
 // invert finds, to nine digits, the positive number from which enough holds.

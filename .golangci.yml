@@ -43,7 +43,7 @@ linters:
             - "**/internal/maxflow/**"
             - "**/internal/prealloc/**"
             - "**/internal/ledger/**"
-            - "**/internal/pricing/**"
+            - "**/internal/shadowprice/**"
             - "**/internal/routing/**"
             - "**/internal/engine/**"
             - "**/internal/pcep/**"
@@ -121,7 +121,7 @@ linters:
             - github.com/trunkline-te/trunkline/internal/prealloc
             - github.com/trunkline-te/trunkline/internal/ledger
             - github.com/trunkline-te/trunkline/internal/routing
-            - github.com/trunkline-te/trunkline/internal/pricing
+            - github.com/trunkline-te/trunkline/internal/shadowprice
             - github.com/trunkline-te/trunkline/internal/engine
         manifest:
           files: ["**/internal/manifest/**", "!$test"]
@@ -134,7 +134,7 @@ linters:
             - github.com/trunkline-te/trunkline/internal/prealloc
             - github.com/trunkline-te/trunkline/internal/ledger
             - github.com/trunkline-te/trunkline/internal/routing
-            - github.com/trunkline-te/trunkline/internal/pricing
+            - github.com/trunkline-te/trunkline/internal/shadowprice
             - github.com/trunkline-te/trunkline/internal/engine
             - github.com/trunkline-te/trunkline/internal/textfile
             - github.com/trunkline-te/trunkline/internal/textfile
@@ -150,7 +150,7 @@ linters:
             - github.com/trunkline-te/trunkline/internal/prealloc
             - github.com/trunkline-te/trunkline/internal/ledger
             - github.com/trunkline-te/trunkline/internal/routing
-            - github.com/trunkline-te/trunkline/internal/pricing
+            - github.com/trunkline-te/trunkline/internal/shadowprice
             - github.com/trunkline-te/trunkline/internal/engine
             - github.com/trunkline-te/trunkline/internal/textfile
             - github.com/trunkline-te/trunkline/internal/textfile
@@ -168,7 +168,7 @@ linters:
             - github.com/trunkline-te/trunkline/internal/prealloc
             - github.com/trunkline-te/trunkline/internal/ledger
             - github.com/trunkline-te/trunkline/internal/routing
-            - github.com/trunkline-te/trunkline/internal/pricing
+            - github.com/trunkline-te/trunkline/internal/shadowprice
             - github.com/trunkline-te/trunkline/internal/engine
             - github.com/trunkline-te/trunkline/internal/textfile
             - github.com/trunkline-te/trunkline/internal/textfile

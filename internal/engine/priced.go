@@ -9,8 +9,8 @@ import (
 	"github.com/trunkline-te/trunkline/internal/ledger"
 	"github.com/trunkline-te/trunkline/internal/network"
 	"github.com/trunkline-te/trunkline/internal/prealloc"
-	"github.com/trunkline-te/trunkline/internal/pricing"
 	"github.com/trunkline-te/trunkline/internal/routing"
+	"github.com/trunkline-te/trunkline/internal/shadowprice"
 )
 
 // Cheapest is what Auto means under the Priced admission.
@@ -18,7 +18,7 @@ const Cheapest = "Cheapest"
 
 // tariff is what a Router keeps under the Priced admission.
 type tariff struct {
-	*pricing.Model
+	*shadowprice.Model
 	// planned holds the solve of the whole profile, for as long as prices go by it.
 	planned *ledger.Ledger
 	// seeded says that the model has the solver's answer, and reservedAfresh that
@@ -28,8 +28,8 @@ type tariff struct {
 }
 
 // quoted describes a call to the model.
-func (t *tariff) quoted(class int, bandwidth int64, holding time.Duration) pricing.Call {
-	c := pricing.Call{Bandwidth: bandwidth, Holding: holding}
+func (t *tariff) quoted(class int, bandwidth int64, holding time.Duration) shadowprice.Call {
+	c := shadowprice.Call{Bandwidth: bandwidth, Holding: holding}
 	if t.planned != nil {
 		c.Room = func(a network.Arc) int64 { return t.planned.Room(class, a) }
 	}
@@ -46,13 +46,13 @@ func (c cheapest) Route(v *routing.View, r *routing.Request) network.Path {
 
 // startPricing gives a Router under the Priced admission its model.
 func (r *Router) startPricing(old *Router) {
-	var learned *pricing.Model
+	var learned *shadowprice.Model
 	if old != nil && old.prices != nil {
 		learned = old.prices.Model
 	}
 	policy := r.net.Policy
 	r.prices = &tariff{
-		Model:   pricing.New(r.g, r.profile(), policy.Settings.FTAR.WithDefaults().MeanHolding, policy.Settings.Seed, learned),
+		Model:   shadowprice.New(r.g, r.profile(), policy.Settings.FTAR.WithDefaults().MeanHolding, policy.Settings.Seed, learned),
 		planned: ledger.New(r.g, len(r.classes), 0, false),
 	}
 	if policy.Algorithm == routing.Auto || policy.Algorithm == "" {

@@ -1,4 +1,4 @@
-package pricing
+package shadowprice
 
 import (
 	"slices"

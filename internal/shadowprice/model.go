@@ -1,4 +1,4 @@
-// Package pricing gives each arc a price: the traffic that the network expects to
+// Package shadowprice gives each arc a price: the traffic that the network expects to
 // lose later for each bit/s that is taken now.
 //
 // Three parts feed each other. A forecast says how much load each pair offers: the
@@ -6,7 +6,7 @@
 // say what each arc is worth to it, given the prices of the others. And each arc's
 // curve is the shadow price of a loss system that faces those bids, after Kelly,
 // and Krishnan and Ott.
-package pricing
+package shadowprice
 
 import (
 	"math/rand/v2"

@@ -67,7 +67,8 @@ func (s *Solver) Maximize(f *Flow, capacity []int64) {
 		// Send the excess round the arc, and give back what has no way round.
 		excess, tail, head := on-capacity[a], s.g.Tail[a], s.g.Head[a]
 		f.On[a] = capacity[a]
-		if excess -= s.push(tail, head, excess); excess > 0 {
+		excess -= s.push(tail, head, excess)
+		if excess > 0 {
 			s.push(tail, f.Source, excess)
 			s.push(f.Sink, head, excess)
 		}
@@ -152,7 +153,8 @@ func (s *Solver) descend(at, to network.Node, limit int64) (sent int64) {
 		} else {
 			s.on[e.arc] -= went
 		}
-		if sent += went; sent == limit {
+		sent += went
+		if sent == limit {
 			break
 		}
 	}

@@ -41,13 +41,15 @@ func (r *run) proveAims(ctx context.Context) (certificate, weights) {
 	if rejects, fallsShort := m.rejections(); rejects {
 		var optimal bool
 		proof.marginal = cleaned(m.pricesFor(weights{reject: 1}))
-		if proof.value, optimal = r.check(ctx, weights{reject: 1, shortfall: premium}, &r.carriedFloors); !optimal {
+		proof.value, optimal = r.check(ctx, weights{reject: 1, shortfall: premium}, &r.carriedFloors)
+		if !optimal {
 			next.reject *= weightGrowth
 			next.shortfall *= weightGrowth
 		}
 		if fallsShort {
 			var met bool
-			if proof.minimums, met = r.check(ctx, weights{shortfall: 1}, &r.minimumFloors); optimal && !met {
+			proof.minimums, met = r.check(ctx, weights{shortfall: 1}, &r.minimumFloors)
+			if optimal && !met {
 				next.shortfall *= weightGrowth
 			}
 		}

@@ -39,7 +39,8 @@ func (a amount) split(limit int64) (bits int64, fraction float64) {
 	floor := math.Floor(a.hi)
 	rest := a.hi - floor + a.lo
 	carry := math.Floor(rest + hair)
-	if fraction = rest - carry; fraction < hair {
+	fraction = rest - carry
+	if fraction < hair {
 		fraction = 0
 	}
 	return int64(floor + carry), fraction

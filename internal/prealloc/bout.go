@@ -65,7 +65,8 @@ func (b *bout) gather(d *descent) {
 				}
 			}
 		}
-		if c.to, c.terms = int32(len(b.moves)), int32(len(b.terms)-start); c.to > c.from {
+		c.to, c.terms = int32(len(b.moves)), int32(len(b.terms)-start)
+		if c.to > c.from {
 			b.choices = append(b.choices, c)
 		}
 	}

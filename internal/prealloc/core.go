@@ -23,7 +23,8 @@ func (f *lu) factorCore(ctx context.Context) bool {
 		to, first := min(n, from+panel), rank
 		var pivots [panel]int // their columns
 		for j := from; j < to; j++ {
-			if f.pivotCore(rank, j, to) {
+			pivoted := f.pivotCore(rank, j, to)
+			if pivoted {
 				pivots[rank-first] = j
 				rank++
 			} else {
@@ -73,7 +74,8 @@ func (f *lu) pivotCore(i, j, end int) bool {
 	f.core[i], f.core[best], f.coreRows[i], f.coreRows[best] = f.core[best], f.core[i], f.coreRows[best], f.coreRows[i]
 	pivot := f.core[i]
 	for _, row := range f.core[i+1:] {
-		if row[j] /= pivot[j]; row[j] != 0 {
+		row[j] /= pivot[j]
+		if row[j] != 0 {
 			floats.AddScaled(row[j+1:end], -row[j], pivot[j+1:end])
 		}
 	}

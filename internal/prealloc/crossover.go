@@ -38,7 +38,8 @@ func (d *descent) crossOver(ctx context.Context) *master {
 		for _, o := range options {
 			if flow := o.part * float64(d.commodities[k].demand); flow > 0 {
 				j := m.find(k, d.path(&o))
-				if c.flow[j] += flow; j != m.key[k] {
+				c.flow[j] += flow
+				if j != m.key[k] {
 					splits = append(splits, shift{commodity: k, column: j, norm: 1})
 				}
 			}
@@ -76,7 +77,8 @@ func (d *descent) crossOver(ctx context.Context) *master {
 // shifts keep the tight arcs full. It stops when some column is empty, and s takes
 // that one's place. Other arcs may overflow, which the simplex then mends.
 func (c *crossover) push(s shift) {
-	if c.readmit(s) {
+	admitted := c.readmit(s)
+	if admitted {
 		return
 	}
 	c.moving = c.moving[:0]

@@ -154,7 +154,8 @@ func (d *descent) restock(found [][]offer) {
 		old := d.of(k)
 		d.first[k] = int32(len(options))
 		for i, o := range old {
-			if o.idle++; o.part > 0 || i == 0 {
+			o.idle++
+			if o.part > 0 || i == 0 {
 				o.idle = 0
 			}
 			if o.idle <= idleBouts {
@@ -184,7 +185,8 @@ func (d *descent) couldGain(own float64, to, from network.Path) bool {
 // descend runs a bout. It reports false if ctx cut that short.
 func (d *descent) descend(ctx context.Context, steps int) bool {
 	b, anchor := &d.bout, slices.Clone(d.price)
-	if d.gathered.gather(d); ctx.Err() != nil {
+	d.gathered.gather(d)
+	if ctx.Err() != nil {
 		return false
 	}
 	b.arrange(&d.gathered)
@@ -204,7 +206,8 @@ func (d *descent) descend(ctx context.Context, steps int) bool {
 			d.options[v.option].part, rest = v.next, rest-v.next
 			d.options[v.option].idle = 0
 		}
-		if d.options[c.base].part = rest; rest < 1e-12 {
+		d.options[c.base].part = rest
+		if rest < 1e-12 {
 			d.options[c.base].part = 0
 		}
 	}

@@ -67,21 +67,26 @@ func (r *run) restart(ctx context.Context) {
 		d.leastCosts(r.paid)
 		r.pricer.price(ctx, query{hop: d.weights.hop, prices: d.price, paid: r.paid, gain: 1e-6, floors: &r.floors, offers: true, mayStop: true})
 		before := r.estimateBound
-		if r.noteBound(ctx, d.weights, d.price); ctx.Err() != nil {
+		r.noteBound(ctx, d.weights, d.price)
+		if ctx.Err() != nil {
 			break
 		}
 		falling = r.estimateBound < before*(1-leastFall)
-		if d.restock(r.pricer.found); !d.descend(ctx, int(steps)) {
+		d.restock(r.pricer.found)
+		finished := d.descend(ctx, int(steps))
+		if !finished {
 			break
 		}
 		if n >= boutsPerStage && steps <= 2*most {
 			steps *= stepGrowth
 		}
 	}
-	if r.fallback = d.shares(r.fallback); ctx.Err() != nil {
+	r.fallback = d.shares(r.fallback)
+	if ctx.Err() != nil {
 		return
 	}
-	if m := d.crossOver(ctx); m != nil {
+	m := d.crossOver(ctx)
+	if m != nil {
 		r.master, m.isMesh = m, true
 	}
 }

@@ -79,7 +79,6 @@ type finder struct {
 	traced  []network.Arc
 	listed  []bool // by node
 	blank   recall // for an ingress that has none
-	stopped bool
 }
 
 func newFinder(r *roads) *finder {
@@ -87,16 +86,12 @@ func newFinder(r *roads) *finder {
 	return &finder{roads: r, tree: make([]label, n), settled: make([][]int32, n)}
 }
 
-func (f *finder) carriesOn(ctx context.Context) bool {
-	f.stopped = ctx.Err() != nil
-	return !f.stopped
-}
-
 // cheapest answers a query for commodities that share an ingress.
 func (f *finder) cheapest(ctx context.Context, commodities []commodity, group []int32, q *query, kept *recall, found *[]offer) {
 	ingress, floor := commodities[group[0]].ingress, q.floors.cost
 	take := func(k int32, labels []label, last int32) {
-		if floor[k] = labels[last].cost; q.offers && q.beatenBy(k, floor[k]) {
+		floor[k] = labels[last].cost
+		if q.offers && q.beatenBy(k, floor[k]) {
 			*found = append(slices.Grow(*found, len(group)-len(*found)), offer{k, f.trace(labels, last)})
 		}
 	}
@@ -157,7 +152,8 @@ func (f *finder) latestArrivals(commodities []commodity, group []int32, latest [
 		}
 	}
 	for len(f.queue) > 0 {
-		if key, n := f.queue.Pop(); key == -float64(latest[n]) {
+		key, n := f.queue.Pop()
+		if key == -float64(latest[n]) {
 			for _, a := range g.In(network.Node(n)) {
 				allow(g.Tail[a], latest[n]-g.Delay[a])
 			}

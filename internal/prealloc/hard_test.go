@@ -125,7 +125,8 @@ func TestFullMesh(t *testing.T) {
 		}
 	}
 	p.Capacity[0] = 0
-	if s = resolve(t, solver, p, func(int) int { return 0 }); s.Gap > 1e-8 {
+	s = resolve(t, solver, p, func(int) int { return 0 })
+	if s.Gap > 1e-8 {
 		t.Errorf("after a failure, the gap is %g", s.Gap)
 	}
 }
@@ -211,7 +212,8 @@ func BenchmarkFullMesh(b *testing.B) {
 			for b.Loop() {
 				ctx, cancel := context.WithTimeout(b.Context(), limit)
 				s, err := new(Solver).Solve(ctx, p)
-				if cancel(); err != nil {
+				cancel()
+				if err != nil {
 					b.Fatal(err)
 				}
 				b.ReportMetric(s.Gap, "gap")

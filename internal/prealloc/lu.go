@@ -139,12 +139,14 @@ func (f *lu) load(n int, column func(j int) sparse) {
 // singleton finds a pivot that causes no fill. Its column is -1 if there is none.
 func (f *lu) singleton() (row, column int32) {
 	for len(f.lonely) > 0 {
-		if column, f.lonely = f.lonely[len(f.lonely)-1], f.lonely[:len(f.lonely)-1]; f.count[column] == 1 {
+		column, f.lonely = f.lonely[len(f.lonely)-1], f.lonely[:len(f.lonely)-1]
+		if f.count[column] == 1 {
 			return f.pivotRow(column), column
 		}
 	}
 	for len(f.short) > 0 {
-		if row, f.short = f.short[len(f.short)-1], f.short[:len(f.short)-1]; !f.rowDone[row] && len(f.rows[row]) == 1 {
+		row, f.short = f.short[len(f.short)-1], f.short[:len(f.short)-1]
+		if !f.rowDone[row] && len(f.rows[row]) == 1 {
 			return row, f.rows[row][0].at
 		}
 	}
@@ -214,7 +216,8 @@ func (f *lu) discard(column int32) {
 
 func (f *lu) lose(column int32) {
 	f.nonzeros--
-	if f.count[column]--; f.count[column] == 1 {
+	f.count[column]--
+	if f.count[column] == 1 {
 		f.lonely = append(f.lonely, column)
 	}
 }
@@ -244,7 +247,8 @@ func (f *lu) subtractRow(i int32, step *elimination, factor float64) {
 		}
 	}
 	f.work += 8 * (len(row) + len(changes))
-	if f.rows[i] = row; len(row) == 1 {
+	f.rows[i] = row
+	if len(row) == 1 {
 		f.short = append(f.short, i)
 	}
 }
@@ -281,12 +285,14 @@ func (f *lu) solveTransposed(c, y []float64) {
 		z[i] = c[j]
 	}
 	for i, row := range f.core {
-		if z[i] /= row[i]; z[i] != 0 {
+		z[i] /= row[i]
+		if z[i] != 0 {
 			floats.AddScaled(z[i+1:], -z[i], row[i+1:])
 		}
 	}
 	for i, row := range slices.Backward(f.core) {
-		if y[f.coreRows[i]] = z[i]; z[i] != 0 {
+		y[f.coreRows[i]] = z[i]
+		if z[i] != 0 {
 			floats.AddScaled(z[:i], -z[i], row[:i])
 		}
 	}

@@ -41,7 +41,8 @@ func TestFactorsAgreeWithDenseAlgebra(t *testing.T) {
 			var b mat.VecDense
 			b.MulVec(m, mat.NewVecDense(n, want))
 			got := make([]float64, n)
-			if solve(b.RawVector().Data, got); !floats.EqualApprox(got, want, 1e-8) {
+			solve(b.RawVector().Data, got)
+			if !floats.EqualApprox(got, want, 1e-8) {
 				t.Fatalf("got %v, want %v", got, want)
 			}
 		}

@@ -212,7 +212,8 @@ func (m *master) onTightArcs(s *shift) sparse {
 // balance corrects the shifts so that they fill the tight arcs. It works from
 // exact slacks, so errors do not build up, and calling it again refines the result.
 func (m *master) balance() {
-	if m.measureResidual(); m.residual < 1e-20 {
+	m.measureResidual()
+	if m.residual < 1e-20 {
 		return
 	}
 	v := m.vector[:0]

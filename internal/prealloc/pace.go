@@ -43,7 +43,8 @@ func (m *master) resize() {
 		case width < m.jitter/20:
 			widths[fineLevel] = max(width, m.jitter/1000)
 		case width > tie && width < m.weights.reject/16:
-			if widths[middleLevel] = width; moves[paceWindow/2] > tie/withinPerEdge {
+			widths[middleLevel] = width
+			if moves[paceWindow/2] > tie/withinPerEdge {
 				widths[tieLevel] = 0
 			}
 		}

@@ -74,7 +74,8 @@ func (f *floors) reprice(in *instance, prices []float64, slip float64) {
 		f.prices, f.cost = zeroed(f.prices, len(prices)), zeroed(f.cost, len(in.commodities))
 	}
 	for a, capacity := range in.Capacity {
-		if f.prices[a] = max(f.prices[a], prices[a]); capacity == 0 {
+		f.prices[a] = max(f.prices[a], prices[a])
+		if capacity == 0 {
 			f.prices[a] = math.Inf(1)
 		}
 	}
@@ -112,20 +113,24 @@ func (p *pricer) price(ctx context.Context, q query) bool {
 	var beaten atomic.Bool
 	work := func(f *finder) {
 		f.traced = f.traced[:0]
+		stopped := false
 		for n := next.Add(1) - 1; n < int64(len(p.byIngress)); n = next.Add(1) - 1 {
 			group := p.byIngress[n]
 			inDoubt := func(k int32) bool { return q.beatenBy(k, q.floors.cost[k]) }
-			if p.found[n] = p.found[n][:0]; !slices.ContainsFunc(group, inDoubt) {
+			p.found[n] = p.found[n][:0]
+			if !slices.ContainsFunc(group, inDoubt) {
 				continue
 			}
-			if !q.mayStop || n%16 > 0 && !f.stopped || f.carriesOn(ctx) {
+			if q.mayStop && (n%16 == 0 || stopped) {
+				stopped = ctx.Err() != nil
+			}
+			if !stopped {
 				f.cheapest(ctx, p.commodities, group, &q, p.recallOf(n), &p.found[n])
 			}
 			if slices.ContainsFunc(group, inDoubt) {
 				beaten.Store(true)
 			}
 		}
-		f.stopped = false
 	}
 	var others sync.WaitGroup
 	for _, f := range p.finders[1:] {

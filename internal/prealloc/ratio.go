@@ -47,7 +47,8 @@ func (m *master) move(direction sparse, climb, minPivot float64) stop {
 		} else if reach < end.step {
 			end = stop{step: reach, arc: network.NoArc, column: -1}
 		}
-		if m.touch(s, direction); level >= middleLevel {
+		m.touch(s, direction)
+		if level >= middleLevel {
 			m.wideVisits += len(m.touched)
 		}
 		end, climb = m.ratioTest(s.lines, end, climb, minPivot)

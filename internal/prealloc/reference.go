@@ -76,7 +76,8 @@ func newDenseProgram(in *instance) (*denseProgram, error) {
 	tooMany := func() bool { return steps > maxReferenceSteps || len(d.columns)-len(d.bound) > maxReferencePaths }
 	var walk func(k int, at network.Node, path network.Path, delay time.Duration)
 	walk = func(k int, at network.Node, path network.Path, delay time.Duration) {
-		if steps++; visited[at] || delay > in.commodities[k].maxDelay || tooMany() {
+		steps++
+		if visited[at] || delay > in.commodities[k].maxDelay || tooMany() {
 			return
 		}
 		if at == in.commodities[k].egress {
@@ -183,7 +184,8 @@ func (d *denseProgram) duals(aim weights, basis []int) (prices, reduced []float6
 	byRow, arcs := y.RawVector().Data, len(d.Capacity)
 	reduced = make([]float64, len(d.columns))
 	for j, c := range d.columns {
-		if reduced[j] = sumAlong(c.path, byRow); c.commodity >= 0 {
+		reduced[j] = sumAlong(c.path, byRow)
+		if c.commodity >= 0 {
 			reduced[j] += aim.cost(&d.commodities[c.commodity], c.path) + byRow[arcs+int(c.commodity)]
 		}
 	}

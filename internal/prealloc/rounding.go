@@ -81,7 +81,8 @@ func (r *rounder) round(ctx context.Context, shares []share) {
 		for _, s := range shares {
 			if c := &r.commodities[s.commodity]; c.minimum == minimums {
 				bits, fraction := s.flow.split(c.demand)
-				if lost := float64(bits-r.place(s.commodity, s.path, bits)) + fraction; lost > 0 {
+				placed := r.place(s.commodity, s.path, bits)
+				if lost := float64(bits-placed) + fraction; lost > 0 {
 					remainders = append(remainders, remainder{s, fraction})
 					owed[s.commodity] += lost
 				}
@@ -128,7 +129,8 @@ func (r *rounder) detour(ctx context.Context, losers []int32, owed map[int32]flo
 			if len(found) > 0 {
 				got = r.place(k, slices.Clip(found[0].path), int64(math.Ceil(owed[k]-1e-3)))
 			}
-			if owed[k] -= float64(got); got == 0 {
+			owed[k] -= float64(got)
+			if got == 0 {
 				owed[k] = 0
 			}
 		}

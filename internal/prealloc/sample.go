@@ -42,7 +42,8 @@ func (in *instance) sample() (sample *instance, heirs []int32, rest bitset) {
 			c := in.commodities[k]
 			if c.demand < size {
 				// Plain turns could keep step with the minimums or the steps of fairness.
-				if owed += c.demand; float64(owed) < float64(size)*(0.5+scatter(uint64(len(heirs)))) {
+				owed += c.demand
+				if float64(owed) < float64(size)*(0.5+scatter(uint64(len(heirs)))) {
 					rest.add(k)
 					continue
 				}

@@ -90,7 +90,10 @@ func (m *master) age(k int32, lines []line, patience int) {
 		j := from + int32(i)
 		if c := &m.columns[j]; c.hops == 0 || lines[i].cost < keyCost+margin(keyCost)+tieWidth*m.jitter {
 			c.idle = 0
-		} else if c.idle++; int(c.idle) > patience {
+		} else {
+			c.idle++
+		}
+		if int(m.columns[j].idle) > patience {
 			m.drop(j)
 			lines[i] = unlisted
 		}

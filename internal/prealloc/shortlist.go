@@ -49,7 +49,8 @@ func (m *master) empty(s *shortlist, within float64) {
 	for a := range s.with {
 		s.with[a], s.avoid[a] = s.with[a][:0], s.avoid[a][:0]
 	}
-	if s.within, s.lines = within, s.lines[:0]; within == 0 {
+	s.within, s.lines = within, s.lines[:0]
+	if within == 0 {
 		return
 	}
 	s.base = emptied(s.base, len(m.key))[:len(m.key)]

@@ -129,7 +129,8 @@ func (m *master) chooseLeaving() (int, float64) {
 	steepest := -1.0
 	for tries := 0; tries < maxTries && len(m.violations) > 0 && -m.violations[0].Key > steepest*(1+1e-6); tries++ {
 		_, v := m.violations.Pop()
-		if steepness := v.value * v.value / m.tryRow(v); !(steepness <= steepest) {
+		steepness := v.value * v.value / m.tryRow(v)
+		if !(steepness <= steepest) {
 			best, steepest = v, steepness
 			m.leaving, m.trial = m.trial, m.leaving
 		}

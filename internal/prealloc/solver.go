@@ -29,7 +29,8 @@ func (s *Solver) Solve(ctx context.Context, p Problem) (*Solution, error) {
 		return nil, err
 	}
 	var r *run
-	if s.spare = nil; s.last != nil {
+	s.spare = nil
+	if s.last != nil {
 		s.spare = s.last.master.commodities
 		if len(in.commodities) >= minWarmCommodities || s.warmWhenSmall {
 			r = s.last.resume(in)
@@ -40,7 +41,8 @@ func (s *Solver) Solve(ctx context.Context, p Problem) (*Solution, error) {
 		r = s.coldRun(ctx, in)
 		optimal = r.generate(ctx)
 	}
-	if s.last = r; cancelled(ctx) {
+	s.last = r
+	if cancelled(ctx) {
 		return nil, ctx.Err()
 	}
 	solution := r.answer(ctx, optimal)
@@ -124,18 +126,24 @@ func (r *run) generate(ctx context.Context) bool {
 			}
 		}
 		changed := m.settle(round)
-		if stalls++; found && (solved || round < hastyRounds) {
+		stalls++
+		if found && (solved || round < hastyRounds) {
 			stalls = 0
 		}
 		if solved && (!changed || stalls >= maxStalls/2) {
-			if m.mayRestart = false; changed && !m.optimize(ctx, r.budget(round, false)) {
+			m.mayRestart = false
+			if changed {
+				solved = m.optimize(ctx, r.budget(round, false))
+			}
+			if !solved {
 				return false
 			}
 			proof, next := r.proveAims(ctx)
 			if ctx.Err() != nil {
 				return false
 			}
-			if r.proof, r.estimate = &proof, r.estimate[:0]; next == m.weights {
+			r.proof, r.estimate = &proof, r.estimate[:0]
+			if next == m.weights {
 				return true
 			}
 			r.fallback, stalls = m.shares(r.fallback), 0
@@ -145,7 +153,8 @@ func (r *run) generate(ctx context.Context) bool {
 			m.favourBasis(next)
 			continue
 		}
-		if solved = m.optimize(ctx, r.budget(round, found)); solved {
+		solved = m.optimize(ctx, r.budget(round, found))
+		if solved {
 			m.adoptBasisPrices()
 		} else if ctx.Err() != nil {
 			return false

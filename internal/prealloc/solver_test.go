@@ -195,7 +195,8 @@ type fuse struct {
 func expiring(steps int) *fuse { return &fuse{context.Background(), steps, context.DeadlineExceeded} }
 
 func (f *fuse) Err() error {
-	if f.left--; f.left < 0 {
+	f.left--
+	if f.left < 0 {
 		return f.err
 	}
 	return nil

@@ -42,7 +42,8 @@ func awkward(t failer, random *rand.Rand) Problem {
 	p, total := numbered(t, nodes, links), 0.0
 	closes := oneIn(3)
 	for a, capacity := range p.Capacity {
-		if total += float64(capacity); closes && oneIn(10) {
+		total += float64(capacity)
+		if closes && oneIn(10) {
 			p.Capacity[a] = 0
 		}
 	}
@@ -55,7 +56,8 @@ func awkward(t failer, random *rand.Rand) Problem {
 	for range classes {
 		from := random.IntN(nodes)
 		c := Class{Ingress: network.Node(from), Egress: network.Node((from + 1 + random.IntN(nodes-1)) % nodes)}
-		if c.Bandwidth = between(mean/spread, mean*min(spread, 5))(random); minimums && oneIn(2) {
+		c.Bandwidth = between(mean/spread, mean*min(spread, 5))(random)
+		if minimums && oneIn(2) {
 			c.Minimum = c.Bandwidth / int64(1+random.IntN(3))
 		}
 		if delays && oneIn(2) {
@@ -80,12 +82,14 @@ func checkAwkward(t *testing.T, seed uint64) {
 	for failures := range 3 {
 		var want [3]float64
 		for way, solver := range solvers {
-			if solver.warmWhenSmall = true; way == 0 {
+			solver.warmWhenSmall = true
+			if way == 0 {
 				solver = new(Solver)
 			}
 			s := solveWith(t, solver, p)
 			got := aims(p, s)
-			if got[1] = solver.last.master.worthOf(s); way == 0 {
+			got[1] = solver.last.master.worthOf(s)
+			if way == 0 {
 				want = got
 			}
 			for i, tolerance := range []float64{1e-7, 1e-7, 1e-6} {

@@ -14,12 +14,15 @@ func (f *finder) findTree(ingress network.Node, last *[]network.Arc) {
 		f.tree[n].cost = math.Inf(1)
 	}
 	f.tree[ingress], f.queue = label{arc: network.NoArc}, f.queue[:0]
+	changed := true
 	if len(*last) == 0 {
 		f.growTree(ingress)
-	} else if !f.mendTree(*last) {
-		return
+	} else {
+		changed = f.mendTree(*last)
 	}
-	*last = f.listTree(ingress, emptied(*last, len(f.tree)))
+	if changed {
+		*last = f.listTree(ingress, emptied(*last, len(f.tree)))
+	}
 }
 
 // mendTree starts from an old tree, which small changes of price leave nearly right.
@@ -98,7 +101,8 @@ func (f *finder) growTree(ingress network.Node) {
 		for i := range out {
 			r := &out[i]
 			if c := cost + r.length; c < tree[r.head].cost {
-				if tree[r.head] = (label{c, addDelay(tree[n].delay, r.delay), n, r.arc}); r.length == f.hop {
+				tree[r.head] = (label{c, addDelay(tree[n].delay, r.delay), n, r.arc})
+				if r.length == f.hop {
 					line = append(line, keyed[int32]{Key: c, Value: int32(r.head)})
 				} else {
 					f.queue.Push(c, int32(r.head))

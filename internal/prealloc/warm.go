@@ -27,8 +27,13 @@ func (r *run) resume(in *instance) *run {
 		!m.isMesh && m.weights.reject+m.weights.shortfall/m.topWorth() > maxWarmWeight {
 		return nil
 	}
-	if !sameRoads(m.Graph, in.Graph) || !sameKinds(m.instance, in) && !m.align(in) {
-		if m = m.translated(in); m == nil {
+	inPlace := sameRoads(m.Graph, in.Graph)
+	if inPlace && !sameKinds(m.instance, in) {
+		inPlace = m.align(in)
+	}
+	if !inPlace {
+		m = m.translated(in)
+		if m == nil {
 			return nil
 		}
 		return newRun(m)
@@ -42,7 +47,8 @@ func (r *run) resume(in *instance) *run {
 		}
 	}
 	for a, capacity := range in.Capacity {
-		if m.slack[a] = m.slack[a].plus(whole(capacity - old.Capacity[a])); capacity == 0 && old.Capacity[a] > 0 {
+		m.slack[a] = m.slack[a].plus(whole(capacity - old.Capacity[a]))
+		if capacity == 0 && old.Capacity[a] > 0 {
 			m.close(network.Arc(a))
 		}
 	}
@@ -113,7 +119,8 @@ func (m *master) translated(in *instance) *master {
 func (m *master) inherited(in *instance, heirs []int32) *master {
 	next, arcs := newMaster(in, m.weights), make([]network.Arc, len(m.Capacity))
 	for a := range arcs {
-		if arcs[a], _ = in.Graph.Arc(m.Graph.Name(network.Arc(a))); arcs[a] != network.NoArc && in.Capacity[arcs[a]] == 0 {
+		arcs[a], _ = in.Graph.Arc(m.Graph.Name(network.Arc(a)))
+		if arcs[a] != network.NoArc && in.Capacity[arcs[a]] == 0 {
 			arcs[a] = network.NoArc
 		}
 	}
@@ -177,7 +184,8 @@ func (m *master) heirsIn(in *instance) (heirs []int32, matched int) {
 	nodes := make([]network.Node, m.Graph.NumNodes())
 	for n, spec := range m.Graph.Nodes {
 		var found bool
-		if nodes[n], found = in.Graph.Node(spec.Name); !found {
+		nodes[n], found = in.Graph.Node(spec.Name)
+		if !found {
 			nodes[n] = -1
 		}
 	}
@@ -192,7 +200,8 @@ func (m *master) heirsIn(in *instance) (heirs []int32, matched int) {
 		}
 		for _, k := range group {
 			want := m.commodities[k].kind()
-			if want.ingress, want.egress = nodes[n], nodes[want.egress]; want.egress < 0 {
+			want.ingress, want.egress = nodes[n], nodes[want.egress]
+			if want.egress < 0 {
 				continue
 			}
 			// Giving up soon keeps a pair with very many classes from taking squared time.

@@ -29,7 +29,8 @@ func (s *Searcher) Cheapest(q *Query, weigh func(network.Arc) int64) network.Pat
 	}
 	s.weights = s.weights[:0]
 	for a, usable := range q.Usable {
-		if s.weights = append(s.weights, 0); usable {
+		s.weights = append(s.weights, 0)
+		if usable {
 			s.weights[a] = weigh(network.Arc(a))
 		}
 	}
@@ -62,7 +63,8 @@ func (s *Searcher) withinDelay(q *Query, weigh func(network.Arc) int64) network.
 		if int64(at.delay) >= quickest[n] {
 			continue
 		}
-		if quickest[n] = int64(at.delay); n == q.To {
+		quickest[n] = int64(at.delay)
+		if n == q.To {
 			var p network.Path
 			for ; at.parent >= 0; at = s.trails[at.parent] {
 				p = append(p, at.arc)
@@ -95,7 +97,8 @@ func (s *Searcher) leastDelays(to network.Node) []int64 {
 
 func (s *Searcher) meet(q *Query, weigh func(network.Arc) int64) network.Path {
 	g, forward, backward := s.g, &s.sides[0], &s.sides[1]
-	if s.meetings++; s.meetings == 1 {
+	s.meetings++
+	if s.meetings == 1 {
 		for i := range s.sides {
 			n := g.NumNodes()
 			s.sides[i] = side{distance: make([]int64, n), by: make([]network.Arc, n), seen: make([]uint64, n)}

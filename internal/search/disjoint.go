@@ -84,7 +84,8 @@ func (s *Searcher) Pair(q *Query, kind Disjointness) (first, second network.Path
 		if kind == SRLGDisjoint && s.hasUnavoidableGroup(q, first) {
 			return nil, nil, false
 		}
-		if first, second, gaveUp = s.tryEachFirst(q, kind); first == nil {
+		first, second, gaveUp = s.tryEachFirst(q, kind)
+		if first == nil {
 			return nil, nil, gaveUp
 		}
 	}
@@ -108,7 +109,8 @@ func (s *Searcher) hasUnavoidableGroup(q *Query, p network.Path) bool {
 	for _, a := range p {
 		for _, group := range s.g.LinkOf(a).SRLGs {
 			without.Usable = slices.Clone(q.Usable)
-			if excludeGroups(s.g, []uint32{group}, without.Usable); s.Lightest(&without, nil) == nil {
+			excludeGroups(s.g, []uint32{group}, without.Usable)
+			if s.Lightest(&without, nil) == nil {
 				return true
 			}
 		}
@@ -122,7 +124,8 @@ func (s *Searcher) tryEachFirst(q *Query, kind Disjointness) (first, second netw
 	complete := s.Each(q, nil, pairLabels, func(p network.Path) bool {
 		copy(rest.Usable, q.Usable)
 		Exclude(s.g, p, kind, rest.Usable)
-		if second = inner.Lightest(&rest, nil); second != nil {
+		second = inner.Lightest(&rest, nil)
+		if second != nil {
 			first = p
 		}
 		trials++
@@ -139,7 +142,8 @@ func (s *Searcher) suurballe(q *Query, nodeDisjoint bool) (first, second network
 	for _, a := range shortest {
 		taken[a] = true
 	}
-	if !s.augment(q, shortest, nodeDisjoint, taken) {
+	augmented := s.augment(q, shortest, nodeDisjoint, taken)
+	if !augmented {
 		return nil, nil
 	}
 	walk := func() (p network.Path) {
@@ -171,7 +175,8 @@ func (s *Searcher) augment(q *Query, p network.Path, nodeDisjoint bool, taken []
 	for ; len(queue) > 0; queue = queue[1:] {
 		at, n := queue[0], network.Node(queue[0]/2)
 		relax := func(to, hops int, a network.Arc) {
-			if hops += states[at].hops; hops < states[to].hops {
+			hops += states[at].hops
+			if hops < states[to].hops {
 				states[to], queue = state{hops, at, a}, append(queue, to)
 			}
 		}

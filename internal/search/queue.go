@@ -31,7 +31,8 @@ func (h *Queue[K, V]) Push(key K, value V) {
 func (h *Queue[K, V]) Pop() (K, V) {
 	s := *h
 	top, last := s[0], len(s)-1
-	if *h = s[:last]; last > 0 {
+	*h = s[:last]
+	if last > 0 {
 		s[:last].sink(0, s[last])
 	}
 	return top.Key, top.Value

@@ -42,9 +42,11 @@ func (s *Searcher) onlyShortest(source network.Node) []network.Arc {
 			if g.State[a] == network.Down || d > distance[head] {
 				continue
 			}
-			if into[head] = network.NoArc; d < distance[head] {
+			into[head] = network.NoArc
+			if d < distance[head] {
 				distance[head] = d
-				if open.push(reached{cost{weight: d}, head}); only {
+				open.push(reached{cost{weight: d}, head})
+				if only {
 					into[head] = a
 				}
 			}

@@ -68,7 +68,9 @@ func (s *Searcher) grow(t *tree, q *Query, weight []int64, stop network.Node) {
 			if !q.Usable[a] {
 				continue
 			}
-			if c := at.cost.plus(s.step(a, weight)); t.offer(s.g.Tail[a], a, c) {
+			c := at.cost.plus(s.step(a, weight))
+			improved := t.offer(s.g.Tail[a], a, c)
+			if improved {
 				s.frontier.push(reached{c, s.g.Tail[a]})
 			}
 		}

@@ -51,7 +51,8 @@ func (r *routes) addPath(g *network.Graph, p network.Path) {
 	if len(r.paths) == maxRoutes {
 		least := 0
 		for i := range r.paths {
-			if r.paths[i].wins /= 2; r.paths[i].wins <= r.paths[least].wins {
+			r.paths[i].wins /= 2
+			if r.paths[i].wins <= r.paths[least].wins {
 				least = i
 			}
 		}
@@ -104,7 +105,8 @@ func (m *Model) auction(bidders []bidder, keep float64) {
 		}
 	}
 	for range min(searchesPerRound, len(bidders)) {
-		if m.market.next++; m.market.next%16 == 0 {
+		m.market.next++
+		if m.market.next%16 == 0 {
 			m.drawState()
 		}
 		m.explore(bidders[m.market.next%len(bidders)])
@@ -156,10 +158,11 @@ func (m *Model) explore(b bidder) {
 	for a, capacity := range m.g.Capacity {
 		q.Usable[a] = m.g.State[a] == network.Up && float64(capacity) >= b.size*0.999
 	}
-	if b.tried++; b.tried%2 == 0 && len(b.paths) > 0 {
+	b.tried++
+	if b.tried%2 == 0 && len(b.paths) > 0 {
 		favourite := slices.MaxFunc(b.paths, func(x, y route) int { return cmp.Compare(x.wins, y.wins) }).path
-		dearest := favourite[m.lots.IntN(len(favourite))]
-		if other := favourite[m.lots.IntN(len(favourite))]; m.curves[other].mean > m.curves[dearest].mean {
+		dearest, other := favourite[m.lots.IntN(len(favourite))], favourite[m.lots.IntN(len(favourite))]
+		if m.curves[other].mean > m.curves[dearest].mean {
 			dearest = other
 		}
 		q.Usable[dearest] = false

@@ -99,7 +99,8 @@ func (f *forecast) arrive(ingress, egress network.Node, bandwidth int64, maxDela
 	p.arrivals++
 	p.asked, p.squares = p.asked+b, p.squares+b*b
 	f.asked, f.squares, f.calls = f.asked+b, f.squares+b*b, f.calls+1
-	if f.seen++; holding > 0 {
+	f.seen++
+	if holding > 0 {
 		f.hinted, f.hints = f.hinted+holding.Seconds(), f.hints+1
 	}
 }

@@ -189,7 +189,8 @@ func (m *Model) weight(a network.Arc) int64 {
 // free bandwidth by arc that it met.
 func (m *Model) Arrive(ingress, egress network.Node, bandwidth int64, maxDelay, holding time.Duration, free []int64) {
 	m.arrive(ingress, egress, bandwidth, maxDelay, holding)
-	if m.market.sinceState++; float64(m.market.sinceState) >= max(25, m.callsPerHolding()/8) && m.byDepartures > 0 {
+	m.market.sinceState++
+	if float64(m.market.sinceState) >= max(25, m.callsPerHolding()/8) && m.byDepartures > 0 {
 		m.market.remember(free)
 	}
 }

@@ -45,7 +45,8 @@ func (o *overlaps) share(of, with network.Arc) float64 {
 	}
 	var all, both float64
 	for _, s := range o.crossing[of] {
-		if all += s.load; slices.Contains(s.path, with) {
+		all += s.load
+		if slices.Contains(s.path, with) {
 			both += s.load
 		}
 	}

@@ -156,6 +156,13 @@ func groupBy(end []Node, nodes int) [][]Arc {
 	return lists
 }
 
+// Reversed returns a view of g in which every arc keeps its number and runs the other way.
+func (g *Graph) Reversed() *Graph {
+	r := *g
+	r.Tail, r.Head, r.out, r.in = g.Head, g.Tail, g.in, g.out
+	return &r
+}
+
 // NumNodes counts the nodes.
 func (g *Graph) NumNodes() int { return len(g.Nodes) }
 

@@ -13,6 +13,7 @@ import (
 type (
 	minHeap[V any] = search.Queue[float64, V]
 	keyed[V any]   = search.Keyed[float64, V]
+	arrival        = search.Arrival[float64]
 )
 
 // A label is a path from the ingress, as its last arc and the label before it.
@@ -29,21 +30,21 @@ type roads struct {
 	first  []int32 // by node: where its arcs begin in all
 	all    []road
 	length []float64 // by arc
+	usable []bool    // by arc: whether its length is finite
 	hop    float64   // the length of an arc that has no price
 }
 
 type road struct {
 	length float64
-	delay  time.Duration
 	head   network.Node
 	arc    network.Arc
 }
 
 func newRoads(g *network.Graph) roads {
-	r := roads{graph: g, length: make([]float64, g.NumArcs()), first: make([]int32, 1, g.NumNodes()+1), all: make([]road, 0, g.NumArcs())}
+	r := roads{graph: g, length: make([]float64, g.NumArcs()), usable: make([]bool, g.NumArcs()), first: make([]int32, 1, g.NumNodes()+1), all: make([]road, 0, g.NumArcs())}
 	for n := range network.Node(g.NumNodes()) {
 		for _, a := range g.Out(n) {
-			r.all = append(r.all, road{delay: g.Delay[a], head: g.Head[a], arc: a})
+			r.all = append(r.all, road{head: g.Head[a], arc: a})
 		}
 		r.first = append(r.first, int32(len(r.all)))
 	}
@@ -57,7 +58,7 @@ func (r *roads) setLengths(hop float64, price func(network.Arc) float64) {
 	for i := range r.all {
 		road := &r.all[i]
 		road.length = hop + price(road.arc)
-		r.length[road.arc] = road.length
+		r.length[road.arc], r.usable[road.arc] = road.length, !math.IsInf(road.length, 1)
 	}
 }
 
@@ -70,30 +71,29 @@ type recall struct {
 // finder holds the scratch space of one search at a time.
 type finder struct {
 	*roads
-	tree    []label // by node
-	labels  []label
-	settled [][]int32 // by node: labels of rising cost and falling delay
-	late    []int32
-	queue   minHeap[int32]
-	line    []keyed[int32] // nodes reached over an arc that has no price
-	traced  []network.Arc
-	listed  []bool // by node
-	blank   recall // for an ingress that has none
+	tree   []label // by node
+	labels search.DelaySearch[float64]
+	delays *search.Searcher // made when a delay bound first matters
+	fronts [][]arrival      // by node, with rising cost and falling delay
+	late   []int32
+	queue  minHeap[int32]
+	line   []keyed[int32] // nodes reached over an arc that has no price
+	traced []network.Arc
+	listed []bool // by node
+	blank  recall // for an ingress that has none
 }
 
 func newFinder(r *roads) *finder {
 	n := r.graph.NumNodes()
-	return &finder{roads: r, tree: make([]label, n), settled: make([][]int32, n)}
+	return &finder{roads: r, tree: make([]label, n), fronts: make([][]arrival, n)}
 }
 
 // cheapest answers a query for commodities that share an ingress.
 func (f *finder) cheapest(ctx context.Context, commodities []commodity, group []int32, q *query, kept *recall, found *[]offer) {
 	ingress, floor := commodities[group[0]].ingress, q.floors.cost
-	take := func(k int32, labels []label, last int32) {
-		floor[k] = labels[last].cost
-		if q.offers && q.beatenBy(k, floor[k]) {
-			*found = append(slices.Grow(*found, len(group)-len(*found)), offer{k, f.trace(labels, last)})
-		}
+	propose := func(k int32, path network.Path) {
+		f.traced = f.traced[:len(f.traced)+len(path)]
+		*found = append(slices.Grow(*found, len(group)-len(*found)), offer{k, path})
 	}
 	if kept == nil {
 		kept = &f.blank
@@ -108,7 +108,10 @@ func (f *finder) cheapest(ctx context.Context, commodities []commodity, group []
 		case !q.beatenBy(k, max(floor[k], end.cost)):
 			floor[k] = max(floor[k], end.cost)
 		case end.delay <= c.maxDelay:
-			take(k, f.tree, int32(c.egress))
+			floor[k] = end.cost
+			if q.offers {
+				propose(k, f.treePath(c.egress, f.pathMemory()))
+			}
 		default:
 			f.late = append(f.late, k)
 			maxCost = max(maxCost, q.paid[k])
@@ -120,103 +123,79 @@ func (f *finder) cheapest(ctx context.Context, commodities []commodity, group []
 	if len(kept.latest) == 0 {
 		kept.latest = f.latestArrivals(commodities, group, kept.latest)
 	}
-	reached := f.growLabels(ctx, ingress, maxCost, kept.latest)
+	reached := f.findFronts(ctx, ingress, maxCost, kept.latest)
 	for _, k := range f.late {
 		c := &commodities[k]
-		front := f.settled[c.egress]
-		if i := slices.IndexFunc(front, func(l int32) bool { return f.labels[l].delay <= c.maxDelay }); i >= 0 {
-			take(k, f.labels, front[i])
-		} else {
+		front := f.fronts[c.egress]
+		i := slices.IndexFunc(front, func(end arrival) bool { return end.Delay <= c.maxDelay })
+		if i < 0 {
 			floor[k] = max(reached, f.tree[c.egress].cost)
+			continue
+		}
+		floor[k] = front[i].Weight
+		if q.offers && q.beatenBy(k, floor[k]) {
+			propose(k, f.labels.Path(front[i], f.pathMemory()))
 		}
 	}
 }
 
-// latestArrivals stores, by node, the most delay at which a path from the group's
-// ingress could still meet some delay bound, or -1. No price or capacity affects it.
+// latestArrivals returns, by node and in the memory of latest, the most delay at which a path can
+// still meet one of the group's delay bounds, or -1. It does not depend on prices or capacities.
 func (f *finder) latestArrivals(commodities []commodity, group []int32, latest []time.Duration) []time.Duration {
-	g := f.graph
-	latest, f.queue = emptied(latest, len(f.tree)), f.queue[:0]
+	if f.delays == nil {
+		f.delays = search.New(f.graph)
+	}
+	latest = emptied(latest, len(f.tree))
 	for range f.tree {
 		latest = append(latest, -1)
 	}
-	allow := func(n network.Node, delay time.Duration) {
-		if delay > latest[n] {
-			latest[n] = delay
-			f.queue.Push(-float64(delay), int32(n))
-		}
-	}
 	for _, k := range group {
 		if c := &commodities[k]; c.maxDelay != noDelayLimit {
-			allow(c.egress, c.maxDelay)
+			latest[c.egress] = max(latest[c.egress], c.maxDelay)
 		}
 	}
-	for len(f.queue) > 0 {
-		key, n := f.queue.Pop()
-		if key == -float64(latest[n]) {
-			for _, a := range g.In(network.Node(n)) {
-				allow(g.Tail[a], latest[n]-g.Delay[a])
-			}
-		}
-	}
+	f.delays.LatestArrivals(latest)
 	return latest
 }
 
-// growLabels finds, for every node, the paths within the limits that no other
-// beats in both cost and delay. It returns the cost up to which it has found them
-// all: maxCost, or infinity if no path was dearer, or less if ctx ends.
-func (f *finder) growLabels(ctx context.Context, ingress network.Node, maxCost float64, latest []time.Duration) float64 {
-	g, reached := f.graph, math.Inf(1)
-	for n := range f.settled {
-		f.settled[n] = f.settled[n][:0]
+// findFronts fills in each node's Pareto front of cost and delay. It returns the cost up to which
+// the fronts are complete: maxCost, or infinity if no path cost more, or less if ctx ended.
+func (f *finder) findFronts(ctx context.Context, ingress network.Node, maxCost float64, latest []time.Duration) float64 {
+	for n := range f.fronts {
+		f.fronts[n] = f.fronts[n][:0]
 	}
-	// Labels settle in order of cost, so a later one must be faster to count.
-	beaten := func(n network.Node, delay time.Duration) bool {
-		front := f.settled[n]
-		return len(front) > 0 && f.labels[front[len(front)-1]].delay <= delay
-	}
-	f.labels, f.queue = append(f.labels[:0], label{arc: network.NoArc}), f.queue[:0]
-	f.queue.Push(0, 0)
-	for steps := 1; len(f.queue) > 0; steps++ {
+	f.labels.Latest = append(f.labels.Latest[:0], latest...)
+	reached, steps := math.Inf(1), 0
+	length := func(a network.Arc) float64 { return f.length[a] }
+	limited := f.labels.Run(f.graph, ingress, f.usable, length, maxCost, func(end arrival) bool {
+		f.fronts[end.Node] = append(f.fronts[end.Node], end)
+		steps++
 		if steps%4096 == 0 && ctx.Err() != nil {
-			return f.queue[0].Key
+			reached = end.Weight
+			return false
 		}
-		_, i := f.queue.Pop()
-		l, at := f.labels[i], ingress
-		if l.arc != network.NoArc {
-			at = g.Head[l.arc]
-		}
-		if beaten(at, l.delay) {
-			continue
-		}
-		f.settled[at] = append(f.settled[at], i)
-		for _, r := range f.from(at) {
-			next := label{l.cost + r.length, addDelay(l.delay, r.delay), i, r.arc}
-			switch {
-			case next.delay > latest[r.head] || next.cost > math.MaxFloat64 || beaten(r.head, next.delay):
-			case next.cost >= maxCost:
-				reached = maxCost
-			default:
-				f.queue.Push(next.cost, int32(len(f.labels)))
-				f.labels = append(f.labels, next)
-			}
-		}
+		return true
+	})
+	if limited {
+		return min(reached, maxCost)
 	}
 	return reached
 }
 
-// trace writes out a label's path in the finder's own memory.
-func (f *finder) trace(labels []label, last int32) network.Path {
+// pathMemory returns an empty path with room for any path. Paths offered earlier stay where they are.
+func (f *finder) pathMemory() network.Path {
 	if cap(f.traced)-len(f.traced) < len(f.tree) {
-		// The paths so far stay where they are.
 		f.traced = make([]network.Arc, 0, 2*(cap(f.traced)+len(f.tree)))
 	}
-	path := f.traced[len(f.traced):]
-	for i := last; labels[i].arc != network.NoArc; i = labels[i].parent {
-		path = append(path, labels[i].arc)
+	return f.traced[len(f.traced):]
+}
+
+// treePath appends the tree's path to a node to an empty path.
+func (f *finder) treePath(to network.Node, path network.Path) network.Path {
+	for at := &f.tree[to]; at.arc != network.NoArc; at = &f.tree[at.parent] {
+		path = append(path, at.arc)
 	}
 	slices.Reverse(path)
-	f.traced = f.traced[:len(f.traced)+len(path)]
 	return path
 }
 

@@ -1,6 +1,8 @@
 package search_test
 
 import (
+	"fmt"
+	"math/rand/v2"
 	"slices"
 	"testing"
 	"time"
@@ -36,4 +38,50 @@ func TestCheapestWeighsWhatLightestDoes(t *testing.T) {
 			}
 		}
 	})
+}
+
+// BenchmarkCheapest shows what Cheapest gains from its own searches, beside Lightest with every
+// weight worked out first. The network is a ring of 300 nodes with random chords. Each delay bound
+// is one that the lightest path breaks and the quickest keeps.
+func BenchmarkCheapest(b *testing.B) {
+	const nodes = 300
+	random := rand.New(rand.NewPCG(1, 2))
+	var links []string
+	for i := range 3 * nodes {
+		span := 1 + min(i/nodes, 1)*random.IntN(nodes-1)
+		links = append(links, fmt.Sprintf("%d-%d#%d 10 %d", i%nodes, (i+span)%nodes, i, 1+random.IntN(9)))
+	}
+	g := networktest.Parse(links...)
+	s, usable := search.New(g), slices.Repeat([]bool{true}, g.NumArcs())
+	table, weight := make([]int64, g.NumArcs()), make([]int64, g.NumArcs())
+	for a := range table {
+		table[a] = 1 + random.Int64N(1000)
+	}
+	weigh := func(a network.Arc) int64 { return table[a] }
+	queries := map[string][]search.Query{}
+	for len(queries["bounded"]) < 200 {
+		from := random.IntN(nodes)
+		q := search.Query{From: network.Node(from), To: network.Node((from + 1 + random.IntN(nodes-1)) % nodes), Usable: usable}
+		queries["unbounded"] = append(queries["unbounded"], q)
+		if slow, fast := g.PathDelay(s.Lightest(&q, table)), g.PathDelay(s.Lightest(&q, s.Delays())); fast < slow {
+			q.MaxDelay = (slow + fast) / 2
+			queries["bounded"] = append(queries["bounded"], q)
+		}
+	}
+	for _, name := range []string{"unbounded", "bounded"} {
+		list := queries[name]
+		b.Run(name+"/Cheapest", func(b *testing.B) {
+			for i := 0; b.Loop(); i++ {
+				s.Cheapest(&list[i%len(list)], weigh)
+			}
+		})
+		b.Run(name+"/Lightest", func(b *testing.B) {
+			for i := 0; b.Loop(); i++ {
+				for a := range weight {
+					weight[a] = weigh(network.Arc(a))
+				}
+				s.Lightest(&list[i%len(list)], weight)
+			}
+		})
+	}
 }

@@ -53,15 +53,16 @@ func (c cost) plus(d cost) cost {
 // Searcher holds the working memory for searches on one graph, so that a search
 // allocates only its result. It serves one goroutine.
 type Searcher struct {
-	g      *network.Graph
-	delays []int64
+	g        *network.Graph
+	delays   []int64
+	everyArc []bool
 
 	lightest, quickest, shortest tree
 	frontier                     heap[reached]
 	queue                        []network.Node
 	labels                       labels
 	sides                        [2]side
-	trails                       []trail
+	delaySearch                  DelaySearch[int64]
 	delaysTo                     [][]int64
 	meetings                     uint64
 	weights                      []int64
@@ -76,6 +77,7 @@ func New(g *network.Graph) *Searcher {
 		s.delays[a] = int64(d)
 	}
 	s.frontier.less = func(a, b reached) bool { return a.cost.less(b.cost) }
+	s.everyArc = slices.Repeat([]bool{true}, g.NumArcs())
 	s.labels.init(n)
 	return s
 }

@@ -26,30 +26,31 @@ func (s *Searcher) follows(source network.Node, a network.Arc) bool {
 }
 
 func (s *Searcher) onlyShortest(source network.Node) []network.Arc {
-	g := s.g
+	g, t, usable := s.g, newTree(s.g.NumNodes()), make([]bool, s.g.NumArcs())
+	for a, state := range g.State {
+		usable[a] = state != network.Down
+	}
+	s.startTree(&t, source)
+	s.dijkstra(&t, g.Reversed(), usable, g.Metric, everyNode)
 	into := slices.Repeat([]network.Arc{network.NoArc}, g.NumNodes())
-	distance := slices.Repeat([]int64{unreached.weight}, g.NumNodes())
-	distance[source] = 0
-	open := heap[reached]{items: []reached{{node: source}}, less: s.frontier.less}
-	for len(open.items) > 0 {
-		at := open.pop()
-		if at.cost.weight > distance[at.node] {
-			continue
+	for n, c := range t.cost {
+		if c != unreached && c.hops > 0 {
+			into[n] = t.next[n]
 		}
-		only := at.node == source || into[at.node] != network.NoArc
-		for _, a := range g.Out(at.node) {
-			head, d := g.Head[a], at.cost.weight+g.Metric[a]
-			if g.State[a] == network.Down || d > distance[head] {
-				continue
-			}
-			into[head] = network.NoArc
-			if d < distance[head] {
-				distance[head] = d
-				open.push(reached{cost{weight: d}, head})
-				if only {
-					into[head] = a
-				}
-			}
+	}
+	for a, head := range g.Head {
+		if usable[a] && into[head] != network.Arc(a) && t.cost[head].weight-g.Metric[a] == t.cost[g.Tail[a]].weight {
+			into[head] = network.NoArc // a second shortest path ends here
+		}
+	}
+	// A node beyond one with several shortest paths has several too.
+	for n := range into {
+		at := network.Node(n)
+		for into[at] != network.NoArc {
+			at = g.Tail[into[at]]
+		}
+		if at != source {
+			into[n] = network.NoArc
 		}
 	}
 	return into

@@ -47,15 +47,24 @@ func (t *tree) offer(n network.Node, a network.Arc, c cost) bool {
 // grow builds t from the query's egress until the path from stop is final:
 // Dijkstra's algorithm, or a breadth-first search if there are no weights.
 func (s *Searcher) grow(t *tree, q *Query, weight []int64, stop network.Node) {
-	for n := range t.cost {
-		t.cost[n] = unreached
-	}
-	t.cost[q.To] = cost{}
+	s.startTree(t, q.To)
 	if weight == nil {
 		s.growByLayers(t, q, stop)
 		return
 	}
-	s.frontier.items = append(s.frontier.items[:0], reached{node: q.To})
+	s.dijkstra(t, s.g, q.Usable, weight, stop)
+}
+
+func (s *Searcher) startTree(t *tree, root network.Node) {
+	for n := range t.cost {
+		t.cost[n] = unreached
+	}
+	t.cost[root], s.frontier.items = cost{}, append(s.frontier.items[:0], reached{node: root})
+}
+
+// dijkstra extends t against the direction of g's arcs, from the nodes in the frontier, until the
+// path from stop is final.
+func (s *Searcher) dijkstra(t *tree, g *network.Graph, usable []bool, weight []int64, stop network.Node) {
 	for len(s.frontier.items) > 0 {
 		at := s.frontier.pop()
 		if at.node == stop {
@@ -64,14 +73,14 @@ func (s *Searcher) grow(t *tree, q *Query, weight []int64, stop network.Node) {
 		if at.cost != t.cost[at.node] {
 			continue
 		}
-		for _, a := range s.g.In(at.node) {
-			if !q.Usable[a] {
+		for _, a := range g.In(at.node) {
+			if !usable[a] {
 				continue
 			}
 			c := at.cost.plus(s.step(a, weight))
-			improved := t.offer(s.g.Tail[a], a, c)
+			improved := t.offer(g.Tail[a], a, c)
 			if improved {
-				s.frontier.push(reached{c, s.g.Tail[a]})
+				s.frontier.push(reached{c, g.Tail[a]})
 			}
 		}
 	}

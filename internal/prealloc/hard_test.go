@@ -133,7 +133,7 @@ func TestFullMesh(t *testing.T) {
 
 // Without the crossover, each tight arc would take a pivot or two.
 func TestCrossoverLeavesFewPivots(t *testing.T) {
-	solver := &Solver{estimateAlways: true}
+	solver := startingWith(pdhgStart)
 	s := solveWith(t, solver, mesh(t, 100, 3000, between(1e10, 1e11), between(2e8, 2e10)))
 	if m := solver.last.master; s.Gap > 1e-8 || m.pace.total > len(m.tight) {
 		t.Errorf("the gap is %g after %d pivots for %d tight arcs", s.Gap, m.pace.total, len(m.tight))

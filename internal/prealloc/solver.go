@@ -15,8 +15,6 @@ import (
 type Solver struct {
 	last  *run
 	spare []commodity
-	// These let tests take the ways meant for large problems on ones that the reference can solve.
-	warmWhenSmall, sampleWhenSmall, estimateAlways bool
 }
 
 // Solve returns the optimal preallocation, the same on any number of cores.
@@ -24,6 +22,12 @@ type Solver struct {
 // If ctx passes its deadline, Solve returns the best feasible answer it has,
 // with that answer's gap and no error. If ctx is cancelled it returns ctx.Err().
 func (s *Solver) Solve(ctx context.Context, p Problem) (*Solution, error) {
+	return s.solve(ctx, p, minWarmCommodities, coldRun)
+}
+
+// solve resumes the last run if p has at least minWarm commodities. If it cannot, or if that run
+// fails to converge, it starts again with cold.
+func (s *Solver) solve(ctx context.Context, p Problem, minWarm int, cold func(context.Context, *instance) *run) (*Solution, error) {
 	in, err := newInstance(p, s.spare)
 	if err != nil {
 		return nil, err
@@ -32,13 +36,13 @@ func (s *Solver) Solve(ctx context.Context, p Problem) (*Solution, error) {
 	s.spare = nil
 	if s.last != nil {
 		s.spare = s.last.master.commodities
-		if len(in.commodities) >= minWarmCommodities || s.warmWhenSmall {
+		if len(in.commodities) >= minWarm {
 			r = s.last.resume(in)
 		}
 	}
 	optimal := r != nil && r.generate(ctx)
 	if r == nil || !optimal && ctx.Err() == nil {
-		r = s.coldRun(ctx, in)
+		r = cold(ctx, in)
 		optimal = r.generate(ctx)
 	}
 	s.last = r
@@ -52,15 +56,11 @@ func (s *Solver) Solve(ctx context.Context, p Problem) (*Solution, error) {
 	return solution, nil
 }
 
-func (s *Solver) coldRun(ctx context.Context, in *instance) *run {
-	if in.worthSampling() || s.sampleWhenSmall && len(in.commodities) > 0 {
+func coldRun(ctx context.Context, in *instance) *run {
+	if in.worthSampling() {
 		return sampledRun(ctx, in)
 	}
-	r := newRun(newMaster(in, firstWeights(in)))
-	if s.estimateAlways {
-		r.restart(ctx)
-	}
-	return r
+	return newRun(newMaster(in, firstWeights(in)))
 }
 
 func cancelled(ctx context.Context) bool {

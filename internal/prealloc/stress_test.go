@@ -82,9 +82,9 @@ func checkAwkward(t *testing.T, seed uint64) {
 	for failures := range 3 {
 		var want [3]float64
 		for way, solver := range solvers {
-			solver.warmWhenSmall = true
+			solver.minWarm = 0
 			if way == 0 {
-				solver = new(Solver)
+				solver = startingWith(coldRun)
 			}
 			s := solveWith(t, solver, p)
 			got := aims(p, s)

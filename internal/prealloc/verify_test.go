@@ -32,10 +32,46 @@ func solve(t failer, p Problem) *Solution {
 	return solveWith(t, new(Solver), p)
 }
 
-// everyStart has a solver for each way to start from nothing.
-func everyStart() []*Solver { return []*Solver{{}, {sampleWhenSmall: true}, {estimateAlways: true}} }
+// forcedSolver takes a start that is meant for large problems on any problem, so that the
+// reference solver can check it.
+type forcedSolver struct {
+	Solver
+	minWarm int
+	cold    func(context.Context, *instance) *run
+}
 
-func solveWith(t failer, solver *Solver, p Problem) *Solution {
+func (s *forcedSolver) Solve(ctx context.Context, p Problem) (*Solution, error) {
+	return s.solve(ctx, p, s.minWarm, s.cold)
+}
+
+func startingWith(cold func(context.Context, *instance) *run) *forcedSolver {
+	return &forcedSolver{minWarm: minWarmCommodities, cold: cold}
+}
+
+func sampleStart(ctx context.Context, in *instance) *run {
+	if len(in.commodities) == 0 {
+		return coldRun(ctx, in)
+	}
+	return sampledRun(ctx, in)
+}
+
+func pdhgStart(ctx context.Context, in *instance) *run {
+	r := coldRun(ctx, in)
+	r.restart(ctx)
+	return r
+}
+
+// everyStart has a solver for each way to start from nothing.
+func everyStart() []*forcedSolver {
+	return []*forcedSolver{startingWith(coldRun), startingWith(sampleStart), startingWith(pdhgStart)}
+}
+
+// anySolver is a Solver or a forcedSolver.
+type anySolver interface {
+	Solve(context.Context, Problem) (*Solution, error)
+}
+
+func solveWith(t failer, solver anySolver, p Problem) *Solution {
 	t.Helper()
 	s, err := solver.Solve(context.Background(), p)
 	if err != nil {

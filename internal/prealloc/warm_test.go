@@ -68,7 +68,7 @@ func edited(t failer, p Problem, unit int64, draw func(n int) int) Problem {
 }
 
 // resolve solves with a Solver that has a past, in which a solve may have been cut short.
-func resolve(t failer, solver *Solver, p Problem, draw func(n int) int) *Solution {
+func resolve(t failer, solver anySolver, p Problem, draw func(n int) int) *Solution {
 	if draw(4) == 3 {
 		s, err := solver.Solve(expiring(draw(12)), p)
 		if err != nil {
@@ -89,7 +89,7 @@ func TestWarmAgreesWithReference(t *testing.T) {
 		const unit = 720720
 		draw := func(n int) int { return rapid.IntRange(0, n-1).Draw(t, "choice") }
 		p, solver := randomProblem(t, func() int64 { return unit }), everyStart()[draw(3)]
-		solver.warmWhenSmall = true
+		solver.minWarm = 0
 		for range 6 {
 			got, want := resolve(t, solver, p, draw), solveReference(t, p)
 			if aims(p, got) != aims(p, want) || got.Gap > 1e-12 {
@@ -104,7 +104,7 @@ func TestWarmAgreesWithCold(t *testing.T) {
 	fair := grid(t, 4, 100, 3)
 	fair.Fairness = 100
 	for _, p := range []Problem{grid(t, 5, 200, 2), withTerms(grid(t, 5, 200, 5)), fair} {
-		draw, solver := rand.New(rand.NewPCG(5, 6)).IntN, &Solver{warmWhenSmall: true}
+		draw, solver := rand.New(rand.NewPCG(5, 6)).IntN, &forcedSolver{minWarm: 0, cold: coldRun}
 		var before Problem
 		var earlier *Solution
 		for step := range 30 {

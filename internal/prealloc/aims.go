@@ -8,10 +8,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// The simplex minimizes one blend of the three aims. No fixed blend is right for
-// every network, as one more bit may displace a chain of any length. So the
-// weights start low, which also keeps early paths short, and rise until the
-// basis is proved optimal for each higher aim without the help of those below.
+// The simplex minimizes a weighted sum of the three objectives. No fixed weights suit every network, as
+// one more bit/s may displace a chain of any length. So the weights start low, which also keeps early
+// paths short, and rise until the basis is optimal for each higher objective taken alone.
 const (
 	firstReject  = 64
 	firstPremium = 4
@@ -24,14 +23,14 @@ const (
 func firstWeights(in *instance) weights {
 	w := weights{hop: 1, reject: firstReject}
 	if in.hasMinimums {
-		w.shortfall = firstReject * firstPremium * in.topWorth()
+		w.shortfall = firstReject * firstPremium * in.maxWorth()
 	}
 	return w
 }
 
-// proveAims takes the basis that is optimal for the present weights. It returns
-// that basis's certificate, and weights that differ if the proof failed.
-func (r *run) proveAims(ctx context.Context) (certificate, weights) {
+// verifyObjectives checks the optimal basis against the higher objectives. It returns the basis's
+// certificate and the weights to go on with, which are the present ones if the check passed.
+func (r *run) verifyObjectives(ctx context.Context) (certificate, weights) {
 	m, next := r.master, r.master.weights
 	premium := next.premium()
 	proof := certificate{minimums: math.Inf(1), value: math.Inf(1), premium: premium, marginal: make([]float64, len(m.price))}
@@ -40,28 +39,28 @@ func (r *run) proveAims(ctx context.Context) (certificate, weights) {
 	// hop prices say.
 	if rejects, fallsShort := m.rejections(); rejects {
 		var optimal bool
-		proof.marginal = cleaned(m.pricesFor(weights{reject: 1}))
-		proof.value, optimal = r.check(ctx, weights{reject: 1, shortfall: premium}, &r.carriedFloors)
+		proof.marginal = nonNegative(m.pricesFor(weights{reject: 1}))
+		proof.value, optimal = r.checkObjective(ctx, weights{reject: 1, shortfall: premium}, &r.carriedBounds)
 		if !optimal {
 			next.reject *= weightGrowth
 			next.shortfall *= weightGrowth
 		}
 		if fallsShort {
 			var met bool
-			proof.minimums, met = r.check(ctx, weights{shortfall: 1}, &r.minimumFloors)
+			proof.minimums, met = r.checkObjective(ctx, weights{shortfall: 1}, &r.minimumBounds)
 			if optimal && !met {
 				next.shortfall *= weightGrowth
 			}
 		}
 	}
-	if next.reject*m.topWorth()+next.shortfall > maxWeight {
+	if next.reject*m.maxWorth()+next.shortfall > maxWeight {
 		next = m.weights
 	}
 	return proof, next
 }
 
-func (m *master) pricesFor(aim weights) []float64 {
-	return m.basisPrices(make([]float64, len(m.price)), func(k, j int32) float64 { return aim.cost(&m.commodities[k], m.path(j)) })
+func (m *master) pricesFor(objective weights) []float64 {
+	return m.basisPrices(make([]float64, len(m.price)), func(k, j int32) float64 { return objective.cost(&m.commodities[k], m.path(j)) })
 }
 
 // rejections reports whether the basis holds the rejection of any commodity,
@@ -75,24 +74,24 @@ func (m *master) rejections() (some, ofMinimum bool) {
 	for k, j := range m.key {
 		note(int32(k), j)
 	}
-	for _, s := range m.shifts {
+	for _, s := range m.nonkeys {
 		note(s.commodity, s.column)
 	}
 	return some, ofMinimum
 }
 
-// check bounds the value of an aim from the basis's prices for it, and reports
-// whether the basis is dual feasible for that aim over all paths of the network.
-func (r *run) check(ctx context.Context, aim weights, least *floors) (most float64, optimal bool) {
-	m, prices := r.master, r.master.pricesFor(aim)
+// checkObjective bounds the value of one objective from the basis's prices for it, and reports whether the
+// basis is dual feasible for that objective over all paths of the network.
+func (r *run) checkObjective(ctx context.Context, objective weights, bounds *costBounds) (most float64, optimal bool) {
+	m, prices := r.master, r.master.pricesFor(objective)
 	tolerance := 1e-9 * max(1, floats.Norm(prices, 2)/100)
 	optimal = !slices.ContainsFunc(prices, func(price float64) bool { return price < -tolerance })
-	prices = cleaned(prices)
+	prices = nonNegative(prices)
 	for k, j := range m.key {
 		c, path := &m.commodities[k], m.path(j)
-		r.paid[k] = aim.cost(c, path) + sumAlong(path, prices)
-		optimal = optimal && r.paid[k]-10*tolerance <= aim.cost(c, nil)
+		r.paid[k] = objective.cost(c, path) + sumAlong(path, prices)
+		optimal = optimal && r.paid[k]-10*tolerance <= objective.cost(c, nil)
 	}
-	beaten := r.pricer.price(ctx, query{prices: prices, paid: r.paid, gain: 10 * tolerance, slip: 1e-14, floors: least, mayStop: true})
-	return m.mostValue(aim, least), optimal && !beaten
+	improvable := r.pricer.price(ctx, pricingQuery{prices: prices, paid: r.paid, minSaving: 10 * tolerance, priceTolerance: 1e-14, bounds: bounds, mayStop: true})
+	return m.lagrangianBound(objective, bounds), optimal && !improvable
 }

@@ -2,9 +2,8 @@ package prealloc
 
 import "math"
 
-// amount is a bandwidth held as the sum of two floats. One float cannot tell
-// single bits apart once a few petabits are added up; two have 106 bits, so
-// sums of whole bit/s stay exact and fractions survive beside them.
+// amount is a bandwidth in double-double arithmetic: the sum of two floats. One float cannot tell single
+// bit/s apart in a sum of a few petabits. Two have 106 bits, so such sums stay exact.
 type amount struct{ hi, lo float64 }
 
 func whole(bandwidth int64) amount { return amount{hi: float64(bandwidth)} }
@@ -26,10 +25,10 @@ func (a amount) plusFloat(b float64) amount {
 
 func (a amount) negated() amount { return amount{-a.hi, -a.lo} }
 
-// split returns the whole bit/s in a, kept within 0 to limit, and the fraction
-// left over. A value a hair under a whole number counts as that number.
+// split returns the whole bit/s in a, kept within 0 to limit, and the fraction left over. A value within
+// the tolerance of a whole number counts as that number.
 func (a amount) split(limit int64) (bits int64, fraction float64) {
-	const hair = 1e-4
+	const tolerance = 1e-4
 	if !(a.hi > 0) {
 		return 0, 0
 	}
@@ -38,9 +37,9 @@ func (a amount) split(limit int64) (bits int64, fraction float64) {
 	}
 	floor := math.Floor(a.hi)
 	rest := a.hi - floor + a.lo
-	carry := math.Floor(rest + hair)
+	carry := math.Floor(rest + tolerance)
 	fraction = rest - carry
-	if fraction < hair {
+	if fraction < tolerance {
 		fraction = 0
 	}
 	return int64(floor + carry), fraction

@@ -9,11 +9,11 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// answer rounds the flows and bounds their distance from the optimum.
-func (r *run) answer(ctx context.Context, optimal bool) *Solution {
+// solution rounds the flows and bounds their distance from the optimum.
+func (r *run) solution(ctx context.Context, optimal bool) *Solution {
 	m := r.master
-	r.shares = m.shares(r.shares)
-	s, attainable := r.rounded(ctx, r.shares), m.attainable(r.shares)
+	r.flows = m.pathFlows(r.flows)
+	s, attainable := r.rounded(ctx, r.flows), m.attainable(r.flows)
 	if !optimal && len(r.fallback) > 0 {
 		// The basis of an unfinished solve overloads links, and is cut to fit.
 		if last := r.rounded(ctx, r.fallback); m.better(last, s) {
@@ -27,33 +27,33 @@ func (r *run) answer(ctx context.Context, optimal bool) *Solution {
 			s.Gap, s.Price = gap, c.marginal
 		}
 	}
-	if r.proof != nil {
-		consider(*r.proof)
+	if r.certificate != nil {
+		consider(*r.certificate)
 	}
-	if w := r.estimateWeights; !optimal && len(r.estimate) == len(m.price) {
-		scaled := func(by float64) []float64 { return floats.ScaleTo(make([]float64, len(m.price)), 1/by, r.estimate) }
+	if w := r.bestWeights; !optimal && len(r.bestPrices) == len(m.price) {
+		scaled := func(by float64) []float64 { return floats.ScaleTo(make([]float64, len(m.price)), 1/by, r.bestPrices) }
 		carried := scaled(w.reject)
-		consider(m.certifyFloors(w, &r.estimateFloors, carried))
-		// That bound has paid a hop for all the capacity left over. Only if this is much
-		// of the gap is it worth running on past the deadline for more searches.
-		if m.spare(s)*w.hop/w.reject > s.Gap*m.worthOf(s)/2 {
-			consider(r.pricer.certify(ctx, scaled(w.reject*m.topWorth()+w.shortfall), carried, w.premium(), carried))
+		consider(m.certifyBounds(w, &r.bestCostBounds, carried))
+		// That bound is too high by a hop's cost for all unused capacity. More searches would tighten it,
+		// but they run past the deadline, so they are made only if they might halve the gap.
+		if m.unusedCapacity(s)*w.hop/w.reject > s.Gap*m.worthOf(s)/2 {
+			consider(r.pricer.certify(ctx, scaled(w.reject*m.maxWorth()+w.shortfall), carried, w.premium(), carried))
 		}
 	}
 	return s
 }
 
-// rounded makes shares whole, and hands out any room left along known paths.
-func (r *run) rounded(ctx context.Context, shares []share) *Solution {
+// rounded rounds the flows, and then hands out any capacity left along known paths.
+func (r *run) rounded(ctx context.Context, flows []pathFlow) *Solution {
 	m, rounder := r.master, newRounder(r.master.instance)
-	rounder.round(ctx, shares)
+	rounder.round(ctx, flows)
 	var wanting []int32
 	for k, unmet := range rounder.unmet {
 		if unmet > 0 {
 			wanting = append(wanting, int32(k))
 		}
 	}
-	m.byValue(wanting)
+	m.sortByValue(wanting)
 	for _, k := range wanting {
 		for j := m.blocks[k].from + 1; j < m.blocks[k].to; j++ {
 			rounder.place(k, m.path(j), math.MaxInt64)
@@ -62,8 +62,8 @@ func (r *run) rounded(ctx context.Context, shares []share) *Solution {
 	return rounder.solution()
 }
 
-// byValue sorts commodities: minimums first, and then by worth.
-func (in *instance) byValue(list []int32) {
+// sortByValue sorts commodities: minimums first, and then by worth.
+func (in *instance) sortByValue(list []int32) {
 	if in.hasMinimums || in.Fairness > 1 {
 		w := firstWeights(in)
 		// There are few distinct worths, so buckets are far quicker than a sort.
@@ -78,7 +78,7 @@ func (in *instance) byValue(list []int32) {
 	}
 }
 
-// better compares two solutions by the aims in their order.
+// better reports whether a beats b, taking the objectives in their order.
 func (in *instance) better(a, b *Solution) bool {
 	metA, _ := in.minimumsMet(a)
 	metB, _ := in.minimumsMet(b)

@@ -2,8 +2,7 @@ package prealloc
 
 import "math/bits"
 
-// bitset is a set of small numbers. It hands them out in order, so that the work
-// on them reads memory from front to back.
+// bitset is a set of small numbers. It lists them in order, so that work on them reads memory in order.
 type bitset []uint64
 
 func newBitset(n int) bitset { return make(bitset, (n+63)/64) }

@@ -8,71 +8,72 @@ import (
 	"github.com/trunkline-te/trunkline/internal/network"
 )
 
-// A bout is a run of gradient steps in which each price stays within its radius.
-// Few commodities could change their minds inside that box, and the steps look
-// only at those.
+// An epoch is the PDHG iterations between two restarts. Each price stays within a trust region, so few
+// commodities can change paths, and the iterations visit only that active set.
 //
-// A step is that of Chambolle and Pock, taken twice as far and then pulled back
-// towards the start of the bout, ever more weakly (Halpern's iteration).
-type bout struct {
-	choices []choice
-	moves   []move
-	// A term is an arc that a move loads, or the number of arcs plus one that it relieves.
+// An iteration is Chambolle and Pock's step, reflected, and then averaged with the epoch's starting point
+// (the anchor) under a falling weight. This is the reflected Halpern iteration.
+type epoch struct {
+	active    []activeCommodity
+	variables []variable
+	// terms are the entries of the constraint matrix: a for an arc that a variable loads, and the number
+	// of arcs plus a for one that it relieves.
 	terms        []int32
-	room         []float64 // by arc: the capacity left if no move is made
-	stride       []float64 // by arc: how far an overload of one bit/s moves its price
+	room         []float64 // by arc: the capacity left if every variable is zero
+	dualStep     []float64 // by arc: how far an overload of one bit/s moves its price
 	signed, load []float64 // by term
 }
 
-// A choice is a commodity in doubt. It has a move for each close option but its base.
-type choice struct {
-	base     int32 // an option
-	from, to int32 // in moves
-	terms    int32 // how many its moves have
+// An activeCommodity may change paths in this epoch. It has a variable for each column that competes with
+// its base, which is the column that carries most of it.
+type activeCommodity struct {
+	base     int32 // a column
+	from, to int32 // in variables
+	terms    int32 // how many its variables have
 }
 
-// A move takes a part of a commodity from its base to another option.
-type move struct {
-	own, demand  float64
-	rate         float64 // the part that a saving of 1 moves in a step
-	part, anchor float64 // now, and at the start of the bout
-	next         float64 // after the last step, without the overshoot and the pull
-	from, to     int32   // in terms
-	option       int32
+// A variable is the fraction of a commodity that is moved from its base to another column.
+type variable struct {
+	own, demand      float64
+	primalStep       float64 // the fraction that a reduced cost of 1 moves in a step
+	fraction, anchor float64 // now, and at the start of the epoch
+	next             float64 // after the last step, before reflection and averaging
+	from, to         int32   // in terms
+	column           int32
 }
 
-// gather finds the choices that prices within their radii could sway.
-func (b *bout) gather(d *descent) {
-	b.choices, b.moves, b.terms, b.room = emptied(b.choices, len(d.commodities)), emptied(b.moves, len(d.options)), b.terms[:0], b.room[:0]
+// gather builds the active set: the commodities that prices within the trust region could move.
+func (b *epoch) gather(d *pdhg) {
+	b.active, b.variables, b.terms, b.room = emptied(b.active, len(d.commodities)), emptied(b.variables, len(d.columns)), b.terms[:0], b.room[:0]
 	for _, capacity := range d.Capacity {
 		b.room = append(b.room, float64(capacity))
 	}
 	for k := range d.commodities {
-		options, demand := d.of(k), float64(d.commodities[k].demand)
+		columns, demand := d.columnsOf(k), float64(d.commodities[k].demand)
 		if demand == 0 {
 			continue
 		}
-		c, start := choice{base: d.first[k] + int32(mostTaken(options)), from: int32(len(b.moves))}, len(b.terms)
-		base := &d.options[c.base]
+		c, start := activeCommodity{base: d.first[k] + int32(largestFraction(columns)), from: int32(len(b.variables))}, len(b.terms)
+		base := &d.columns[c.base]
 		for _, a := range d.path(base) {
 			b.room[a] -= demand
 		}
-		for i := range options {
-			if o := &options[i]; o != base {
+		for i := range columns {
+			if o := &columns[i]; o != base {
 				to, from := differing(d.path(o), d.path(base))
-				if own := o.own - base.own; o.part > 0 || d.couldGain(own, to, from) {
-					b.add(move{own: own, demand: demand, part: o.part, anchor: o.part, option: d.first[k] + int32(i)}, to, from)
+				if own := o.own - base.own; o.fraction > 0 || d.couldGain(own, to, from) {
+					b.add(variable{own: own, demand: demand, fraction: o.fraction, anchor: o.fraction, column: d.first[k] + int32(i)}, to, from)
 				}
 			}
 		}
-		c.to, c.terms = int32(len(b.moves)), int32(len(b.terms)-start)
+		c.to, c.terms = int32(len(b.variables)), int32(len(b.terms)-start)
 		if c.to > c.from {
-			b.choices = append(b.choices, c)
+			b.active = append(b.active, c)
 		}
 	}
 }
 
-func (b *bout) add(v move, to, from network.Path) {
+func (b *epoch) add(v variable, to, from network.Path) {
 	v.from, b.terms = int32(len(b.terms)), doubled(b.terms, len(to)+len(from))
 	for _, a := range to {
 		b.terms = append(b.terms, int32(a))
@@ -81,51 +82,50 @@ func (b *bout) add(v move, to, from network.Path) {
 		b.terms = append(b.terms, int32(len(b.room))+int32(a))
 	}
 	v.to = int32(len(b.terms))
-	b.moves = append(b.moves, v)
+	b.variables = append(b.variables, v)
 }
 
-// arrange copies a gathered bout with like shapes together, so that the processor
-// foresees where each of the short loops in a step will end.
-func (b *bout) arrange(gathered *bout) {
-	order := make([]uint64, len(gathered.choices))
-	for i, c := range gathered.choices {
+// arrange copies a gathered epoch with commodities of equal size together, so that the processor predicts
+// where each of the short loops in an iteration ends.
+func (b *epoch) arrange(gathered *epoch) {
+	order := make([]uint64, len(gathered.active))
+	for i, c := range gathered.active {
 		order[i] = uint64(min(c.to-c.from, 1<<15))<<48 | uint64(min(c.terms, 1<<15))<<32 | uint64(i)
 	}
 	slices.Sort(order)
-	b.choices, b.moves, b.terms = emptied(b.choices, len(order)), emptied(b.moves, len(gathered.moves)), emptied(b.terms, len(gathered.terms))
+	b.active, b.variables, b.terms = emptied(b.active, len(order)), emptied(b.variables, len(gathered.variables)), emptied(b.terms, len(gathered.terms))
 	for _, key := range order {
-		c := gathered.choices[uint32(key)]
-		moves := gathered.moves[c.from:c.to]
-		c.from = int32(len(b.moves))
-		for _, v := range moves {
+		c := gathered.active[uint32(key)]
+		variables := gathered.variables[c.from:c.to]
+		c.from = int32(len(b.variables))
+		for _, v := range variables {
 			terms := gathered.terms[v.from:v.to]
 			v.from, b.terms = int32(len(b.terms)), append(b.terms, terms...)
 			v.to = int32(len(b.terms))
-			b.moves = append(b.moves, v)
+			b.variables = append(b.variables, v)
 		}
-		c.to = int32(len(b.moves))
-		b.choices = append(b.choices, c)
+		c.to = int32(len(b.variables))
+		b.active = append(b.active, c)
 	}
 	b.room = gathered.room
 }
 
-// setStrides picks the longest steps that are sure not to swing ever wider: a price
-// moves by its arc's overload as a share of the load that the move would draw away.
-// Small commodities move by larger parts, so that they pull their weight.
-func (b *bout) setStrides(scale, meanDemand float64) {
+// setStepSizes is diagonal preconditioning: it gives each variable and each price the longest step that
+// still converges. Small commodities get longer steps, so that they move as readily as large ones.
+func (b *epoch) setStepSizes(primalWeight, meanDemand float64) {
 	arcs := len(b.room)
-	b.stride, b.signed, b.load = zeroed(b.stride, arcs), zeroed(b.signed, 2*arcs), zeroed(b.load, 2*arcs)
-	for _, c := range b.choices {
-		rate := float64(c.to-c.from) / float64(max(1, c.terms)) / scale * math.Sqrt(meanDemand/b.moves[c.from].demand)
+	b.dualStep, b.signed, b.load = zeroed(b.dualStep, arcs), zeroed(b.signed, 2*arcs), zeroed(b.load, 2*arcs)
+	for _, c := range b.active {
+		rate := float64(c.to-c.from) / float64(max(1, c.terms)) / primalWeight * math.Sqrt(meanDemand/b.variables[c.from].demand)
 		for i := c.from; i < c.to; i++ {
-			v := &b.moves[i]
-			v.rate = rate
+			v := &b.variables[i]
+			v.primalStep = rate
 			addToTerms(b.load, b.terms[v.from:v.to], v.demand*rate*float64(v.to-v.from))
 		}
 	}
-	for a := range b.stride {
-		// An arc that no move touches goes straight to the edge of the box.
-		b.stride[a] = 0.99 / cmp.Or(b.load[a]+b.load[arcs+a], 1e-9/scale)
+	for a := range b.dualStep {
+		// The price of an arc with no variable goes straight to the edge of the trust region.
+		b.dualStep[a] = 0.99 / cmp.Or(b.load[a]+b.load[arcs+a], 1e-9/primalWeight)
 	}
 }
 
@@ -135,52 +135,52 @@ func addToTerms(byTerm []float64, terms []int32, x float64) {
 	}
 }
 
-// shiftParts moves every choice towards its cheaper options, and adds up the load.
-func (b *bout) shiftParts(pull float64) {
+// updatePrimal moves every active commodity towards its cheaper columns, and adds up the load.
+func (b *epoch) updatePrimal(anchorWeight float64) {
 	signed, load := b.signed, b.load
 	for a := range b.room {
 		signed[len(b.room)+a] = -signed[a]
 	}
 	clear(load)
-	for _, c := range b.choices {
-		moves, sum := b.moves[c.from:c.to], 0.0
-		for i := range moves {
-			v := &moves[i]
+	for _, c := range b.active {
+		variables, sum := b.variables[c.from:c.to], 0.0
+		for i := range variables {
+			v := &variables[i]
 			cost := v.own
 			for _, t := range b.terms[v.from:v.to] {
 				cost += signed[t]
 			}
-			v.next = max(0, v.part-v.rate*cost)
+			v.next = max(0, v.fraction-v.primalStep*cost)
 			sum += v.next
 		}
-		if len(moves) == 1 {
-			moves[0].next = min(sum, 1)
+		if len(variables) == 1 {
+			variables[0].next = min(sum, 1)
 		} else if sum > 1 {
-			trim(moves, sum)
+			projectOntoSimplex(variables, sum)
 		}
-		for i := range moves {
-			v := &moves[i]
-			beyond := 2*v.next - v.part
-			v.part = beyond + pull*(v.anchor-beyond)
-			addToTerms(load, b.terms[v.from:v.to], beyond*v.demand)
+		for i := range variables {
+			v := &variables[i]
+			reflected := 2*v.next - v.fraction
+			v.fraction = reflected + anchorWeight*(v.anchor-reflected)
+			addToTerms(load, b.terms[v.from:v.to], reflected*v.demand)
 		}
 	}
 }
 
-// trim takes the same from all parts that have it, until they add up to 1 (Michelot's method).
-func trim(moves []move, sum float64) {
-	for range moves {
+// projectOntoSimplex lowers all positive fractions equally until they add up to 1 (Michelot's method).
+func projectOntoSimplex(variables []variable, sum float64) {
+	for range variables {
 		count := 0
-		for i := range moves {
-			if moves[i].next > 0 {
+		for i := range variables {
+			if variables[i].next > 0 {
 				count++
 			}
 		}
 		cut := (sum - 1) / float64(count)
 		sum = 0
-		for i := range moves {
-			moves[i].next = max(0, moves[i].next-cut)
-			sum += moves[i].next
+		for i := range variables {
+			variables[i].next = max(0, variables[i].next-cut)
+			sum += variables[i].next
 		}
 		if sum < 1+1e-12 {
 			return
@@ -188,12 +188,12 @@ func trim(moves []move, sum float64) {
 	}
 }
 
-// shiftPrices moves every price by its arc's overload. It stores where the step
-// ends, without the overshoot and the pull, in price.
-func (b *bout) shiftPrices(pull float64, anchor, radius, price []float64) {
+// updateDual moves every price by its arc's overload. It stores the result of the plain step, before
+// reflection and averaging, in price.
+func (b *epoch) updateDual(anchorWeight float64, anchor, radius, price []float64) {
 	for a, start := range anchor {
 		old := b.signed[a]
-		next := old + b.stride[a]*(b.load[a]-b.load[len(anchor)+a]-b.room[a])
+		next := old + b.dualStep[a]*(b.load[a]-b.load[len(anchor)+a]-b.room[a])
 		if next > start+radius[a] {
 			next = start + radius[a]
 		} else if next < start-radius[a] {
@@ -202,6 +202,6 @@ func (b *bout) shiftPrices(pull float64, anchor, radius, price []float64) {
 		if next < 0 {
 			next = 0
 		}
-		price[a], b.signed[a] = next, (1-pull)*(2*next-old)+pull*start
+		price[a], b.signed[a] = next, (1-anchorWeight)*(2*next-old)+anchorWeight*start
 	}
 }

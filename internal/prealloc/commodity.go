@@ -16,7 +16,7 @@ type commodity struct {
 	class           int32
 	ingress, egress network.Node
 	minimum         bool
-	demand          int64   // zero only in a vacancy, which has no class
+	demand          int64   // zero only in a vacant slot (see align), which has no class
 	worth           float64 // of a bit/s, at least 1
 	maxDelay        time.Duration
 }
@@ -43,14 +43,14 @@ func newInstance(p Problem, spare []commodity) (*instance, error) {
 		commodities: emptied(spare, len(p.Classes)*len(worths)),
 	}
 	for i, c := range p.Classes {
-		in.cut(i, worths)
+		in.addCommodities(i, worths)
 		in.hasMinimums = in.hasMinimums || c.Minimum > 0
 	}
 	return in, nil
 }
 
-// group fills in byIngress.
-func (in *instance) group() {
+// groupByIngress fills in byIngress.
+func (in *instance) groupByIngress() {
 	in.byIngress = make([][]int32, in.Graph.NumNodes())
 	counts, memory := make([]int, len(in.byIngress)), make([]int32, len(in.commodities))
 	for k := range in.commodities {
@@ -102,7 +102,7 @@ func (p Problem) check() error {
 	return nil
 }
 
-// weights blend the three aims into one cost for each bit/s.
+// weights combine the three objectives into one cost for each bit/s.
 type weights struct {
 	hop       float64 // for each link it crosses
 	reject    float64 // times its worth, if it is not carried
@@ -131,9 +131,8 @@ func sumAlong(path network.Path, byArc []float64) float64 {
 	return sum
 }
 
-// scatter maps n to [0, 1) with no pattern that a network could share. It
-// breaks ties in the same way on every run.
-func scatter(n uint64) float64 {
+// unitHash maps n to a pseudo-random number in [0, 1). It breaks ties in the same way on every run.
+func unitHash(n uint64) float64 {
 	n = (n + 1) * 0x9e3779b97f4a7c15
 	n = (n ^ n>>30) * 0xbf58476d1ce4e5b9
 	n = (n ^ n>>27) * 0x94d049bb133111eb

@@ -68,7 +68,7 @@ func (f *lu) pivotCore(i, j, end int) bool {
 			best = r
 		}
 	}
-	if math.Abs(f.core[best][j]) <= leastPivot {
+	if math.Abs(f.core[best][j]) <= pivotTolerance {
 		return false
 	}
 	f.core[i], f.core[best], f.coreRows[i], f.coreRows[best] = f.core[best], f.core[i], f.coreRows[best], f.coreRows[i]

@@ -9,81 +9,81 @@ import (
 	"github.com/trunkline-te/trunkline/internal/network"
 )
 
-// An estimate spreads flow over all paths that tie, and a basis can hold only as
-// many splits as there are tight arcs. The crossover gets rid of the others
-// without changing the load on those arcs, so that few pivots are left to do.
+// crossover turns the PDHG solution into a basis. PDHG spreads flow over all paths that tie, but a basis
+// holds only as many split flows as there are tight arcs. The crossover removes the others without
+// changing the load on those arcs, so that few pivots remain.
 type crossover struct {
 	*master
 	flow, rate []float64 // by column
 	moving     []int32   // columns that may have a rate
 }
 
-// crossOver makes a master whose basis is close to the estimate. It returns nil if ctx ends.
-func (d *descent) crossOver(ctx context.Context) *master {
-	d.mergeTwins()
+// crossOver makes a master whose basis is close to the PDHG solution. It returns nil if ctx ends.
+func (d *pdhg) crossOver(ctx context.Context) *master {
+	d.cancelParallelSplits()
 	m := newMaster(d.instance, d.weights)
 	for k := range int32(len(d.commodities)) {
 		if k%4096 == 0 && ctx.Err() != nil {
 			return nil
 		}
-		for _, o := range d.of(int(k))[1:] {
+		for _, o := range d.columnsOf(int(k))[1:] {
 			m.add(k, d.path(&o))
 		}
 	}
 	c := crossover{master: m, flow: make([]float64, len(m.columns)), rate: make([]float64, len(m.columns))}
-	var splits []shift
+	var splits []nonkey
 	for k := range int32(len(d.commodities)) {
-		options := d.of(int(k))
-		m.setKey(k, m.find(k, d.path(&options[mostTaken(options)])))
-		for _, o := range options {
-			if flow := o.part * float64(d.commodities[k].demand); flow > 0 {
+		columns := d.columnsOf(int(k))
+		m.setKey(k, m.find(k, d.path(&columns[largestFraction(columns)])))
+		for _, o := range columns {
+			if flow := o.fraction * float64(d.commodities[k].demand); flow > 0 {
 				j := m.find(k, d.path(&o))
 				c.flow[j] += flow
 				if j != m.key[k] {
-					splits = append(splits, shift{commodity: k, column: j, norm: 1})
+					splits = append(splits, nonkey{commodity: k, column: j, norm: 1})
 				}
 			}
 		}
 	}
-	slices.SortStableFunc(splits, func(a, b shift) int { return cmp.Compare(c.flow[b.column], c.flow[a.column]) })
+	slices.SortStableFunc(splits, func(a, b nonkey) int { return cmp.Compare(c.flow[b.column], c.flow[a.column]) })
 	for a, price := range d.price {
 		if price > 0 {
-			m.pin(network.Arc(a), price)
+			m.addPricedRow(network.Arc(a), price)
 		}
 	}
 	// The largest splits go in at once, and the factorization sorts out those that depend on others.
-	for i, s := range splits[:min(len(splits), len(m.shifts))] {
-		m.aim(&s)
+	for i, s := range splits[:min(len(splits), len(m.nonkeys))] {
+		m.setArcs(&s)
 		m.overwrite(i, s)
 		m.splits[s.commodity]++
 	}
 	m.refactor(ctx)
 	for _, s := range splits {
-		if m.inverse.due() {
+		if m.inverse.needsRefactor() {
 			m.refactor(ctx)
 		}
 		if ctx.Err() != nil {
 			return nil
 		}
-		if s.column != m.key[s.commodity] && c.flow[s.column] > 0 && (m.splits[s.commodity] == 0 || m.shiftOf(s.column) < 0) {
+		if s.column != m.key[s.commodity] && c.flow[s.column] > 0 && (m.splits[s.commodity] == 0 || m.nonkeyOf(s.column) < 0) {
 			c.push(s)
 		}
 	}
-	m.favourBasis(m.weights)
+	m.unperturbBasis(m.weights)
 	return m
 }
 
-// push moves flow onto or off the column of s, whichever costs less, while the
-// shifts keep the tight arcs full. It stops when some column is empty, and s takes
-// that one's place. Other arcs may overflow, which the simplex then mends.
-func (c *crossover) push(s shift) {
-	admitted := c.readmit(s)
+// push is the primal push of a crossover. It moves flow onto or off the column of s, whichever costs less,
+// while the nonkeys keep the tight arcs full. When some column is empty, s takes its place in the basis.
+// Other arcs may overflow, which the simplex repairs later.
+func (c *crossover) push(s nonkey) {
+	admitted := c.replaceArtificial(s)
 	if admitted {
 		return
 	}
 	c.moving = c.moving[:0]
 	cost := 0.0
-	move := func(s *shift, rate float64) {
+	move := func(s *nonkey, rate float64) {
 		key := c.key[s.commodity]
 		c.rate[s.column] += rate
 		c.rate[key] -= rate
@@ -92,12 +92,12 @@ func (c *crossover) push(s shift) {
 	}
 	move(&s, 1)
 	for i, v := range c.image {
-		if math.Abs(v) > 1e-9 && c.shifts[i].column != frozen {
-			move(&c.shifts[i], -v)
+		if math.Abs(v) > 1e-9 && c.nonkeys[i].column != artificial {
+			move(&c.nonkeys[i], -v)
 		}
 	}
 	sign := -1.0
-	if cost < -tieWidth*c.jitter {
+	if cost < -tieWidth*c.perturbation {
 		sign = 1
 	}
 	step, emptied := math.Inf(1), s.column
@@ -114,75 +114,75 @@ func (c *crossover) push(s shift) {
 	switch k := c.owner[emptied>>quadShift]; {
 	case emptied == s.column:
 	case emptied != c.key[k]:
-		c.admit(c.shiftOf(emptied), s)
+		c.enterBasis(c.nonkeyOf(emptied), s)
 	case c.splits[k] == 0:
 		c.setKey(k, s.column)
 	default:
-		i := c.demoteKey(k)
-		c.aim(&s)
-		c.image = c.inverse.times(c.onTightArcs(&s), c.image)
-		c.admit(i, s)
+		i := c.swapKey(k)
+		c.setArcs(&s)
+		c.image = c.inverse.ftran(c.onTightArcs(&s), c.image)
+		c.enterBasis(i, s)
 	}
 }
 
-// A fork is two options of one commodity.
-type fork struct {
+// A split is a pair of columns of one commodity.
+type split struct {
 	demand   float64
-	to, from *option
+	to, from *pdhgColumn
 }
 
-func (f fork) split() bool { return f.demand > 0 && f.to.part > 0 && f.from.part > 0 }
+func (f split) inUse() bool { return f.demand > 0 && f.to.fraction > 0 && f.from.fraction > 0 }
 
-// shift moves flow to f.to. It leaves no dust behind, and so can end the split.
-func (f fork) shift(flow float64) {
-	part := flow / f.demand
-	if part > f.from.part*(1-1e-12) {
-		part = f.from.part
+// move moves flow to f.to. A remainder within rounding error goes along, which ends the split.
+func (f split) move(flow float64) {
+	fraction := flow / f.demand
+	if fraction > f.from.fraction*(1-1e-12) {
+		fraction = f.from.fraction
 	}
-	f.to.part, f.from.part = f.to.part+part, f.from.part-part
+	f.to.fraction, f.from.fraction = f.to.fraction+fraction, f.from.fraction-fraction
 }
 
-// trade moves flow one way in f and the other way in twin until one of them is no
-// longer split, and returns the other.
-func (f fork) trade(twin fork) fork {
-	if f.to.own-f.from.own > twin.to.own-twin.from.own {
-		f, twin = twin, f
+// cancel moves flow one way in f and the opposite way in other, until one of them uses a single column. It
+// returns the one that may still use two.
+func (f split) cancel(other split) split {
+	if f.to.own-f.from.own > other.to.own-other.from.own {
+		f, other = other, f
 	}
-	flow := min(f.from.part*f.demand, twin.to.part*twin.demand)
-	f.shift(flow)
-	fork{twin.demand, twin.from, twin.to}.shift(flow)
-	if f.split() {
+	flow := min(f.from.fraction*f.demand, other.to.fraction*other.demand)
+	f.move(flow)
+	split{other.demand, other.from, other.to}.move(flow)
+	if f.inUse() {
 		return f
 	}
-	return twin
+	return other
 }
 
-// mergeTwins is a quick push for the commonest tie: two commodities that are split
-// between the same priced arcs. They are told by a hash, whose errors cost only pivots.
-func (d *descent) mergeTwins() {
-	hash := func(o *option) (sum int64) {
+// cancelParallelSplits is a quick push for the commonest tie: two commodities that are split between the
+// same priced arcs. They are matched by a hash, and a collision costs only pivots.
+func (d *pdhg) cancelParallelSplits() {
+	hash := func(o *pdhgColumn) (sum int64) {
 		for _, a := range d.path(o) {
 			if d.price[a] > 0 {
-				sum += int64(scatter(uint64(a)) * (1 << 46))
+				sum += int64(unitHash(uint64(a)) * (1 << 46))
 			}
 		}
 		return sum
 	}
-	open := map[int64]fork{}
+	open := map[int64]split{}
 	for k := range d.commodities {
-		options := d.of(k)
-		for i := range options {
+		columns := d.columnsOf(k)
+		for i := range columns {
 			for j := range i {
-				f := fork{float64(d.commodities[k].demand), &options[i], &options[j]}
-				if !f.split() {
+				f := split{float64(d.commodities[k].demand), &columns[i], &columns[j]}
+				if !f.inUse() {
 					continue
 				}
 				id := hash(f.to) - hash(f.from)
 				if id < 0 {
 					id, f.to, f.from = -id, f.from, f.to
 				}
-				if twin := open[id]; id != 0 && twin.split() {
-					f = f.trade(twin)
+				if other := open[id]; id != 0 && other.inUse() {
+					f = f.cancel(other)
 				}
 				open[id] = f
 			}

@@ -11,167 +11,169 @@ import (
 )
 
 const (
-	idleBouts = 3 // after which a path that is neither used nor close is dropped
-	// radiusPerMove leaves room for a price to go on as it did in the last bout.
+	maxIdleEpochs = 3 // after which a column that is neither used nor active is dropped
+	// radiusPerMove sizes the trust region as a multiple of how far a price moved in the last epoch.
 	radiusPerMove = 3
-	// raiseRadius is how far off, in hops, a raise may leave a price.
+	// raiseRadius is how far from its optimum, in hops, a raise of the weights may leave a price.
 	raiseRadius      = 4
 	maxGuessedWeight = 1 << 22
 )
 
-// descent is the state of the gradient method between its bouts.
-type descent struct {
+// pdhg is the state of the method between restarts.
+type pdhg struct {
 	*instance
 	weights               weights
-	first                 []int32 // by commodity: where its options begin, with its rejection
-	options, spareOptions []option
+	first                 []int32 // by commodity: where its columns begin, the rejection first
+	columns, spareColumns []pdhgColumn
 	arcs, spareArcs       []network.Arc
 	price                 []float64 // by arc
-	radius                []float64 // by arc: how far its price may move in the next bout
-	// scale is the change in price that counts for as much as moving a whole commodity.
-	scale          float64
-	gathered, bout bout
+	radius                []float64 // by arc: how far its price may move in the next epoch
+	// primalWeight balances the step sizes. It is the change in price that counts for as much as moving a
+	// whole commodity.
+	primalWeight    float64
+	gathered, epoch epoch
 }
 
-// An option is a column, with the part of its commodity that takes it.
-type option struct {
+// A pdhgColumn is a column, with the fraction of its commodity that uses it.
+type pdhgColumn struct {
 	span
-	own, part float64
+	own, fraction float64
 }
 
-func newDescent(in *instance, w weights) *descent {
-	d := &descent{instance: in, weights: w, first: []int32{0}, price: make([]float64, len(in.Capacity))}
-	d.scale, d.radius = d.maxScale()*5/8, slices.Repeat([]float64{w.reject*in.topWorth() + w.shortfall}, len(d.price))
+func newPDHG(in *instance, w weights) *pdhg {
+	d := &pdhg{instance: in, weights: w, first: []int32{0}, price: make([]float64, len(in.Capacity))}
+	d.primalWeight, d.radius = d.maxPrimalWeight()*5/8, slices.Repeat([]float64{w.reject*in.maxWorth() + w.shortfall}, len(d.price))
 	for k := range in.commodities {
-		d.options = append(d.options, option{own: w.cost(&in.commodities[k], nil), part: 1})
+		d.columns = append(d.columns, pdhgColumn{own: w.cost(&in.commodities[k], nil), fraction: 1})
 		d.first = append(d.first, int32(k+1))
 	}
 	return d
 }
 
-func (d *descent) of(k int) []option           { return d.options[d.first[k]:d.first[k+1]] }
-func (d *descent) path(o *option) network.Path { return d.arcs[o.at:][:o.hops:o.hops] }
-func (d *descent) cost(o *option) float64      { return o.own + sumAlong(d.path(o), d.price) }
+func (d *pdhg) columnsOf(k int) []pdhgColumn    { return d.columns[d.first[k]:d.first[k+1]] }
+func (d *pdhg) path(o *pdhgColumn) network.Path { return d.arcs[o.at:][:o.hops:o.hops] }
+func (d *pdhg) cost(o *pdhgColumn) float64      { return o.own + sumAlong(d.path(o), d.price) }
 
-// adopt takes over the paths, keys and prices of a master that solved a similar problem.
-func (d *descent) adopt(m *master) {
-	d.options = d.options[:0]
+// startFrom takes over the paths, keys and prices of a master that solved a similar problem.
+func (d *pdhg) startFrom(m *master) {
+	d.columns = d.columns[:0]
 	for k, b := range m.blocks {
-		d.first[k] = int32(len(d.options))
+		d.first[k] = int32(len(d.columns))
 		for j := b.from; j < b.to; j++ {
 			if path := m.path(j); !m.columns[j].dropped() {
-				o := option{span: span{at: int32(len(d.arcs)), hops: uint16(len(path))}, own: d.weights.cost(&d.commodities[k], path)}
+				o := pdhgColumn{span: span{at: int32(len(d.arcs)), hops: uint16(len(path))}, own: d.weights.cost(&d.commodities[k], path)}
 				if j == m.key[k] {
-					o.part = 1
+					o.fraction = 1
 				}
-				d.options, d.arcs = append(doubled(d.options, 1), o), append(doubled(d.arcs, len(path)), path...)
+				d.columns, d.arcs = append(doubled(d.columns, 1), o), append(doubled(d.arcs, len(path)), path...)
 			}
 		}
 	}
-	d.first[len(m.blocks)] = int32(len(d.options))
+	d.first[len(m.blocks)] = int32(len(d.columns))
 	floats.ScaleTo(d.price, d.weights.reject/m.weights.reject, m.price)
-	d.scale /= 4
-	d.radius = slices.Repeat([]float64{d.scale}, len(d.price))
+	d.primalWeight /= 4
+	d.radius = slices.Repeat([]float64{d.primalWeight}, len(d.price))
 }
 
-// maxScale keeps prices that tie from drifting apart in ever longer steps. Those
-// that minimums pay can be far above the rest, and have further to go.
-func (d *descent) maxScale() float64 {
-	typical := floats.Norm(d.price, 2) / math.Sqrt(float64(max(1, d.priced())))
-	return max(0.4*d.weights.reject*math.Sqrt(d.topWorth()), typical)
+// maxPrimalWeight keeps tied prices from drifting apart in ever longer steps. It grows with the typical
+// price, because the prices that minimums pay can be far above the rest.
+func (d *pdhg) maxPrimalWeight() float64 {
+	typical := floats.Norm(d.price, 2) / math.Sqrt(float64(max(1, d.pricedArcs())))
+	return max(0.4*d.weights.reject*math.Sqrt(d.maxWorth()), typical)
 }
 
-// mayRaise keeps a guess from taking the weights so high that they cost precision.
-func (d *descent) mayRaise() bool {
-	return d.weights.reject*d.topWorth() <= maxGuessedWeight && d.weights.shortfall <= 100*maxGuessedWeight
+// mayRaise reports whether the weights are low enough to be raised on a guess without losing precision.
+func (d *pdhg) mayRaise() bool {
+	return d.weights.reject*d.maxWorth() <= maxGuessedWeight && d.weights.shortfall <= 100*maxGuessedWeight
 }
 
-// raise puts more weight on the higher aims.
-func (d *descent) raise() {
+// raiseWeights puts more weight on the higher objectives.
+func (d *pdhg) raiseWeights() {
 	w := weights{d.weights.hop, d.weights.reject * weightGrowth, d.weights.shortfall * weightGrowth}
-	d.weights, d.scale = w, d.scale*weightGrowth
+	d.weights, d.primalWeight = w, d.primalWeight*weightGrowth
 	floats.Scale(weightGrowth, d.price)
 	floats.Scale(weightGrowth, d.radius)
 	floats.AddConst(raiseRadius, d.radius)
 	for k := range d.commodities {
-		d.of(k)[0].own = w.cost(&d.commodities[k], nil)
+		d.columnsOf(k)[0].own = w.cost(&d.commodities[k], nil)
 	}
 }
 
 // raisePremium puts more weight on the minimums, whose prices rise with it.
-func (d *descent) raisePremium() {
-	before := d.weights.reject*d.topWorth() + d.weights.shortfall
+func (d *pdhg) raisePremium() {
+	before := d.weights.reject*d.maxWorth() + d.weights.shortfall
 	d.weights.shortfall *= weightGrowth
-	d.scale *= weightGrowth
-	floats.Scale((d.weights.reject*d.topWorth()+d.weights.shortfall)/before, d.price)
+	d.primalWeight *= weightGrowth
+	floats.Scale((d.weights.reject*d.maxWorth()+d.weights.shortfall)/before, d.price)
 	floats.Scale(weightGrowth, d.radius)
 	for k := range d.commodities {
-		d.of(k)[0].own = d.weights.cost(&d.commodities[k], nil)
+		d.columnsOf(k)[0].own = d.weights.cost(&d.commodities[k], nil)
 	}
 }
 
-// minimumsRationed reports whether most prices are so high that only a minimum could pay two of them.
-func (d *descent) minimumsRationed() bool {
-	most := d.weights.reject * d.topWorth() / 2
-	return d.hasMinimums && 2*floats.Count(func(price float64) bool { return price > most }, d.price) > d.priced()
+// minimumsCompete reports whether most prices are so high that only a minimum could pay two of them. That
+// is a sign that the minimums compete with each other for capacity.
+func (d *pdhg) minimumsCompete() bool {
+	most := d.weights.reject * d.maxWorth() / 2
+	return d.hasMinimums && 2*floats.Count(func(price float64) bool { return price > most }, d.price) > d.pricedArcs()
 }
 
-// rationed reports whether three prices in four decide what is rejected, and not just
-// which way traffic goes.
-func (d *descent) rationed() bool {
+// pricesReject reports whether three prices in four are high enough to reject traffic, and not just to
+// steer it.
+func (d *pdhg) pricesReject() bool {
 	high := floats.Count(func(price float64) bool { return price > d.weights.reject/16 }, d.price)
-	return 4*high > 3*d.priced()
+	return 4*high > 3*d.pricedArcs()
 }
 
-func (d *descent) priced() int {
+func (d *pdhg) pricedArcs() int {
 	return floats.Count(func(price float64) bool { return price > 0 }, d.price)
 }
 
-func (d *descent) leastCosts(costs []float64) {
+func (d *pdhg) leastCosts(costs []float64) {
 	for k := range costs {
 		costs[k] = math.Inf(1)
-		for _, o := range d.of(k) {
+		for _, o := range d.columnsOf(k) {
 			costs[k] = min(costs[k], d.cost(&o))
 		}
 	}
 }
 
-// restock takes up the offers, and drops paths that have been idle.
-func (d *descent) restock(found [][]offer) {
-	offered := make([]network.Path, len(d.commodities))
-	for _, offers := range found {
-		for _, o := range offers {
-			offered[o.commodity] = o.path
+// updateColumns adds the columns that pricing found, and drops those that have long been idle.
+func (d *pdhg) updateColumns(found [][]newColumn) {
+	newPaths := make([]network.Path, len(d.commodities))
+	for _, columns := range found {
+		for _, o := range columns {
+			newPaths[o.commodity] = o.path
 		}
 	}
-	options, arcs := emptied(d.spareOptions, len(d.options)+len(offered)), d.spareArcs[:0]
-	d.spareOptions, d.spareArcs = d.options, d.arcs
-	keep := func(o option, path network.Path) {
+	columns, arcs := emptied(d.spareColumns, len(d.columns)+len(newPaths)), d.spareArcs[:0]
+	d.spareColumns, d.spareArcs = d.columns, d.arcs
+	keep := func(o pdhgColumn, path network.Path) {
 		o.at, o.hops = int32(len(arcs)), uint16(len(path))
-		options, arcs = append(options, o), append(doubled(arcs, len(path)), path...)
+		columns, arcs = append(columns, o), append(doubled(arcs, len(path)), path...)
 	}
-	for k, path := range offered {
-		old := d.of(k)
-		d.first[k] = int32(len(options))
+	for k, path := range newPaths {
+		old := d.columnsOf(k)
+		d.first[k] = int32(len(columns))
 		for i, o := range old {
 			o.idle++
-			if o.part > 0 || i == 0 {
+			if o.fraction > 0 || i == 0 {
 				o.idle = 0
 			}
-			if o.idle <= idleBouts {
+			if o.idle <= maxIdleEpochs {
 				keep(o, d.path(&o))
 			}
 		}
 		if path != nil {
-			keep(option{own: d.weights.cost(&d.commodities[k], path)}, path)
+			keep(pdhgColumn{own: d.weights.cost(&d.commodities[k], path)}, path)
 		}
 	}
-	d.first[len(offered)], d.options, d.arcs = int32(len(options)), options, arcs
+	d.first[len(newPaths)], d.columns, d.arcs = int32(len(columns)), columns, arcs
 }
 
-// couldGain reports whether a move between two paths is likely to pay at some prices
-// within the radii. One that this misjudges waits for the next bout.
-func (d *descent) couldGain(own float64, to, from network.Path) bool {
+// couldGain estimates whether moving flow between two paths could pay at some prices in the trust region.
+// A move that it misses waits for the next epoch.
+func (d *pdhg) couldGain(own float64, to, from network.Path) bool {
 	reach := 0.0
 	for _, a := range to {
 		own, reach = own+d.price[a], reach+d.radius[a]*d.radius[a]
@@ -182,74 +184,74 @@ func (d *descent) couldGain(own float64, to, from network.Path) bool {
 	return own <= 0 || own*own <= reach
 }
 
-// descend runs a bout. It reports false if ctx cut that short.
-func (d *descent) descend(ctx context.Context, steps int) bool {
-	b, anchor := &d.bout, slices.Clone(d.price)
+// runEpoch iterates from one restart to the next. It reports false if ctx ended first.
+func (d *pdhg) runEpoch(ctx context.Context, steps int) bool {
+	b, anchor := &d.epoch, slices.Clone(d.price)
 	d.gathered.gather(d)
 	if ctx.Err() != nil {
 		return false
 	}
 	b.arrange(&d.gathered)
-	b.setStrides(d.scale, d.meanDemand())
+	b.setStepSizes(d.primalWeight, d.meanDemand())
 	copy(b.signed, anchor)
 	for step := range steps {
 		if ctx.Err() != nil {
 			return false
 		}
-		pull := 1 / float64(step+2)
-		b.shiftParts(pull)
-		b.shiftPrices(pull, anchor, d.radius, d.price)
+		anchorWeight := 1 / float64(step+2)
+		b.updatePrimal(anchorWeight)
+		b.updateDual(anchorWeight, anchor, d.radius, d.price)
 	}
-	for _, c := range b.choices {
+	for _, c := range b.active {
 		rest := 1.0
-		for _, v := range b.moves[c.from:c.to] {
-			d.options[v.option].part, rest = v.next, rest-v.next
-			d.options[v.option].idle = 0
+		for _, v := range b.variables[c.from:c.to] {
+			d.columns[v.column].fraction, rest = v.next, rest-v.next
+			d.columns[v.column].idle = 0
 		}
-		d.options[c.base].part = rest
+		d.columns[c.base].fraction = rest
 		if rest < 1e-12 {
-			d.options[c.base].part = 0
+			d.columns[c.base].fraction = 0
 		}
 	}
 	d.adapt(anchor)
 	return true
 }
 
-// adapt sizes the next bout's box by how far prices came from anchor, and its scale
-// so that parts and prices have about as far to go.
-func (d *descent) adapt(anchor []float64) {
-	parts, prices := 0.0, 0.0 // squared distances, each in its own steps
-	for _, v := range d.bout.moves {
-		parts += (v.next - v.anchor) * (v.next - v.anchor) * v.demand / v.rate
+// adapt sizes the next trust region by how far the prices moved from anchor, and updates the primal weight
+// so that primal and dual variables move about equally far.
+func (d *pdhg) adapt(anchor []float64) {
+	primal, dual := 0.0, 0.0 // squared distances, each in its own steps
+	for _, v := range d.epoch.variables {
+		primal += (v.next - v.anchor) * (v.next - v.anchor) * v.demand / v.primalStep
 	}
 	mean := floats.Distance(d.price, anchor, 1) / float64(len(anchor))
 	for a, price := range d.price {
 		change := math.Abs(price - anchor[a])
-		prices += change * change / d.bout.stride[a]
+		dual += change * change / d.epoch.dualStep[a]
 		d.radius[a] = max(radiusPerMove*max(change, mean), d.radius[a]/2)
 	}
-	if parts > 0 && prices > 0 {
-		factor := math.Sqrt(math.Sqrt(prices / parts / 2))
-		d.scale = min(d.scale*min(max(factor, 0.25), 4), d.maxScale())
+	if primal > 0 && dual > 0 {
+		factor := math.Sqrt(math.Sqrt(dual / primal / 2))
+		d.primalWeight = min(d.primalWeight*min(max(factor, 0.25), 4), d.maxPrimalWeight())
 	}
 }
 
-func mostTaken(options []option) (best int) {
-	for i := range options {
-		if options[i].part > options[best].part {
+func largestFraction(columns []pdhgColumn) (best int) {
+	for i := range columns {
+		if columns[i].fraction > columns[best].fraction {
 			best = i
 		}
 	}
 	return best
 }
 
-// shares lists the flows, in the memory of out.
-func (d *descent) shares(out []share) []share {
+// pathFlows lists the flows, in the memory of out.
+func (d *pdhg) pathFlows(out []pathFlow) []pathFlow {
 	out = out[:0]
 	for k := range d.commodities {
-		for _, o := range d.of(k)[1:] {
-			if flow := math.Round(o.part * float64(d.commodities[k].demand)); flow > 0 {
-				out = append(out, share{int32(k), d.path(&o), amount{hi: flow}})
+		for _, o := range d.columnsOf(k)[1:] {
+			if flow := math.Round(o.fraction * float64(d.commodities[k].demand)); flow > 0 {
+				out = append(out, pathFlow{int32(k), d.path(&o), amount{hi: flow}})
 			}
 		}
 	}

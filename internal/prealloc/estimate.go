@@ -6,93 +6,92 @@ import (
 	"github.com/trunkline-te/trunkline/internal/network"
 )
 
-// On a mesh where most links are full, a pivot moves every price and costs as
-// much as a pass over all paths. Gradient steps (descent.go) then get close to the
-// optimum far sooner, and leave the simplex only the last few pivots. Their flows
-// also make a good answer should the deadline come first.
+// On a mesh where most links are full, a pivot moves every price and costs as much as a pass over all
+// paths. PDHG then nears the optimum far sooner, and leaves the simplex only the last few pivots. Its
+// flows also make a good answer if the deadline comes first.
 const (
-	// The first stage finds the paths, in short bouts. After it each bout is longer
-	// than the last. The more arcs have a price, the dearer the pivots that a long one saves.
-	boutsPerStage            = 8
+	// The first stage finds the paths, in short epochs. After it, each epoch is longer than the last, up
+	// to a limit that grows with the number of priced arcs, as the cost of a pivot does.
+	epochsPerStage           = 8
 	firstSteps, stepGrowth   = 40, 1.12
 	lastSteps, pricesPerStep = 80, 4
-	// Bouts go on beyond those while each takes this share off the bound.
-	leastFall, maxBouts = 2e-5, 100
-	// A rationed mesh needs higher weights than the first, and raising them is
-	// far cheaper before the simplex than after it. Each raise begins a stage.
-	raises = 3
-	// strugglingVisits is how often wide steps may visit each commodity, on average,
-	// while no more than fewTight arcs are tight.
-	strugglingVisits, fewTight = 200, 200
-	// With this many violations, and one for every third arc, it is not worth trying.
-	hopelessViolations = 1000
+	// At that limit, epochs go on while each lowers the Lagrangian bound by the share minProgress.
+	minProgress, maxEpochs = 2e-5, 100
+	// A mesh whose prices reject traffic needs higher weights, and raising them is far cheaper before the
+	// simplex than after it. Each raise begins a stage.
+	maxRaises = 3
+	// maxWideVisits is how often the ratio tests on wide candidate lists may visit each commodity, on
+	// average, before PDHG takes over. It shrinks once more than fewTight arcs are tight.
+	maxWideVisits, fewTight = 200, 200
+	// With this many violations, and one for every third arc, PDHG takes over at once.
+	manyViolations = 1000
 )
 
-// struggling reports whether the simplex had better give way to an estimate. The
-// more arcs are tight, the more pivots are still to come.
-func (m *master) struggling() bool {
+// needsPDHG reports whether the simplex has become so slow that PDHG should take over. The more arcs are
+// tight, the more pivots are still to come.
+func (m *master) needsPDHG() bool {
 	searches := min(m.Graph.NumNodes(), len(m.key)) * len(m.Capacity)
-	limit := strugglingVisits * fewTight / min(max(len(m.tight), fewTight), 10*fewTight) * (len(m.key) + searches/256)
-	if m.isMesh {
-		limit *= 2 // the basis of an earlier solve is not given up lightly
-	} else if len(m.violations) > max(hopelessViolations, len(m.Capacity)/3) {
+	limit := maxWideVisits * fewTight / min(max(len(m.tight), fewTight), 10*fewTight) * (len(m.key) + searches/256)
+	if m.fromPDHG {
+		limit *= 2 // a basis that already came from PDHG gets more time
+	} else if len(m.violations) > max(manyViolations, len(m.Capacity)/3) {
 		limit = 0
 	}
-	return m.mayRestart && m.wideVisits > limit
+	return m.mayUsePDHG && m.wideVisits > limit
 }
 
-// restart replaces the master with one that starts from an estimate. If ctx ends
-// first, it leaves only the bound and the flows that it has reached.
-func (r *run) restart(ctx context.Context) {
+// restartFromPDHG runs PDHG with column generation, and replaces the master with the result of the
+// crossover. If ctx ends first, it keeps only the bound and the flows that it has reached.
+func (r *run) restartFromPDHG(ctx context.Context) {
 	old, w := r.master, firstWeights(r.master.instance)
 	w.shortfall = w.reject * old.weights.premium()
-	d, first := newDescent(old.instance, w), 0
-	if old.isMesh && !r.estimated {
-		d.adopt(old)
-		first = boutsPerStage
+	d, first := newPDHG(old.instance, w), 0
+	if old.fromPDHG && !r.usedPDHG {
+		d.startFrom(old)
+		first = epochsPerStage
 	}
-	r.estimated, old.mayRestart = true, false
-	for n, steps, falling := first, float64(firstSteps), true; n < maxBouts; n++ {
-		most := float64(max(lastSteps, d.priced()/pricesPerStep))
-		if steps > most && !falling {
+	r.usedPDHG, old.mayUsePDHG = true, false
+	for n, steps, improving := first, float64(firstSteps), true; n < maxEpochs; n++ {
+		most := float64(max(lastSteps, d.pricedArcs()/pricesPerStep))
+		if steps > most && !improving {
 			break
 		}
-		if n == boutsPerStage && d.weights.premium() == firstWeights(d.instance).premium() && d.minimumsRationed() {
+		if n == epochsPerStage && d.weights.premium() == firstWeights(d.instance).premium() && d.minimumsCompete() {
 			d.raisePremium()
 			n = 1 // the first stage is run again
 		}
-		if n > 0 && n%boutsPerStage == 0 && n <= raises*boutsPerStage && 2*steps <= most && d.mayRaise() && d.rationed() {
-			d.raise()
+		if n > 0 && n%epochsPerStage == 0 && n <= maxRaises*epochsPerStage && 2*steps <= most && d.mayRaise() && d.pricesReject() {
+			d.raiseWeights()
 		}
 		d.leastCosts(r.paid)
-		r.pricer.price(ctx, query{hop: d.weights.hop, prices: d.price, paid: r.paid, gain: 1e-6, floors: &r.floors, offers: true, mayStop: true})
-		before := r.estimateBound
-		r.noteBound(ctx, d.weights, d.price)
+		r.pricer.price(ctx, pricingQuery{hop: d.weights.hop, prices: d.price, paid: r.paid, minSaving: 1e-6, bounds: &r.costBounds, wantPaths: true, mayStop: true})
+		before := r.bestBound
+		r.recordBound(ctx, d.weights, d.price)
 		if ctx.Err() != nil {
 			break
 		}
-		falling = r.estimateBound < before*(1-leastFall)
-		d.restock(r.pricer.found)
-		finished := d.descend(ctx, int(steps))
+		improving = r.bestBound < before*(1-minProgress)
+		d.updateColumns(r.pricer.found)
+		finished := d.runEpoch(ctx, int(steps))
 		if !finished {
 			break
 		}
-		if n >= boutsPerStage && steps <= 2*most {
+		if n >= epochsPerStage && steps <= 2*most {
 			steps *= stepGrowth
 		}
 	}
-	r.fallback = d.shares(r.fallback)
+	r.fallback = d.pathFlows(r.fallback)
 	if ctx.Err() != nil {
 		return
 	}
 	m := d.crossOver(ctx)
 	if m != nil {
-		r.master, m.isMesh = m, true
+		r.master, m.fromPDHG = m, true
 	}
 }
 
-// pin makes an arc tight at a price, with its slack frozen. refactor must follow.
-func (m *master) pin(a network.Arc, price float64) {
+// addPricedRow makes an arc tight at a price, with its slack as an artificial. refactor must follow.
+func (m *master) addPricedRow(a network.Arc, price float64) {
 	m.price[a], m.row[a] = price, int32(len(m.tight))
-	m.tight, m.shifts = append(m.tight, a), append(m.shifts, slackOf(a))
+	m.tight, m.nonkeys = append(m.tight, a), append(m.nonkeys, slackOf(a))
 }

@@ -12,7 +12,7 @@ import (
 // it. As the cost is convex, an optimum fills the steps in order by itself.
 const fairSteps = 8
 
-// MaxFairness keeps the weights of the aims within what a float can tell apart.
+// MaxFairness keeps the weights of the objectives within what a float can tell apart.
 const MaxFairness = 10000
 
 // stepWorths lists what a bit/s is worth in each step, falling from fairness to 1.
@@ -27,10 +27,10 @@ func stepWorths(fairness float64) []float64 {
 	return worths
 }
 
-func (in *instance) topWorth() float64 { return max(1, in.Fairness) }
+func (in *instance) maxWorth() float64 { return max(1, in.Fairness) }
 
-// cut appends the commodities of class i, the most valuable first.
-func (in *instance) cut(i int, worths []float64) {
+// addCommodities appends the commodities of class i, the most valuable first.
+func (in *instance) addCommodities(i int, worths []float64) {
 	c, held, done := &in.Classes[i], int64(0), int64(0)
 	if in.Held != nil {
 		held = in.Held[i]
@@ -57,8 +57,7 @@ func (in *instance) cut(i int, worths []float64) {
 	}
 }
 
-// worthOf is the second aim's value for a solution. Without
-// fairness it is the traffic carried.
+// worthOf is the second objective's value for a solution. Without fairness it is the traffic carried.
 func (in *instance) worthOf(s *Solution) float64 {
 	if in.Fairness <= 1 {
 		return s.Carried.Float64()
@@ -74,8 +73,8 @@ func (in *instance) worthOf(s *Solution) float64 {
 	return sum.hi + sum.lo
 }
 
-// wholeWorth is the worth of all that the classes ask for.
-func (in *instance) wholeWorth() float64 {
+// totalWorth is the worth of all that the classes ask for.
+func (in *instance) totalWorth() float64 {
 	var sum amount
 	for k := range in.commodities {
 		sum = sum.plusFloat(float64(in.commodities[k].demand) * in.commodities[k].worth)

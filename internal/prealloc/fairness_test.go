@@ -32,7 +32,7 @@ func TestFairnessShares(t *testing.T) {
 	}
 }
 
-// fairWorth restates the second aim from its description in the manual.
+// fairWorth restates the second objective from its description in the manual.
 func fairWorth(p Problem, s *Solution) (sum float64) {
 	for i, c := range p.Classes {
 		from, step := float64(p.Held[i]), float64(p.Held[i]+c.Bandwidth)/8
@@ -55,8 +55,8 @@ func TestFairnessAgreesWithReference(t *testing.T) {
 		}
 		got, want := solve(t, p), solveReference(t, p)
 		best := fairWorth(p, want)
-		if aims(p, got)[0] != aims(p, want)[0] || math.Abs(fairWorth(p, got)-best) > 1e-11*best || got.HopLoad != want.HopLoad || got.Gap > 1e-11 {
-			t.Fatalf("got %v worth %g with gap %g, want %v worth %g", aims(p, got), fairWorth(p, got), got.Gap, aims(p, want), best)
+		if objectives(p, got)[0] != objectives(p, want)[0] || math.Abs(fairWorth(p, got)-best) > 1e-11*best || got.HopLoad != want.HopLoad || got.Gap > 1e-11 {
+			t.Fatalf("got %v worth %g with gap %g, want %v worth %g", objectives(p, got), fairWorth(p, got), got.Gap, objectives(p, want), best)
 		}
 		early, err := new(Solver).Solve(expiring(rapid.IntRange(0, 20).Draw(t, "steps")), p)
 		if err != nil || fairWorth(p, early) < best*(1-early.Gap-1e-11) {

@@ -16,124 +16,125 @@ type (
 	arrival        = search.Arrival[float64]
 )
 
-// A label is a path from the ingress, as its last arc and the label before it.
-type label struct {
+// A treeNode is a node's path in a shortest-path tree, as its last arc and the node before it.
+type treeNode struct {
 	cost   float64
 	delay  time.Duration
 	parent int32
 	arc    network.Arc
 }
 
-// roads is the graph laid out for searching, with the present lengths.
-type roads struct {
+// adjacency is the graph laid out for searching, with the present lengths.
+type adjacency struct {
 	graph  *network.Graph
 	first  []int32 // by node: where its arcs begin in all
-	all    []road
+	all    []outArc
 	length []float64 // by arc
 	usable []bool    // by arc: whether its length is finite
 	hop    float64   // the length of an arc that has no price
 }
 
-type road struct {
+type outArc struct {
 	length float64
 	head   network.Node
 	arc    network.Arc
 }
 
-func newRoads(g *network.Graph) roads {
-	r := roads{graph: g, length: make([]float64, g.NumArcs()), usable: make([]bool, g.NumArcs()), first: make([]int32, 1, g.NumNodes()+1), all: make([]road, 0, g.NumArcs())}
+func newAdjacency(g *network.Graph) adjacency {
+	r := adjacency{graph: g, length: make([]float64, g.NumArcs()), usable: make([]bool, g.NumArcs()), first: make([]int32, 1, g.NumNodes()+1), all: make([]outArc, 0, g.NumArcs())}
 	for n := range network.Node(g.NumNodes()) {
 		for _, a := range g.Out(n) {
-			r.all = append(r.all, road{head: g.Head[a], arc: a})
+			r.all = append(r.all, outArc{head: g.Head[a], arc: a})
 		}
 		r.first = append(r.first, int32(len(r.all)))
 	}
 	return r
 }
 
-func (r *roads) from(n network.Node) []road { return r.all[r.first[n]:r.first[n+1]] }
+func (r *adjacency) from(n network.Node) []outArc { return r.all[r.first[n]:r.first[n+1]] }
 
-func (r *roads) setLengths(hop float64, price func(network.Arc) float64) {
+func (r *adjacency) setLengths(hop float64, price func(network.Arc) float64) {
 	r.hop = hop
 	for i := range r.all {
-		road := &r.all[i]
-		road.length = hop + price(road.arc)
-		r.length[road.arc], r.usable[road.arc] = road.length, !math.IsInf(road.length, 1)
+		out := &r.all[i]
+		out.length = hop + price(out.arc)
+		r.length[out.arc], r.usable[out.arc] = out.length, !math.IsInf(out.length, 1)
 	}
 }
 
-// recall is what one ingress keeps from a search for the next.
-type recall struct {
+// searchCache is what one ingress keeps from one round of pricing for the next.
+type searchCache struct {
 	tree   []network.Arc   // as findTree lists it
 	latest []time.Duration // as latestArrivals finds them, or empty
 }
 
-// finder holds the scratch space of one search at a time.
-type finder struct {
-	*roads
-	tree   []label // by node
-	labels search.DelaySearch[float64]
-	delays *search.Searcher // made when a delay bound first matters
-	fronts [][]arrival      // by node, with rising cost and falling delay
-	late   []int32
-	queue  minHeap[int32]
-	line   []keyed[int32] // nodes reached over an arc that has no price
-	traced []network.Arc
-	listed []bool // by node
-	blank  recall // for an ingress that has none
+// pathSearch holds the working memory for the searches of one core.
+type pathSearch struct {
+	*adjacency
+	tree    []treeNode // by node
+	labels  search.DelaySearch[float64]
+	delays  *search.Searcher // made when a delay bound first matters
+	fronts  [][]arrival      // by node, with rising cost and falling delay
+	tooSlow []int32
+	queue   minHeap[int32]
+	fifo    []keyed[int32] // nodes reached over an arc that has no price
+	traced  []network.Arc
+	listed  []bool      // by node
+	noCache searchCache // for an ingress that has none
 }
 
-func newFinder(r *roads) *finder {
+func newPathSearch(r *adjacency) *pathSearch {
 	n := r.graph.NumNodes()
-	return &finder{roads: r, tree: make([]label, n), fronts: make([][]arrival, n)}
+	return &pathSearch{adjacency: r, tree: make([]treeNode, n), fronts: make([][]arrival, n)}
 }
 
-// cheapest answers a query for commodities that share an ingress.
-func (f *finder) cheapest(ctx context.Context, commodities []commodity, group []int32, q *query, kept *recall, found *[]offer) {
-	ingress, floor := commodities[group[0]].ingress, q.floors.cost
+// cheapest prices commodities that share an ingress. One shortest-path tree serves all but those whose
+// tree path breaks their delay bound, and these share one label search.
+func (f *pathSearch) cheapest(ctx context.Context, commodities []commodity, group []int32, q *pricingQuery, cache *searchCache, found *[]newColumn) {
+	ingress, bound := commodities[group[0]].ingress, q.bounds.cost
 	propose := func(k int32, path network.Path) {
 		f.traced = f.traced[:len(f.traced)+len(path)]
-		*found = append(slices.Grow(*found, len(group)-len(*found)), offer{k, path})
+		*found = append(slices.Grow(*found, len(group)-len(*found)), newColumn{k, path})
 	}
-	if kept == nil {
-		kept = &f.blank
-		kept.tree, kept.latest = kept.tree[:0], kept.latest[:0]
+	if cache == nil {
+		cache = &f.noCache
+		cache.tree, cache.latest = cache.tree[:0], cache.latest[:0]
 	}
-	f.findTree(ingress, &kept.tree)
-	f.late = f.late[:0]
+	f.findTree(ingress, &cache.tree)
+	f.tooSlow = f.tooSlow[:0]
 	maxCost := 0.0
 	for _, k := range group {
 		c := &commodities[k]
 		switch end := &f.tree[c.egress]; {
-		case !q.beatenBy(k, max(floor[k], end.cost)):
-			floor[k] = max(floor[k], end.cost)
+		case !q.improves(k, max(bound[k], end.cost)):
+			bound[k] = max(bound[k], end.cost)
 		case end.delay <= c.maxDelay:
-			floor[k] = end.cost
-			if q.offers {
+			bound[k] = end.cost
+			if q.wantPaths {
 				propose(k, f.treePath(c.egress, f.pathMemory()))
 			}
 		default:
-			f.late = append(f.late, k)
+			f.tooSlow = append(f.tooSlow, k)
 			maxCost = max(maxCost, q.paid[k])
 		}
 	}
-	if len(f.late) == 0 {
+	if len(f.tooSlow) == 0 {
 		return
 	}
-	if len(kept.latest) == 0 {
-		kept.latest = f.latestArrivals(commodities, group, kept.latest)
+	if len(cache.latest) == 0 {
+		cache.latest = f.latestArrivals(commodities, group, cache.latest)
 	}
-	reached := f.findFronts(ctx, ingress, maxCost, kept.latest)
-	for _, k := range f.late {
+	reached := f.findFronts(ctx, ingress, maxCost, cache.latest)
+	for _, k := range f.tooSlow {
 		c := &commodities[k]
 		front := f.fronts[c.egress]
 		i := slices.IndexFunc(front, func(end arrival) bool { return end.Delay <= c.maxDelay })
 		if i < 0 {
-			floor[k] = max(reached, f.tree[c.egress].cost)
+			bound[k] = max(reached, f.tree[c.egress].cost)
 			continue
 		}
-		floor[k] = front[i].Weight
-		if q.offers && q.beatenBy(k, floor[k]) {
+		bound[k] = front[i].Weight
+		if q.wantPaths && q.improves(k, bound[k]) {
 			propose(k, f.labels.Path(front[i], f.pathMemory()))
 		}
 	}
@@ -141,7 +142,7 @@ func (f *finder) cheapest(ctx context.Context, commodities []commodity, group []
 
 // latestArrivals returns, by node and in the memory of latest, the most delay at which a path can
 // still meet one of the group's delay bounds, or -1. It does not depend on prices or capacities.
-func (f *finder) latestArrivals(commodities []commodity, group []int32, latest []time.Duration) []time.Duration {
+func (f *pathSearch) latestArrivals(commodities []commodity, group []int32, latest []time.Duration) []time.Duration {
 	if f.delays == nil {
 		f.delays = search.New(f.graph)
 	}
@@ -160,7 +161,7 @@ func (f *finder) latestArrivals(commodities []commodity, group []int32, latest [
 
 // findFronts fills in each node's Pareto front of cost and delay. It returns the cost up to which
 // the fronts are complete: maxCost, or infinity if no path cost more, or less if ctx ended.
-func (f *finder) findFronts(ctx context.Context, ingress network.Node, maxCost float64, latest []time.Duration) float64 {
+func (f *pathSearch) findFronts(ctx context.Context, ingress network.Node, maxCost float64, latest []time.Duration) float64 {
 	for n := range f.fronts {
 		f.fronts[n] = f.fronts[n][:0]
 	}
@@ -183,7 +184,7 @@ func (f *finder) findFronts(ctx context.Context, ingress network.Node, maxCost f
 }
 
 // pathMemory returns an empty path with room for any path. Paths offered earlier stay where they are.
-func (f *finder) pathMemory() network.Path {
+func (f *pathSearch) pathMemory() network.Path {
 	if cap(f.traced)-len(f.traced) < len(f.tree) {
 		f.traced = make([]network.Arc, 0, 2*(cap(f.traced)+len(f.tree)))
 	}
@@ -191,7 +192,7 @@ func (f *finder) pathMemory() network.Path {
 }
 
 // treePath appends the tree's path to a node to an empty path.
-func (f *finder) treePath(to network.Node, path network.Path) network.Path {
+func (f *pathSearch) treePath(to network.Node, path network.Path) network.Path {
 	for at := &f.tree[to]; at.arc != network.NoArc; at = &f.tree[at.parent] {
 		path = append(path, at.arc)
 	}

@@ -31,52 +31,51 @@ func (p *pricer) certify(ctx context.Context, minimums, carried []float64, premi
 		for k := range paid {
 			paid[k] = w.cost(&p.commodities[k], nil)
 		}
-		var least floors
-		p.price(ctx, query{prices: prices, paid: paid, floors: &least})
-		return p.mostValue(w, &least)
+		var bounds costBounds
+		p.price(ctx, pricingQuery{prices: prices, paid: paid, bounds: &bounds})
+		return p.lagrangianBound(w, &bounds)
 	}
 	c.minimums, c.value = bound(weights{shortfall: 1}, minimums), bound(weights{reject: 1, shortfall: premium}, carried)
 	return c
 }
 
-// certifyFloors works out a certificate with no search, from the floors that a pricing
-// has left. They hold for prices that are each a hop higher, and in any unit.
-func (in *instance) certifyFloors(w weights, least *floors, marginal []float64) certificate {
-	raised := floors{prices: slices.Clone(least.prices), cost: least.cost}
+// certifyBounds works out a certificate without a search, from the cost bounds of the last pricing. Those
+// include the cost of hops, so each price is raised by one hop to match.
+func (in *instance) certifyBounds(w weights, bounds *costBounds, marginal []float64) certificate {
+	raised := costBounds{prices: slices.Clone(bounds.prices), cost: bounds.cost}
 	floats.AddConst(w.hop, raised.prices)
-	dearest := w.reject*in.topWorth() + w.shortfall
+	dearest := w.reject*in.maxWorth() + w.shortfall
 	return certificate{
-		minimums: in.mostValue(weights{shortfall: dearest}, &raised) / dearest,
-		value:    in.mostValue(w, &raised) / w.reject,
+		minimums: in.lagrangianBound(weights{shortfall: dearest}, &raised) / dearest,
+		value:    in.lagrangianBound(w, &raised) / w.reject,
 		premium:  w.premium(), marginal: marginal,
 	}
 }
 
 // reachable adds up the minimums, less those that are known to have no path.
-func (in *instance) reachable(least *floors) float64 {
+func (in *instance) reachable(bounds *costBounds) float64 {
 	if !in.hasMinimums {
 		return 0
 	}
 	var sum amount
 	for k := range in.commodities {
-		if c := &in.commodities[k]; c.minimum && !math.IsInf(least.cost[k], 1) {
+		if c := &in.commodities[k]; c.minimum && !math.IsInf(bounds.cost[k], 1) {
 			sum = sum.plusFloat(float64(c.demand))
 		}
 	}
 	return sum.hi + sum.lo
 }
 
-// spare is the capacity that s leaves unused, on all arcs together.
-func (in *instance) spare(s *Solution) (sum float64) {
+// unusedCapacity is the capacity that s leaves unused, on all arcs together.
+func (in *instance) unusedCapacity(s *Solution) (sum float64) {
 	for a, capacity := range in.Capacity {
 		sum += float64(capacity - s.Load[a])
 	}
 	return sum
 }
 
-// gap bounds how far s is from the optimum: the larger of the relative gaps in
-// the minimums met and in the worth carried. The optimum is known to meet at
-// least attainable of the minimums.
+// gap bounds how far s is from the optimum. It is the larger of the relative gaps in the minimums met and
+// in the worth carried. The optimum is known to meet at least attainable of the minimums.
 func (in *instance) gap(s *Solution, c certificate, attainable float64) float64 {
 	met, wanted := in.minimumsMet(s)
 	gap := 0.0
@@ -87,7 +86,7 @@ func (in *instance) gap(s *Solution, c certificate, attainable float64) float64 
 		// The optimum meets no less of the minimums than any feasible flow, and so
 		// earns at least as much premium. The rest of its value is what it carries.
 		most := c.value - c.premium*max(met.Float64(), attainable)
-		gap = max(gap, relativeGap(in.worthOf(s), min(most, in.wholeWorth())))
+		gap = max(gap, relativeGap(in.worthOf(s), min(most, in.totalWorth())))
 	}
 	return gap
 }
@@ -99,19 +98,18 @@ func relativeGap(got, most float64) float64 {
 	return (most - got) / most
 }
 
-// mostValue is the Lagrangian bound on the rejection cost that a feasible flow
-// can avoid: the worth of all capacity at the given prices, plus what each
-// commodity would gain by buying its cheapest path.
-func (in *instance) mostValue(w weights, least *floors) float64 {
+// lagrangianBound bounds the rejection cost that a feasible flow can avoid. It is the value of all
+// capacity at the given prices, plus what each commodity would gain by buying its cheapest path.
+func (in *instance) lagrangianBound(w weights, bounds *costBounds) float64 {
 	var sum amount
 	for a, capacity := range in.Capacity {
 		if capacity > 0 {
-			sum = sum.plusFloat(least.prices[a] * float64(capacity))
+			sum = sum.plusFloat(bounds.prices[a] * float64(capacity))
 		}
 	}
 	for k := range in.commodities {
 		c := &in.commodities[k]
-		if gain := w.cost(c, nil) - least.cost[k]; gain > 0 {
+		if gain := w.cost(c, nil) - bounds.cost[k]; gain > 0 {
 			sum = sum.plusFloat(float64(c.demand) * gain)
 		}
 	}
@@ -129,16 +127,16 @@ func (in *instance) minimumsMet(s *Solution) (met, wanted network.Total) {
 	return met, wanted
 }
 
-// attainable is how much of the minimums a feasible flow is sure to meet, judging
-// by shares that may overload arcs or exceed demands. It keeps the fractions that
-// rounding drops, each of which the gap would else count at the full premium.
-func (in *instance) attainable(shares []share) float64 {
+// attainable is how much of the minimums some feasible flow is sure to meet, judging by flows that may
+// overload arcs or exceed demands. It keeps the fractions that rounding drops, as the gap would otherwise
+// count each of them at the full premium.
+func (in *instance) attainable(flows []pathFlow) float64 {
 	if !in.hasMinimums {
 		return 0
 	}
 	var met amount
 	load, served := make([]amount, len(in.Capacity)), make([]amount, len(in.commodities))
-	for _, s := range shares {
+	for _, s := range flows {
 		if in.commodities[s.commodity].minimum && s.flow.hi > 0 {
 			met, served[s.commodity] = met.plus(s.flow), served[s.commodity].plus(s.flow)
 			addAlong(load, s.path, s.flow)
@@ -158,8 +156,8 @@ func (in *instance) attainable(shares []share) float64 {
 	return met.hi
 }
 
-// cleaned returns prices with negative values and rounding dust set to zero.
-func cleaned(prices []float64) []float64 {
+// nonNegative returns a copy of prices in which those below the tolerance are zero.
+func nonNegative(prices []float64) []float64 {
 	clean := make([]float64, len(prices))
 	for a, price := range prices {
 		if price > 1e-12 {

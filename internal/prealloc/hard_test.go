@@ -67,8 +67,8 @@ func between(low, high float64) func(*rand.Rand) int64 {
 	return func(r *rand.Rand) int64 { return int64(low * math.Pow(high/low, r.Float64())) }
 }
 
-// withTerms gives half of the classes a minimum and a third a delay bound.
-func withTerms(p Problem) Problem {
+// withConstraints gives half of the classes a minimum and a third a delay bound.
+func withConstraints(p Problem) Problem {
 	for i := range p.Classes {
 		c := &p.Classes[i]
 		if i%2 == 0 {
@@ -84,15 +84,15 @@ func withTerms(p Problem) Problem {
 // The gap is the oracle here: it is computed from the prices alone.
 func TestHardCases(t *testing.T) {
 	for name, p := range map[string]Problem{
-		"grid":                    grid(t, 7, 1000, 1),
-		"grid overloaded 5 times": grid(t, 7, 1000, 5),
-		"grid overloaded":         grid(t, 7, 1000, 10),
-		"grid with terms":         withTerms(grid(t, 7, 1000, 10)),
-		"mesh":                    mesh(t, 40, 1500, between(1e10, 1e10), between(1e8, 3e9)),
-		"mesh with terms":         withTerms(mesh(t, 40, 1500, between(1e10, 1e10), between(1e9, 1e10))),
-		"1M to 1T":                mesh(t, 50, 1500, between(1e6, 1e12), between(1e6, 1e11)),
-		"1 to 1P":                 mesh(t, 50, 1500, between(1, 1e15), between(1, 1e15)),
-		"1 to 1P, with terms":     withTerms(mesh(t, 50, 1500, between(1, 1e15), between(1, 1e15))),
+		"grid":                      grid(t, 7, 1000, 1),
+		"grid overloaded 5 times":   grid(t, 7, 1000, 5),
+		"grid overloaded":           grid(t, 7, 1000, 10),
+		"grid with constraints":     withConstraints(grid(t, 7, 1000, 10)),
+		"mesh":                      mesh(t, 40, 1500, between(1e10, 1e10), between(1e8, 3e9)),
+		"mesh with constraints":     withConstraints(mesh(t, 40, 1500, between(1e10, 1e10), between(1e9, 1e10))),
+		"1M to 1T":                  mesh(t, 50, 1500, between(1e6, 1e12), between(1e6, 1e11)),
+		"1 to 1P":                   mesh(t, 50, 1500, between(1, 1e15), between(1, 1e15)),
+		"1 to 1P, with constraints": withConstraints(mesh(t, 50, 1500, between(1, 1e15), between(1, 1e15))),
 	} {
 		t.Run(name, func(t *testing.T) {
 			if s := solve(t, p); s.Gap > 1e-8 || s.Carried == s.Demand {
@@ -102,25 +102,25 @@ func TestHardCases(t *testing.T) {
 	}
 }
 
-// A mesh with most links full is started again from estimated prices. The gap
+// A mesh with most links full is started again by PDHG. The gap
 // must stay true wherever a deadline falls, and the basis must serve a re-solve.
 func TestFullMesh(t *testing.T) {
-	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1)) // for the fuse
-	p, solver := withTerms(mesh(t, 50, 1200, between(1e10, 1e11), between(2e8, 2e10))), new(Solver)
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1)) // for the countdown
+	p, solver := withConstraints(mesh(t, 50, 1200, between(1e10, 1e11), between(2e8, 2e10))), new(Solver)
 	clock := expiring(math.MaxInt)
 	s, err := solver.Solve(clock, p)
-	if err != nil || s.Gap > 1e-8 || !solver.last.estimated {
-		t.Fatalf("got the error %v, or a gap, or no estimate was made", err)
+	if err != nil || s.Gap > 1e-8 || !solver.last.usedPDHG {
+		t.Fatalf("got the error %v, or a gap, or PDHG was not used", err)
 	}
 	verify(t, p, s)
-	best := aims(p, s)
+	best := objectives(p, s)
 	for _, tenths := range []int{1, 3, 6, 9} {
 		early, err := new(Solver).Solve(expiring((math.MaxInt-clock.left)*tenths/10), p)
 		if err != nil {
 			t.Fatal(err)
 		}
 		verify(t, p, early)
-		if got := aims(p, early); got[0] < best[0]*(1-early.Gap-1e-12) || got[1] < best[1]*(1-early.Gap-1e-12) {
+		if got := objectives(p, early); got[0] < best[0]*(1-early.Gap-1e-12) || got[1] < best[1]*(1-early.Gap-1e-12) {
 			t.Errorf("after %d tenths: got %v with gap %g, but %v is possible", tenths, got, early.Gap, best)
 		}
 	}
@@ -135,15 +135,15 @@ func TestFullMesh(t *testing.T) {
 func TestCrossoverLeavesFewPivots(t *testing.T) {
 	solver := startingWith(pdhgStart)
 	s := solveWith(t, solver, mesh(t, 100, 3000, between(1e10, 1e11), between(2e8, 2e10)))
-	if m := solver.last.master; s.Gap > 1e-8 || m.pace.total > len(m.tight) {
-		t.Errorf("the gap is %g after %d pivots for %d tight arcs", s.Gap, m.pace.total, len(m.tight))
+	if m := solver.last.master; s.Gap > 1e-8 || m.history.total > len(m.tight) {
+		t.Errorf("the gap is %g after %d pivots for %d tight arcs", s.Gap, m.history.total, len(m.tight))
 	}
 }
 
-// A large change to a full mesh is estimated again from the last prices, here
-// after the pool has been repacked.
-func TestMeshIsEstimatedAgain(t *testing.T) {
-	p, solver := withTerms(mesh(t, 50, 1200, between(1e10, 1e11), between(2e8, 2e10))), new(Solver)
+// A large change to a full mesh goes to PDHG again from the last prices, here
+// after the pool has been compacted.
+func TestMeshReturnsToPDHG(t *testing.T) {
+	p, solver := withConstraints(mesh(t, 50, 1200, between(1e10, 1e11), between(2e8, 2e10))), new(Solver)
 	solveWith(t, solver, p)
 	solver.last.master.waste, solver.last.master.sweepDue = math.MaxInt32, true
 	for a := range p.Capacity {
@@ -151,12 +151,12 @@ func TestMeshIsEstimatedAgain(t *testing.T) {
 	}
 	last := solver.last
 	got, want := solveWith(t, solver, p), solve(t, p)
-	if solver.last != last || !last.estimated {
-		t.Error("the re-solve started from nothing, or made no estimate")
+	if solver.last != last || !last.usedPDHG {
+		t.Error("the re-solve started from nothing, or did not use PDHG")
 	}
-	for i, w := range aims(p, want) {
-		if math.Abs(aims(p, got)[i]-w) > 1e-7*w || got.Gap > 1e-8 {
-			t.Fatalf("got %v with gap %g, want %v", aims(p, got), got.Gap, aims(p, want))
+	for i, w := range objectives(p, want) {
+		if math.Abs(objectives(p, got)[i]-w) > 1e-7*w || got.Gap > 1e-8 {
+			t.Fatalf("got %v with gap %g, want %v", objectives(p, got), got.Gap, objectives(p, want))
 		}
 	}
 }
@@ -188,7 +188,7 @@ func TestMinimumOutweighsAnyTraffic(t *testing.T) {
 	}
 	p := problem(t, strings.Join(links, ", "), append(classes, fmt.Sprintf("0 %d 5 2", n))...)
 	s := solve(t, p)
-	if got, want := aims(p, s), [3]float64{2, 2 + 3*n, 5 * n}; got != want || s.Gap > 1e-12 {
+	if got, want := objectives(p, s), [3]float64{2, 2 + 3*n, 5 * n}; got != want || s.Gap > 1e-12 {
 		t.Errorf("got %v with gap %g, want %v", got, s.Gap, want)
 	}
 }
@@ -205,7 +205,7 @@ func BenchmarkHard(b *testing.B) {
 func BenchmarkFullMesh(b *testing.B) {
 	p := mesh(b, 1000, 100000, between(1e10, 1e11), between(3e7, 3e9))
 	b.Run("plain", func(b *testing.B) { benchmark(b, p) })
-	p = withTerms(p)
+	p = withConstraints(p)
 	b.Run("terms", func(b *testing.B) { benchmark(b, p) })
 	for _, limit := range []time.Duration{time.Second, 10 * time.Second} {
 		b.Run("within"+limit.String(), func(b *testing.B) {

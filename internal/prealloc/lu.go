@@ -34,10 +34,10 @@ func (v sparse) subtractFrom(x []float64, factor float64) {
 }
 
 const (
-	// dust is the size below which an entry of a factor counts as zero.
-	dust = 1e-12
+	// dropTolerance is the size below which an entry of a factor counts as zero.
+	dropTolerance = 1e-12
 	// A column with no larger entry left depends on those before it.
-	leastPivot = 1e-9
+	pivotTolerance = 1e-9
 	// A pivot must be this share of its column's largest entry, which bounds error.
 	pivotThreshold = 0.1
 	// What is left of the matrix is treated as dense once it is this full.
@@ -61,14 +61,14 @@ type lu struct {
 	dependent, uncovered []int32
 
 	// These hold the part of the matrix that is still to be eliminated.
-	rows     []sparse
-	rowsOf   [][]int32 // by column; may name rows that have lost their entry
-	count    []int32   // by column: its entries, or -1 once it is eliminated
-	rowDone  []bool
-	place    []int32 // by column: 1 + its index in the pivot row, or 0
-	lonely   []int32 // columns that may have a single entry
-	short    []int32 // rows likewise
-	nonzeros int
+	rows             []sparse
+	rowsOf           [][]int32 // by column; may name rows that have lost their entry
+	count            []int32   // by column: its entries, or -1 once it is eliminated
+	rowDone          []bool
+	place            []int32 // by column: 1 + its index in the pivot row, or 0
+	singletonColumns []int32 // columns that may have a single entry
+	singletonRows    []int32 // rows likewise
+	nonzeros         int
 }
 
 type elimination struct {
@@ -100,7 +100,7 @@ func (f *lu) factor(ctx context.Context, n int, column func(j int) sparse) bool 
 			}
 			row = f.pivotRow(col)
 		}
-		if row < 0 || math.Abs(f.at(row, col)) <= leastPivot {
+		if row < 0 || math.Abs(f.at(row, col)) <= pivotTolerance {
 			f.discard(col)
 		} else {
 			f.eliminate(row, col)
@@ -110,7 +110,7 @@ func (f *lu) factor(ctx context.Context, n int, column func(j int) sparse) bool 
 }
 
 func (f *lu) load(n int, column func(j int) sparse) {
-	f.steps, f.entries, f.lonely, f.short, f.nonzeros = f.steps[:0], f.entries[:0], f.lonely[:0], f.short[:0], 0
+	f.steps, f.entries, f.singletonColumns, f.singletonRows, f.nonzeros = f.steps[:0], f.entries[:0], f.singletonColumns[:0], f.singletonRows[:0], 0
 	f.dependent = f.dependent[:0]
 	for len(f.rows) < n {
 		f.rows, f.rowsOf = append(f.rows, nil), append(f.rowsOf, nil)
@@ -131,21 +131,21 @@ func (f *lu) load(n int, column func(j int) sparse) {
 		}
 		f.count[j] = int32(len(f.rowsOf[j]))
 		f.nonzeros += len(f.rowsOf[j])
-		f.lonely, f.short = append(f.lonely, j), append(f.short, j)
+		f.singletonColumns, f.singletonRows = append(f.singletonColumns, j), append(f.singletonRows, j)
 	}
 	f.work = 40 * (n + f.nonzeros)
 }
 
 // singleton finds a pivot that causes no fill. Its column is -1 if there is none.
 func (f *lu) singleton() (row, column int32) {
-	for len(f.lonely) > 0 {
-		column, f.lonely = f.lonely[len(f.lonely)-1], f.lonely[:len(f.lonely)-1]
+	for len(f.singletonColumns) > 0 {
+		column, f.singletonColumns = f.singletonColumns[len(f.singletonColumns)-1], f.singletonColumns[:len(f.singletonColumns)-1]
 		if f.count[column] == 1 {
 			return f.pivotRow(column), column
 		}
 	}
-	for len(f.short) > 0 {
-		row, f.short = f.short[len(f.short)-1], f.short[:len(f.short)-1]
+	for len(f.singletonRows) > 0 {
+		row, f.singletonRows = f.singletonRows[len(f.singletonRows)-1], f.singletonRows[:len(f.singletonRows)-1]
 		if !f.rowDone[row] && len(f.rows[row]) == 1 {
 			return row, f.rows[row][0].at
 		}
@@ -186,7 +186,7 @@ func (f *lu) eliminate(row, column int32) {
 		if e.at != column {
 			f.entries = append(f.entries, e)
 			f.place[e.at] = int32(len(f.entries) - start)
-			f.lose(e.at)
+			f.removeEntry(e.at)
 		}
 	}
 	step.upper, start = f.entries[start:], len(f.entries)
@@ -214,11 +214,11 @@ func (f *lu) discard(column int32) {
 	f.count[column], f.dependent = -1, append(f.dependent, column)
 }
 
-func (f *lu) lose(column int32) {
+func (f *lu) removeEntry(column int32) {
 	f.nonzeros--
 	f.count[column]--
 	if f.count[column] == 1 {
-		f.lonely = append(f.lonely, column)
+		f.singletonColumns = append(f.singletonColumns, column)
 	}
 }
 
@@ -233,14 +233,14 @@ func (f *lu) subtractRow(i int32, step *elimination, factor float64) {
 		if n := f.place[e.at]; n > 0 {
 			e.value, changes[n-1] = e.value+changes[n-1], 0
 		}
-		if math.Abs(e.value) <= dust {
-			f.lose(e.at)
+		if math.Abs(e.value) <= dropTolerance {
+			f.removeEntry(e.at)
 		} else if e.at != step.column {
 			row = append(row, e)
 		}
 	}
 	for n, change := range changes {
-		if j := step.upper[n].at; math.Abs(change) > dust {
+		if j := step.upper[n].at; math.Abs(change) > dropTolerance {
 			row, f.rowsOf[j] = append(row, entry{j, change}), append(f.rowsOf[j], i)
 			f.count[j]++
 			f.nonzeros++
@@ -249,7 +249,7 @@ func (f *lu) subtractRow(i int32, step *elimination, factor float64) {
 	f.work += 8 * (len(row) + len(changes))
 	f.rows[i] = row
 	if len(row) == 1 {
-		f.short = append(f.short, i)
+		f.singletonRows = append(f.singletonRows, i)
 	}
 }
 

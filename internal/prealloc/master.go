@@ -8,62 +8,60 @@ import (
 	"github.com/trunkline-te/trunkline/internal/network"
 )
 
-// master is the linear program over the paths found so far, with its basis.
+// master is the restricted master problem: the linear program over the paths found so far, with its basis.
 //
-// Each commodity has a key column, which carries all that its other columns do
-// not; that takes the commodities' rows out of the basis. Only tight arcs have a
-// row, so the working basis is square in their number, however many classes
-// there are. Its variables are the shifts.
+// The demand constraints are generalized upper bounds (GUB, after Dantzig and Van Slyke). Each commodity
+// has a key column, which carries all that its other columns do not, so its row stays out of the working
+// basis. Only tight arcs have a row there, however many classes there are. The variables of the working
+// basis are the nonkeys.
 //
-// The basis is always dual feasible: no price is negative, only tight arcs have
-// one, and a commodity uses only its cheapest columns. Capacities may be exceeded
-// and flows negative until optimize has run.
+// The basis is always dual feasible: no price is negative, only tight arcs have one, and a commodity uses
+// only its cheapest columns. Capacities may be exceeded and flows negative until optimize has run.
 type master struct {
 	*instance
 	pool
-	weights weights
-	jitter  float64 // maxJitter for these weights
+	weights      weights
+	perturbation float64 // maxPerturbation for these weights
 
 	key    []int32 // by commodity: a column
-	splits []int32 // by commodity: how many shifts it has
+	splits []int32 // by commodity: how many nonkeys it has
 
 	price []float64 // by arc
-	slack []amount  // by arc: capacity less the keys and the shifts
+	slack []amount  // by arc: capacity less the flow of keys and nonkeys
 	row   []int32   // by arc: its place in tight, or -1
 
 	tight   []network.Arc
-	shifts  []shift
-	inverse inverse
+	nonkeys []nonkey
+	inverse basisInverse
 	// residual is the largest slack on a tight arc, which ought to have none.
 	residual float64
 
-	shortlists []shortlist // the narrowest first
-	unsettled  bitset      // commodities that may have a column cheaper than their key
-	visits     int         // to commodities in ratio tests, since the last sweep
-	wideVisits int         // beyond the ties, during this solve
-	mayRestart bool        // from an estimate
-	pace       pace
-	isMesh     bool   // it was started from estimated prices
-	lazy       bitset // commodities that have leeway; nil once they are woken
+	candidates []candidateList // the narrowest first
+	unchecked  bitset          // commodities that may have a column cheaper than their key
+	visits     int             // to commodities in ratio tests, since the last sweep
+	wideVisits int             // those on lists wider than tieLevel, during this solve
+	mayUsePDHG bool            // during this solve
+	history    stepHistory
+	fromPDHG   bool   // whether its basis came from a crossover
+	deferred   bitset // commodities left out of the sample; nil after endDeferral
 	sweepDue   bool
 	simplexScratch
 }
 
-// A shift is a basic variable: flow moved from a commodity's key to another of
-// its columns.
+// A nonkey is a variable of the working basis: flow moved from a commodity's key to another of its
+// columns.
 //
-// A frozen shift belongs to no commodity and must end at zero. It holds a place
-// in the basis when its column stops being a cheapest one, so that the simplex
-// can go on from any prices without a new factorization.
-type shift struct {
+// An artificial nonkey belongs to no commodity and must end at zero. It holds the place of a column that
+// is no longer a cheapest one, so that the simplex can go on from any prices without a new factorization.
+type nonkey struct {
 	commodity int32
-	column    int32 // or frozen
+	column    int32 // or artificial
 	to, from  network.Path
 	flow      amount
-	norm      float64 // the squared length of its row of the inverse
+	norm      float64 // its steepest-edge weight: the squared length of its row of the inverse
 }
 
-const frozen = -1
+const artificial = -1
 
 // newMaster starts with everything rejected.
 func newMaster(in *instance, w weights) *master {
@@ -73,7 +71,7 @@ func newMaster(in *instance, w weights) *master {
 		key: make([]int32, n), splits: make([]int32, n),
 		price: make([]float64, arcs), slack: make([]amount, arcs),
 		row:        slices.Repeat([]int32{-1}, arcs),
-		shortlists: newShortlists(arcs), unsettled: newBitset(n),
+		candidates: newCandidateLists(arcs), unchecked: newBitset(n),
 		simplexScratch: newSimplexScratch(arcs),
 	}
 	for k, b := range m.blocks {
@@ -82,19 +80,19 @@ func newMaster(in *instance, w weights) *master {
 	for a, capacity := range in.Capacity {
 		m.slack[a] = whole(capacity)
 	}
-	m.reweigh(w)
+	m.setWeights(w)
 	return m
 }
 
-// setKey moves a commodity to another column. The caller sees to its shifts.
+// setKey moves a commodity to another column. The caller must update its nonkeys.
 func (m *master) setKey(k, column int32) {
 	to, from := differing(m.path(column), m.path(m.key[k]))
-	m.divert(to, from, whole(m.commodities[k].demand))
+	m.moveFlow(to, from, whole(m.commodities[k].demand))
 	m.key[k] = column
 }
 
-// divert books x as moved from one path to another.
-func (m *master) divert(to, from network.Path, x amount) {
+// moveFlow updates the slacks for x moving from one path to another.
+func (m *master) moveFlow(to, from network.Path, x amount) {
 	addAlong(m.slack, from, x)
 	addAlong(m.slack, to, x.negated())
 }
@@ -105,60 +103,59 @@ func addAlong(byArc []amount, path network.Path, x amount) {
 	}
 }
 
-func (m *master) freeze(i int) {
-	if s := &m.shifts[i]; s.column != frozen {
+func (m *master) makeArtificial(i int) {
+	if s := &m.nonkeys[i]; s.column != artificial {
 		m.splits[s.commodity]--
-		s.column = frozen
+		s.column = artificial
 	}
 }
 
-// shiftOf finds a column among the shifts, or returns -1.
-func (m *master) shiftOf(column int32) int {
-	for i := range m.shifts {
-		if m.shifts[i].column == column {
+// nonkeyOf finds a column among the nonkeys, or returns -1.
+func (m *master) nonkeyOf(column int32) int {
+	for i := range m.nonkeys {
+		if m.nonkeys[i].column == column {
 			return i
 		}
 	}
 	return -1
 }
 
-// siblings lists the shifts of commodity k, each with the factor -1. Those rows
-// of the inverse add up to the row of its key.
-func (m *master) siblings(k int32) sparse {
+// nonkeysOf lists the nonkeys of commodity k, each with the factor -1. Those rows of the inverse add up to
+// the row of its key.
+func (m *master) nonkeysOf(k int32) sparse {
 	found := make(sparse, 0, m.splits[k])
 	for i := 0; len(found) < cap(found); i++ {
-		if s := &m.shifts[i]; s.commodity == k && s.column != frozen {
+		if s := &m.nonkeys[i]; s.commodity == k && s.column != artificial {
 			found = append(found, entry{int32(i), -1})
 		}
 	}
 	return found
 }
 
-// aim sets the arcs that s moves flow between.
-func (m *master) aim(s *shift) {
+// setArcs sets the arcs that s moves flow between.
+func (m *master) setArcs(s *nonkey) {
 	s.to, s.from = differing(m.path(s.column), m.path(m.key[s.commodity]))
 }
 
-// demoteKey trades commodity k's key with one of its shifts, and returns that
-// shift. No flow moves.
-func (m *master) demoteKey(k int32) int {
-	siblings, flow := m.siblings(k), whole(m.commodities[k].demand)
-	i := int(siblings[0].at)
-	m.inverse.redefine(i, -1, siblings[1:])
-	m.key[k], m.shifts[i].column = m.shifts[i].column, m.key[k]
-	for _, e := range siblings {
-		flow = flow.plus(m.shifts[e.at].flow.negated())
-		m.aim(&m.shifts[e.at])
+// swapKey exchanges commodity k's key with one of its nonkeys, and returns that nonkey. No flow moves.
+func (m *master) swapKey(k int32) int {
+	nonkeys, flow := m.nonkeysOf(k), whole(m.commodities[k].demand)
+	i := int(nonkeys[0].at)
+	m.inverse.redefine(i, -1, nonkeys[1:])
+	m.key[k], m.nonkeys[i].column = m.nonkeys[i].column, m.key[k]
+	for _, e := range nonkeys {
+		flow = flow.plus(m.nonkeys[e.at].flow.negated())
+		m.setArcs(&m.nonkeys[e.at])
 	}
-	m.shifts[i].flow = flow
+	m.nonkeys[i].flow = flow
 	return i
 }
 
-// effectsOn lists how an arc's slack changes with each shift.
+// effectsOn lists how an arc's slack changes with each nonkey.
 func (m *master) effectsOn(a network.Arc) sparse {
 	effects := m.vector[:0]
-	for i := range m.shifts {
-		if on, off := slices.Contains(m.shifts[i].to, a), slices.Contains(m.shifts[i].from, a); on && !off {
+	for i := range m.nonkeys {
+		if on, off := slices.Contains(m.nonkeys[i].to, a), slices.Contains(m.nonkeys[i].from, a); on && !off {
 			effects = append(effects, entry{int32(i), -1})
 		} else if off && !on {
 			effects = append(effects, entry{int32(i), 1})
@@ -168,35 +165,35 @@ func (m *master) effectsOn(a network.Arc) sparse {
 	return effects
 }
 
-func slackOf(a network.Arc) shift { return shift{column: frozen, to: network.Path{a}, norm: 1} }
+func slackOf(a network.Arc) nonkey { return nonkey{column: artificial, to: network.Path{a}, norm: 1} }
 
-// tighten gives an arc a row, and returns the frozen shift that is its slack.
-func (m *master) tighten(a network.Arc) int {
+// addRow makes an arc tight, and returns the artificial that is its slack.
+func (m *master) addRow(a network.Arc) int {
 	m.inverse.grow(m.effectsOn(a))
 	m.row[a] = int32(len(m.tight))
-	m.tight, m.shifts = append(m.tight, a), append(m.shifts, slackOf(a))
-	return len(m.shifts) - 1
+	m.tight, m.nonkeys = append(m.tight, a), append(m.nonkeys, slackOf(a))
+	return len(m.nonkeys) - 1
 }
 
-// loosen takes away an arc's row, along with shift i, which must be its slack.
-func (m *master) loosen(a network.Arc, i int) {
+// removeRow takes an arc out of the working basis, along with nonkey i, which must be its slack.
+func (m *master) removeRow(a network.Arc, i int) {
 	r := int(m.row[a])
 	m.inverse.shrink(i, r)
 	m.row[m.tight[len(m.tight)-1]] = int32(r)
 	m.row[a], m.price[a] = -1, 0
-	m.tight, m.shifts = removeAt(m.tight, r), removeAt(m.shifts, i)
+	m.tight, m.nonkeys = removeAt(m.tight, r), removeAt(m.nonkeys, i)
 }
 
-// overwrite puts s, which has no flow yet, in the place of shift i.
-func (m *master) overwrite(i int, s shift) {
-	m.freeze(i)
-	old := &m.shifts[i]
-	m.divert(old.from, old.to, old.flow)
+// overwrite puts s, which has no flow yet, in the place of nonkey i.
+func (m *master) overwrite(i int, s nonkey) {
+	m.makeArtificial(i)
+	old := &m.nonkeys[i]
+	m.moveFlow(old.from, old.to, old.flow)
 	*old = s
 }
 
 // onTightArcs is the column of s in the working basis.
-func (m *master) onTightArcs(s *shift) sparse {
+func (m *master) onTightArcs(s *nonkey) sparse {
 	v := m.vector[:0]
 	for side, path := range [2]network.Path{s.to, s.from} {
 		for _, a := range path {
@@ -209,9 +206,9 @@ func (m *master) onTightArcs(s *shift) sparse {
 	return v
 }
 
-// balance corrects the shifts so that they fill the tight arcs. It works from
-// exact slacks, so errors do not build up, and calling it again refines the result.
-func (m *master) balance() {
+// refineFlows is a step of iterative refinement: it corrects the nonkeys so that they fill the tight arcs.
+// It works from exact slacks, so errors do not build up.
+func (m *master) refineFlows() {
 	m.measureResidual()
 	if m.residual < 1e-20 {
 		return
@@ -222,11 +219,11 @@ func (m *master) balance() {
 			v = append(v, entry{int32(r), left})
 		}
 	}
-	m.vector, m.image = v, m.inverse.times(v, m.image)
+	m.vector, m.image = v, m.inverse.ftran(v, m.image)
 	for i, change := range m.image {
-		if s := &m.shifts[i]; math.Abs(change) > 1e-14*m.residual {
+		if s := &m.nonkeys[i]; math.Abs(change) > 1e-14*m.residual {
 			s.flow = s.flow.plus(amount{hi: change})
-			m.divert(s.to, s.from, amount{hi: change})
+			m.moveFlow(s.to, s.from, amount{hi: change})
 		}
 	}
 	m.measureResidual()
@@ -242,24 +239,23 @@ func (m *master) measureResidual() {
 	m.residual = worst
 }
 
-// refactor renews the inverse. A shift that depends on the others gives way to the
-// frozen slack of an arc that they leave uncovered. If ctx ends, the inverse stays due.
+// refactor factors the working basis afresh. If that is singular, each dependent nonkey is replaced by the
+// slack of an arc that got no pivot. If ctx ends, the inverse still needs refactoring.
 func (m *master) refactor(ctx context.Context) {
-	for !m.inverse.rebuild(ctx, len(m.tight), func(i int) sparse { return m.onTightArcs(&m.shifts[i]) }) && ctx.Err() == nil {
+	for !m.inverse.rebuild(ctx, len(m.tight), func(i int) sparse { return m.onTightArcs(&m.nonkeys[i]) }) && ctx.Err() == nil {
 		for n, i := range m.inverse.dependent {
 			m.overwrite(int(i), slackOf(m.tight[m.inverse.uncovered[n]]))
 		}
 	}
 }
 
-// basisPrices returns the prices at which every shift breaks even, given the
-// columns' own costs. Some may be negative. It corrects the given prices in place,
-// and across a frozen shift it keeps their difference.
+// basisPrices corrects prices in place so that every nonkey has a reduced cost of zero under the given
+// column costs, and returns them. Some may be negative. An artificial keeps its reduced cost.
 func (m *master) basisPrices(prices []float64, cost func(commodity, column int32) float64) []float64 {
 	for range 2 { // the second pass removes the error of the first
 		v := m.vector[:0]
-		for i, s := range m.shifts {
-			if s.column == frozen {
+		for i, s := range m.nonkeys {
+			if s.column == artificial {
 				continue
 			}
 			own := cost(s.commodity, m.key[s.commodity]) - cost(s.commodity, s.column)
@@ -267,7 +263,7 @@ func (m *master) basisPrices(prices []float64, cost func(commodity, column int32
 				v = append(v, entry{int32(i), saving})
 			}
 		}
-		m.vector, m.image = v, m.inverse.combine(v, m.image)
+		m.vector, m.image = v, m.inverse.btran(v, m.image)
 		for r, a := range m.tight {
 			prices[a] += m.image[r]
 		}
@@ -275,15 +271,15 @@ func (m *master) basisPrices(prices []float64, cost func(commodity, column int32
 	return prices
 }
 
-// shares lists the flows of the present basis, in the memory of out.
-func (m *master) shares(out []share) []share {
-	out = emptied(out, len(m.key)+len(m.shifts))
+// pathFlows lists the flows of the present basis, in the memory of out.
+func (m *master) pathFlows(out []pathFlow) []pathFlow {
+	out = emptied(out, len(m.key)+len(m.nonkeys))
 	moved := map[int32]amount{}
-	for _, s := range m.shifts {
-		if s.column != frozen {
+	for _, s := range m.nonkeys {
+		if s.column != artificial {
 			moved[s.commodity] = moved[s.commodity].plus(s.flow)
 			if path := m.path(s.column); len(path) > 0 {
-				out = append(out, share{s.commodity, path, s.flow})
+				out = append(out, pathFlow{s.commodity, path, s.flow})
 			}
 		}
 	}
@@ -293,7 +289,7 @@ func (m *master) shares(out []share) []share {
 			if m.splits[k] > 0 {
 				flow = flow.plus(moved[int32(k)].negated())
 			}
-			out = append(out, share{int32(k), path, flow})
+			out = append(out, pathFlow{int32(k), path, flow})
 		}
 	}
 	return out

@@ -2,71 +2,71 @@ package prealloc
 
 import "slices"
 
-// The shortlists, from the narrowest. Each is in use only while enough of the
-// recent steps would have stayed in its box.
+// These are the candidate lists, from the narrowest. Each is in use only while enough of the recent steps
+// would have stayed in its box.
 const (
 	fineLevel   = iota // a part of the ties, for the last pivots of a degenerate program
-	tieLevel           // columns that tie but for their jitter
+	tieLevel           // columns that tie but for their perturbation
 	middleLevel        // for meshes, where prices settle by ever smaller fractions
 	widestLevel
 	levels
 )
 
 const (
-	tieWidth = 400 // in units of maxJitter
-	// paceWindow is how many steps the widths are judged by.
-	paceWindow      = 64
+	tieWidth = 400 // in units of maxPerturbation
+	// historyLength is how many steps the widths are judged by.
+	historyLength   = 64
 	visitsPerResize = 40 // to each commodity, on average
 	// widthPerMove leaves room in the box for several steps the same way.
-	widthPerMove = 4 * withinPerEdge
+	widthPerMove = 4 * widthPerRadius
 )
 
-// pace records how far the latest pivots moved the price that moved most.
-type pace struct {
-	moves          [paceWindow]float64
-	pivots, visits int // since the shortlists were sized
+// stepHistory records how far the latest pivots moved the price that moved most.
+type stepHistory struct {
+	moves          [historyLength]float64
+	pivots, visits int // since the candidate lists were sized
 	total          int
 }
 
-func (p *pace) note(move float64) {
-	p.moves[p.total%paceWindow] = move
+func (p *stepHistory) record(move float64) {
+	p.moves[p.total%historyLength] = move
 	p.pivots, p.total = p.pivots+1, p.total+1
 }
 
-// resize empties all shortlists but the widest, and sizes them for the present pace.
-func (m *master) resize() {
-	tie := tieWidth * m.jitter
+// resizeLists empties all candidate lists but the widest, and sizes them for the recent steps.
+func (m *master) resizeLists() {
+	tie := tieWidth * m.perturbation
 	widths := [widestLevel]float64{tieLevel: tie}
-	if moves := m.pace.moves; m.pace.total >= paceWindow {
+	if moves := m.history.moves; m.history.total >= historyLength {
 		slices.Sort(moves[:])
-		switch width := widthPerMove * moves[paceWindow*85/100]; {
-		case width < m.jitter/20:
-			widths[fineLevel] = max(width, m.jitter/1000)
+		switch width := widthPerMove * moves[historyLength*85/100]; {
+		case width < m.perturbation/20:
+			widths[fineLevel] = max(width, m.perturbation/1000)
 		case width > tie && width < m.weights.reject/16:
 			widths[middleLevel] = width
-			if moves[paceWindow/2] > tie/withinPerEdge {
+			if moves[historyLength/2] > tie/widthPerRadius {
 				widths[tieLevel] = 0
 			}
 		}
 	}
 	for level, width := range widths {
-		m.empty(&m.shortlists[level], width)
+		m.resetList(&m.candidates[level], width)
 	}
-	m.pace.pivots, m.pace.visits = 0, 0
+	m.history.pivots, m.history.visits = 0, 0
 }
 
-// keepPace makes the shortlists anew, once they have been used enough to pay for it.
-func (m *master) keepPace() {
-	if m.pace.pivots < paceWindow || m.pace.visits < visitsPerResize*len(m.key) {
+// adaptLists rebuilds the candidate lists, once they have been used enough to pay for it.
+func (m *master) adaptLists() {
+	if m.history.pivots < historyLength || m.history.visits < visitsPerResize*len(m.key) {
 		return
 	}
-	m.resize()
+	m.resizeLists()
 	all := m.widest()
-	all.catchUp(m.price)
+	all.setPrices(m.price)
 	for k, b := range m.blocks {
 		for level := range widestLevel {
-			if s := &m.shortlists[level]; s.within > 0 {
-				m.enlist(s, int32(k), all.lines[b.from:b.to])
+			if s := &m.candidates[level]; s.width > 0 {
+				m.addCandidates(s, int32(k), all.lines[b.from:b.to])
 			}
 		}
 	}

@@ -11,7 +11,7 @@ import (
 type span struct {
 	at   int32
 	hops uint16
-	idle uint16 // for a column: the sweeps in a row that found it dear
+	idle uint16 // for a column: the sweeps in a row that found its reduced cost high
 }
 
 // A column is one way to treat a commodity: a path, or rejection if it has no
@@ -26,7 +26,7 @@ func (c *column) dropped() bool { return c.own > math.MaxFloat64 }
 // A block holds one commodity's columns from its rejection on, with room to grow.
 type block struct{ from, to int32 }
 
-// Blocks are made of quads. Four columns fill a cache line, as do their lines.
+// Blocks are made of quads, groups of four columns. A quad fills a cache line, as do its costLines.
 const (
 	quadShift = 2
 	quad      = 1 << quadShift
@@ -60,29 +60,29 @@ func (p *pool) along(s span) network.Path {
 
 func (p *pool) path(j int32) network.Path { return p.along(p.columns[j].span) }
 
-// maxJitter is the most that jitter, a tiny fixed extra, adds to a column's cost.
-// Without it hop counts tie everywhere, and the simplex could pivot in a circle.
-// It grows with the weights only to stay above their rounding error.
-func (m *master) maxJitter() float64 {
-	return max(1e-7, 1e-13*m.weights.reject*m.topWorth(), 1e-15*m.weights.shortfall)
+// maxPerturbation is the most that the perturbation, a tiny fixed extra, adds to a column's cost. Without
+// it hop counts tie everywhere, and the simplex could cycle. It grows with the weights only to stay above
+// their rounding error.
+func (m *master) maxPerturbation() float64 {
+	return max(1e-7, 1e-13*m.weights.reject*m.maxWorth(), 1e-15*m.weights.shortfall)
 }
 
-// minGain is what a new path must save, in units of maxJitter. Jitter adds up in
-// the prices, and paths that gain no more than that are not worth a round.
+// minGain is what a new path must save, in units of maxPerturbation. Perturbations add up in the prices,
+// and paths that gain no more than that are not worth a round.
 const minGain = 8
 
-// margin is the least saving on a cost that is more than rounding error.
-func margin(cost float64) float64 { return 1e-9 + 1e-13*cost }
+// costTolerance is the least saving on a cost that is more than rounding error.
+func costTolerance(cost float64) float64 { return 1e-9 + 1e-13*cost }
 
 func (m *master) setOwnCost(k, j int32) {
 	c := &m.columns[j]
-	c.own = m.weights.cost(&m.commodities[k], m.path(j)) + m.jitter*scatter(uint64(k)<<32|uint64(c.at+int32(c.hops)))
+	c.own = m.weights.cost(&m.commodities[k], m.path(j)) + m.perturbation*unitHash(uint64(k)<<32|uint64(c.at+int32(c.hops)))
 }
 
-// reweigh sets the weights, and with them every column's own cost.
-func (m *master) reweigh(w weights) {
+// setWeights sets the weights, and with them every column's own cost.
+func (m *master) setWeights(w weights) {
 	m.weights = w
-	m.jitter, m.sweepDue = m.maxJitter(), true
+	m.perturbation, m.sweepDue = m.maxPerturbation(), true
 	for k, b := range m.blocks {
 		for j := b.from; j < b.to; j++ {
 			if !m.columns[j].dropped() {
@@ -92,30 +92,30 @@ func (m *master) reweigh(w weights) {
 	}
 }
 
-// favourBasis takes the jitter off the columns of the basis, so that every tie is
-// broken in its favour, and moves the prices to suit.
-func (m *master) favourBasis(w weights) {
-	m.reweigh(w)
+// unperturbBasis sets the weights and takes the perturbation off the basic columns, so that every tie is
+// broken in their favour. It then recomputes the prices.
+func (m *master) unperturbBasis(w weights) {
+	m.setWeights(w)
 	for k, j := range m.key {
 		m.columns[j].own = w.cost(&m.commodities[k], m.path(j))
 	}
-	for _, s := range m.shifts {
-		if s.column != frozen {
+	for _, s := range m.nonkeys {
+		if s.column != artificial {
 			m.columns[s.column].own = w.cost(&m.commodities[s.commodity], m.path(s.column))
 		}
 	}
-	m.adoptBasisPrices()
+	m.recomputePrices()
 }
 
 func (m *master) cost(j int32) float64 { return m.columns[j].own + sumAlong(m.path(j), m.price) }
 
-// keyCosts stores what each commodity pays now, or would if it were rejected.
+// keyCosts stores what each commodity pays for its key, or the cost of rejection if that is less.
 func (m *master) keyCosts(costs []float64) {
 	for k, j := range m.key {
-		costs[k] = m.cost(j) - m.leeway(int32(k))
+		costs[k] = m.cost(j) - m.tieTolerance(int32(k))
 		if rejection := m.columns[m.blocks[k].from].own; rejection < costs[k] {
 			costs[k] = rejection
-			m.unsettled.add(int32(k))
+			m.unchecked.add(int32(k))
 		}
 	}
 }
@@ -132,13 +132,13 @@ func (p *pool) find(k int32, path network.Path) int32 {
 
 // add gives commodity k a column for path, unless it has one.
 func (m *master) add(k int32, path network.Path) {
-	m.unsettled.add(k)
+	m.unchecked.add(k)
 	if m.find(k, path) >= 0 {
 		return
 	}
 	b := &m.blocks[k]
 	if next := int(b.to >> quadShift); next == len(m.owner) || m.owner[next] != k {
-		m.rehouse(k, m.columns)
+		m.relocate(k, m.columns)
 	}
 	// The steps of a class come one after another, mostly with the same path.
 	if !slices.Equal(m.arcs[max(0, len(m.arcs)-len(path)):], path) {
@@ -159,21 +159,21 @@ func doubled[T any](s []T, n int) []T {
 	return s
 }
 
-// rehouse copies commodity k's columns from source to a new block, which has
-// room for more. No shortlist knows them there.
-func (m *master) rehouse(k int32, source []column) {
+// relocate copies commodity k's columns from source to a new block, which has room for more. The caller
+// must add them to the candidate lists again.
+func (m *master) relocate(k int32, source []column) {
 	old, from := m.blocks[k], int32(len(m.columns))
 	m.columns = doubled(m.columns, int(old.to-old.from)+2*quad)
 	for j := old.from; j < old.to; j++ {
 		if !source[j].dropped() {
 			// Until the block is done, the new numbers are told from the old by sign.
-			m.renumber(k, j, frozen-1-int32(len(m.columns)))
+			m.renumber(k, j, artificial-1-int32(len(m.columns)))
 			m.columns = append(m.columns, source[j])
 		}
 	}
 	to := int32(len(m.columns))
 	for j := from; j < to; j++ {
-		m.renumber(k, frozen-1-j, j)
+		m.renumber(k, artificial-1-j, j)
 	}
 	for q := old.from >> quadShift; q < from>>quadShift && q<<quadShift < old.to && m.owner[q] == k; q++ {
 		m.owner[q] = -1
@@ -190,8 +190,8 @@ func (m *master) renumber(k, old, j int32) {
 	if m.key[k] == old {
 		m.key[k] = j
 	} else if m.splits[k] > 0 {
-		for i := range m.shifts {
-			if s := &m.shifts[i]; s.column == old && s.commodity == k {
+		for i := range m.nonkeys {
+			if s := &m.nonkeys[i]; s.column == old && s.commodity == k {
 				s.column = j
 			}
 		}
@@ -202,19 +202,19 @@ func (m *master) renumber(k, old, j int32) {
 func (m *master) drop(j int32) {
 	m.columns[j] = column{own: math.Inf(1)}
 	m.live, m.waste = m.live-1, m.waste+1
-	for _, s := range m.shortlists {
+	for _, s := range m.candidates {
 		if int(j) < len(s.lines) {
 			s.lines[j] = unlisted
 		}
 	}
 }
 
-// repack frees the memory of the columns that were dropped or moved.
-func (m *master) repack() {
+// compact frees the memory of the columns that were dropped or moved.
+func (m *master) compact() {
 	columns, arcs := m.columns, m.arcs
 	m.columns, m.arcs, m.owner = make([]column, 0, cap(columns)), make([]network.Arc, 0, len(arcs)), m.owner[:0]
 	for k := range int32(len(m.blocks)) {
-		m.rehouse(k, columns)
+		m.relocate(k, columns)
 		for j := m.blocks[k].from + 1; j < m.blocks[k].to; j++ {
 			c := &m.columns[j]
 			c.at, m.arcs = int32(len(m.arcs)), append(m.arcs, arcs[c.at:][:c.hops]...)

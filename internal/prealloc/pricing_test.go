@@ -23,9 +23,9 @@ func BenchmarkTree(b *testing.B) {
 		}
 		weight[a] = int64((1 + prices[0][a]) * scale)
 	}
-	var graphs [2]roads
+	var graphs [2]adjacency
 	for i := range graphs {
-		graphs[i] = newRoads(g)
+		graphs[i] = newAdjacency(g)
 		graphs[i].setLengths(1, func(a network.Arc) float64 { return prices[i][a] })
 	}
 	b.Run("search", func(b *testing.B) {
@@ -35,19 +35,19 @@ func BenchmarkTree(b *testing.B) {
 		}
 	})
 	b.Run("fresh", func(b *testing.B) {
-		f, tree := newFinder(&graphs[0]), []network.Arc(nil)
+		f, tree := newPathSearch(&graphs[0]), []network.Arc(nil)
 		for i := 0; b.Loop(); i++ {
 			tree = tree[:0]
 			f.findTree(network.Node(i%nodes), &tree)
 		}
 	})
 	b.Run("repaired", func(b *testing.B) {
-		f, trees := newFinder(&graphs[0]), make([][]network.Arc, nodes)
+		f, trees := newPathSearch(&graphs[0]), make([][]network.Arc, nodes)
 		for n := range trees {
 			f.findTree(network.Node(n), &trees[n])
 		}
 		for i := 0; b.Loop(); i++ {
-			f.roads = &graphs[(1+i/nodes)%2]
+			f.adjacency = &graphs[(1+i/nodes)%2]
 			f.findTree(network.Node(i%nodes), &trees[i%nodes])
 		}
 	})

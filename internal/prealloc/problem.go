@@ -2,8 +2,24 @@
 // multicommodity flow (Suri, Waldvogel, Bauer and Warkhede, "Profile-Based
 // Routing and Traffic Engineering", section 6.1).
 //
-// The aims, in strict order: meet each class's minimum as far as possible,
-// carry the most traffic (or share it fairly), cross the fewest links.
+// The objectives, in strict order, are to meet the classes' minimums as far as possible, to carry the
+// most traffic (or share it fairly), and to cross the fewest links. The linear program has one column
+// for each path, and is solved by column generation. The files are named by stage:
+//
+//  1. problem*.go checks the problem and cuts its classes into commodities.
+//  2. start_*.go begins from the last solve's basis or from that of a sample, if either is of use.
+//  3. pricing*.go finds paths of negative reduced cost, by shortest paths under the arcs' prices (the
+//     dual values of the capacity constraints).
+//  4. master*.go solves the restricted master, the program over the paths found so far, by a dual
+//     simplex with generalized upper bounds (GUB). basis_*.go factors its working basis. Stages 3 and
+//     4 alternate, in solver.go, until no such path is left.
+//  5. pdhg*.go takes over when pivots grow too costly. It nears the optimum by the restarted
+//     primal-dual hybrid gradient method (PDHG), and a crossover gives the simplex a new basis.
+//  6. objective.go checks that the weighted optimum respects the order of the objectives. If it does
+//     not, the weights rise and stage 3 goes on.
+//  7. solution*.go rounds the flows to whole bit/s, and bounds their distance from the optimum.
+//
+// reference.go is a plain dense solver, against which the tests check all of this.
 package prealloc
 
 import (
@@ -27,8 +43,8 @@ type Problem struct {
 	// graph's own capacities and states: zero closes an arc.
 	Capacity []int64
 	Classes  []Class
-	// Fairness is how many times more a class's first bit/s is worth than its
-	// last, up to MaxFairness. Above 1, the second aim is the most worth.
+	// Fairness is how many times more a class's first bit/s is worth than its last, up to MaxFairness.
+	// Above 1, the second objective is to carry the most worth.
 	Fairness float64
 	// Held is, by class, what it was given earlier on top of its Bandwidth.
 	// Fairness counts that as the first part of the class. It may be nil.
@@ -51,7 +67,7 @@ type Solution struct {
 	Price []float64
 
 	Demand, Carried, HopLoad network.Total
-	// Gap bounds the relative distance from the optimum. It comes from the
-	// prices alone, so it holds whatever the solver did.
+	// Gap bounds the relative distance from the optimum. It is a Lagrangian bound from the prices alone,
+	// so it holds even if the solve was cut short.
 	Gap float64
 }

@@ -7,20 +7,20 @@ import (
 	"github.com/trunkline-te/trunkline/internal/network"
 )
 
-// A line is a cost at the present prices, and the rate at which a step changes it.
-type line struct{ cost, slope float64 }
+// A costLine is a cost at the present prices, and the rate at which a step changes it.
+type costLine struct{ cost, slope float64 }
 
-// A stop ends a step: an arc's price reaches zero, a column joins the basis,
-// or, with neither, prices reach the edge of a shortlist's box.
-type stop struct {
+// A stepLimit is what ends a dual step: an arc's price reaches zero, a column enters the basis, or, with
+// neither, the prices reach the edge of a candidate list's box.
+type stepLimit struct {
 	step   float64
 	arc    network.Arc // or NoArc
 	column int32       // or -1
 	pivot  float64     // how fast its reduced cost falls
 }
 
-// before orders stops. Of two that all but tie, the larger pivot is the safer.
-func (s stop) before(other stop) bool {
+// before orders step limits. Of two that nearly tie, the one with the larger pivot is more stable.
+func (s stepLimit) before(other stepLimit) bool {
 	const tie = 1e-11
 	if s.pivot > other.pivot {
 		return s.step <= other.step+tie/s.pivot
@@ -28,75 +28,74 @@ func (s stop) before(other stop) bool {
 	return s.step < other.step-tie/other.pivot
 }
 
-// move shifts prices along direction, which is by arc, for as long as the dual
-// objective climbs. It starts to climb at the given rate. Slopes that differ by
-// less than minPivot count as equal.
-func (m *master) move(direction sparse, climb, minPivot float64) stop {
-	floor := stop{step: math.Inf(1), arc: network.NoArc, column: -1}
+// dualStep moves the prices along direction, which is by arc, for as long as the dual objective rises. It
+// rises at dualSlope at first. Slopes that differ by less than minPivot count as equal.
+func (m *master) dualStep(direction sparse, dualSlope, minPivot float64) stepLimit {
+	zeroPrice := stepLimit{step: math.Inf(1), arc: network.NoArc, column: -1}
 	for _, e := range direction {
 		if e.value < -minPivot {
-			if s := (stop{step: m.price[e.at] / -e.value, arc: network.Arc(e.at), column: -1, pivot: -e.value}); s.before(floor) {
-				floor = s
+			if s := (stepLimit{step: m.price[e.at] / -e.value, arc: network.Arc(e.at), column: -1, pivot: -e.value}); s.before(zeroPrice) {
+				zeroPrice = s
 			}
 		}
 	}
-	for level, gone := 0, 0.0; ; level++ {
-		s, end := &m.shortlists[level], floor
-		if reach := s.reach(direction, m.price); reach <= 0 {
+	for level, taken := 0, 0.0; ; level++ {
+		s, end := &m.candidates[level], zeroPrice
+		if reach := s.maxStep(direction, m.price); reach <= 0 {
 			continue
 		} else if reach < end.step {
-			end = stop{step: reach, arc: network.NoArc, column: -1}
+			end = stepLimit{step: reach, arc: network.NoArc, column: -1}
 		}
-		m.touch(s, direction)
+		m.findAffected(s, direction)
 		if level >= middleLevel {
-			m.wideVisits += len(m.touched)
+			m.wideVisits += len(m.affected)
 		}
-		end, climb = m.ratioTest(s.lines, end, climb, minPivot)
+		end, dualSlope = m.ratioTest(s.lines, end, dualSlope, minPivot)
 		if math.IsInf(end.step, 1) {
 			end.step = 0
 		}
-		if end.column >= 0 && m.lazy.has(m.owner[end.column>>quadShift]) {
-			m.lazy.remove(m.owner[end.column>>quadShift]) // a split commodity is never lazy
+		if end.column >= 0 && m.deferred.has(m.owner[end.column>>quadShift]) {
+			m.deferred.remove(m.owner[end.column>>quadShift]) // a split commodity is never deferred
 		}
 		m.advance(level, direction, end.step)
 		if end.arc != network.NoArc || end.column >= 0 || s == m.widest() {
-			end.step += gone
+			end.step += taken
 			return end
 		}
-		gone += end.step
-		floor.step -= end.step
+		taken += end.step
+		zeroPrice.step -= end.step
 	}
 }
 
-// touch sets the slopes in a shortlist, and lists the commodities that have one.
-func (m *master) touch(s *shortlist, direction sparse) {
-	s.catchUp(m.price)
-	s.spread(direction, m.quads)
-	quads := m.quads.drain(m.touched)
-	touched, last := quads[:0], int32(-1)
+// findAffected sets the slopes in a candidate list, and lists the commodities that have one.
+func (m *master) findAffected(s *candidateList, direction sparse) {
+	s.setPrices(m.price)
+	s.setSlopes(direction, m.quads)
+	quads := m.quads.drain(m.affected)
+	affected, last := quads[:0], int32(-1)
 	for _, q := range quads {
 		if k := m.owner[q]; k != last && k >= 0 {
-			touched, last = append(touched, k), k
+			affected, last = append(affected, k), k
 		}
 	}
-	m.touched, m.visits = touched, m.visits+len(touched)
-	m.pace.visits += len(touched)
+	m.affected, m.visits = affected, m.visits+len(affected)
+	m.history.visits += len(affected)
 }
 
-// ratioTest finds the stop among the touched commodities, if there is one before
-// end, and returns it with the climb that is left.
+// ratioTest is a long-step ratio test over the affected commodities. It returns the limit of the step,
+// which is end at the latest, and the dual slope that is left there.
 //
-// Whenever a commodity's key is overtaken by another of its columns, the whole
-// commodity moves there and the climb flattens. That leaves the working basis
-// alone, so one pivot can move thousands of classes. The commodity that would end
-// the climb is split instead, and one that is split already cannot be passed.
-func (m *master) ratioTest(lines []line, end stop, climb, minPivot float64) (stop, float64) {
+// At a breakpoint, another column becomes as cheap as a commodity's key. The whole commodity moves there
+// and the dual slope falls, as in a bound flip. That leaves the working basis alone, so one pivot can move
+// thousands of classes. The commodity that would use up the slope is split instead, and one that is split
+// already ends the step.
+func (m *master) ratioTest(lines []costLine, end stepLimit, dualSlope, minPivot float64) (stepLimit, float64) {
 	m.breakpoints = m.breakpoints[:0]
-	for _, k := range m.touched {
-		switch step, j := m.overtaker(lines, k, minPivot); {
+	for _, k := range m.affected {
+		switch step, j := m.nextBreakpoint(lines, k, minPivot); {
 		case j < 0:
 		case m.splits[k] > 0:
-			if s := (stop{step, network.NoArc, j, lines[m.key[k]].slope - lines[j].slope}); s.before(end) {
+			if s := (stepLimit{step, network.NoArc, j, lines[m.key[k]].slope - lines[j].slope}); s.before(end) {
 				end = s
 			}
 		case step < end.step:
@@ -110,35 +109,35 @@ func (m *master) ratioTest(lines []line, end stop, climb, minPivot float64) (sto
 		k := m.owner[j>>quadShift]
 		old := m.key[k]
 		pivot := lines[old].slope - lines[j].slope
-		flattening := pivot * float64(m.commodities[k].demand)
-		if climb <= flattening*(1+1e-9) {
-			return stop{step, network.NoArc, j, pivot}, 0
+		slopeLoss := pivot * float64(m.commodities[k].demand)
+		if dualSlope <= slopeLoss*(1+1e-9) {
+			return stepLimit{step, network.NoArc, j, pivot}, 0
 		}
-		climb -= flattening
+		dualSlope -= slopeLoss
 		m.setKey(k, j)
-		if next, j := m.overtaker(lines, k, minPivot); next < end.step {
+		if next, j := m.nextBreakpoint(lines, k, minPivot); next < end.step {
 			m.breakpoints.Push(max(step, next), j)
 		}
 		if len(m.breakpoints) == 0 && math.IsInf(end.step, 1) {
-			// The climb that is left is rounding error.
+			// The slope that is left is rounding error.
 			m.setKey(k, old)
-			return stop{step, network.NoArc, j, pivot}, 0
+			return stepLimit{step, network.NoArc, j, pivot}, 0
 		}
 	}
-	return end, climb
+	return end, dualSlope
 }
 
-// overtaker finds the first column to become as cheap as commodity k's key, or -1.
-func (m *master) overtaker(lines []line, k int32, minPivot float64) (firstStep float64, first int32) {
+// nextBreakpoint finds the first column to become as cheap as commodity k's key, or -1.
+func (m *master) nextBreakpoint(lines []costLine, k int32, minPivot float64) (firstStep float64, first int32) {
 	b, key := m.blocks[k], lines[m.key[k]]
 	firstStep, first = unlisted.cost, -1
 	if key.cost == unlisted.cost {
-		return firstStep, first // it has moved far from those that are listed
+		return firstStep, first // its new key is not a candidate
 	}
 	for i, l := range lines[b.from:b.to] {
 		if pivot := key.slope - l.slope; pivot > minPivot && l.cost-key.cost < firstStep*pivot {
 			// Rounding error may have given a slope to a column of the basis.
-			if j := b.from + int32(i); pivot > 1e-4 || m.splits[k] == 0 || m.shiftOf(j) < 0 {
+			if j := b.from + int32(i); pivot > 1e-4 || m.splits[k] == 0 || m.nonkeyOf(j) < 0 {
 				firstStep, first = (l.cost-key.cost)/pivot, j
 			}
 		}
@@ -149,10 +148,10 @@ func (m *master) overtaker(lines []line, k int32, minPivot float64) (firstStep f
 	return firstStep, first
 }
 
-// advance moves prices and one shortlist's costs by step, and clears the slopes.
-// The narrower shortlists could not see so far, and learn from this one.
+// advance moves the prices and one candidate list's costs by step, and clears the slopes. The step left
+// the boxes of the narrower lists, so they are centered again and take candidates from this one.
 func (m *master) advance(level int, direction sparse, step float64) {
-	s, narrower := &m.shortlists[level], m.shortlists[:level]
+	s, narrower := &m.candidates[level], m.candidates[:level]
 	for _, e := range direction {
 		s.prices[e.at] += step * e.value
 		m.price[e.at] = max(0, s.prices[e.at])
@@ -160,15 +159,15 @@ func (m *master) advance(level int, direction sparse, step float64) {
 			narrower[i].center[e.at] = m.price[e.at]
 		}
 	}
-	for _, k := range m.touched {
+	for _, k := range m.affected {
 		b := m.blocks[k]
 		lines := s.lines[b.from:b.to]
 		for j, l := range lines {
-			lines[j] = line{cost: l.cost + step*l.slope}
+			lines[j] = costLine{cost: l.cost + step*l.slope}
 		}
 		for i := range narrower {
-			if narrower[i].within > 0 {
-				m.enlist(&narrower[i], k, lines)
+			if narrower[i].width > 0 {
+				m.addCandidates(&narrower[i], k, lines)
 			}
 		}
 	}

@@ -24,9 +24,9 @@ const (
 // ErrTooLarge is wrapped by the error with which SolveReference refuses a case.
 var ErrTooLarge = errors.New("the problem is too large for the dense reference solver")
 
-// SolveReference lists every path and runs gonum's simplex once for each aim.
-// It shares no optimization code with Solver, only the rounding and the gap.
-// It resolves bandwidths down to about 1e-10 of the largest in the problem.
+// SolveReference lists every path and runs gonum's simplex once for each objective. It shares no
+// optimization code with Solver, only the rounding and the gap. It resolves bandwidths down to about 1e-10
+// of the largest in the problem.
 func SolveReference(p Problem) (*Solution, error) {
 	in, err := newInstance(p, nil)
 	if err != nil {
@@ -34,19 +34,19 @@ func SolveReference(p Problem) (*Solution, error) {
 	}
 	proof, ctx := certificate{marginal: make([]float64, len(p.Capacity))}, context.Background()
 	r := newRounder(in)
-	var shares []share
+	var flows []pathFlow
 	if len(in.commodities) > 0 {
 		program, err := newDenseProgram(in)
 		if err != nil {
 			return nil, err
 		}
-		if shares, proof, err = program.solve(); err != nil {
+		if flows, proof, err = program.solve(); err != nil {
 			return nil, fmt.Errorf("reference solver: %w", err)
 		}
-		r.round(ctx, shares)
+		r.round(ctx, flows)
 	}
 	s := r.solution()
-	s.Price, s.Gap = proof.marginal, in.gap(s, proof, in.attainable(shares))
+	s.Price, s.Gap = proof.marginal, in.gap(s, proof, in.attainable(flows))
 	return s, nil
 }
 
@@ -54,7 +54,7 @@ func SolveReference(p Problem) (*Solution, error) {
 // begin with the slack of each row, which for a commodity is its rejection.
 type denseProgram struct {
 	*instance
-	columns []share // commodity is -1 for the slack of an arc
+	columns []pathFlow // commodity is -1 for the slack of an arc
 	bound   []float64
 }
 
@@ -64,11 +64,11 @@ func newDenseProgram(in *instance) (*denseProgram, error) {
 	}
 	d := &denseProgram{instance: in}
 	for a, capacity := range in.Capacity {
-		d.columns = append(d.columns, share{commodity: -1, path: network.Path{network.Arc(a)}})
+		d.columns = append(d.columns, pathFlow{commodity: -1, path: network.Path{network.Arc(a)}})
 		d.bound = append(d.bound, float64(capacity))
 	}
 	for k, c := range in.commodities {
-		d.columns = append(d.columns, share{commodity: int32(k)})
+		d.columns = append(d.columns, pathFlow{commodity: int32(k)})
 		d.bound = append(d.bound, float64(c.demand))
 	}
 	g, steps := in.Graph, 0
@@ -81,7 +81,7 @@ func newDenseProgram(in *instance) (*denseProgram, error) {
 			return
 		}
 		if at == in.commodities[k].egress {
-			d.columns = append(d.columns, share{commodity: int32(k), path: slices.Clone(path)})
+			d.columns = append(d.columns, pathFlow{commodity: int32(k), path: slices.Clone(path)})
 			return
 		}
 		visited[at] = true
@@ -101,16 +101,16 @@ func newDenseProgram(in *instance) (*denseProgram, error) {
 	return d, nil
 }
 
-// solve optimizes the aims in turn. After each it drops the columns of positive
-// reduced cost, which leaves exactly the flows that are optimal so far.
-func (d *denseProgram) solve() ([]share, certificate, error) {
+// solve optimizes the objectives in turn. After each it drops the columns of positive reduced cost, which
+// leaves exactly the flows that are optimal so far.
+func (d *denseProgram) solve() ([]pathFlow, certificate, error) {
 	// gonum's simplex can cycle on a degenerate vertex and does not return its
 	// basis. With nudged bounds there is no such vertex, and the basis is the
 	// set of columns in use.
 	nudged, nudge := slices.Clone(d.bound), max(1e-6, 1e-11*slices.Max(d.bound))
 	var basis, live []int
 	for i := range nudged {
-		nudged[i] += nudge * (1 + scatter(uint64(i)))
+		nudged[i] += nudge * (1 + unitHash(uint64(i)))
 		basis = append(basis, i)
 	}
 	for j := range d.columns {
@@ -118,11 +118,11 @@ func (d *denseProgram) solve() ([]share, certificate, error) {
 	}
 	var prices, reduced [3][]float64
 	var err error
-	for i, aim := range [3]weights{{shortfall: 1}, {reject: 1}, {hop: 1}} {
-		if basis, err = d.optimize(aim, nudged, live, basis); err != nil {
+	for i, objective := range [3]weights{{shortfall: 1}, {reject: 1}, {hop: 1}} {
+		if basis, err = d.optimize(objective, nudged, live, basis); err != nil {
 			return nil, certificate{}, err
 		}
-		if prices[i], reduced[i], err = d.duals(aim, basis); err != nil {
+		if prices[i], reduced[i], err = d.duals(objective, basis); err != nil {
 			return nil, certificate{}, err
 		}
 		live = slices.DeleteFunc(live, func(j int) bool { return reduced[i][j] > 1e-9 })
@@ -132,25 +132,25 @@ func (d *denseProgram) solve() ([]share, certificate, error) {
 	if err := flow.SolveVec(d.matrix(basis), mat.NewVecDense(len(d.bound), d.bound)); err != nil {
 		return nil, certificate{}, err
 	}
-	var shares []share
+	var flows []pathFlow
 	for i, j := range basis {
 		if j >= len(d.bound) {
-			shares = append(shares, share{d.columns[j].commodity, d.columns[j].path, amount{hi: flow.AtVec(i)}})
+			flows = append(flows, pathFlow{d.columns[j].commodity, d.columns[j].path, amount{hi: flow.AtVec(i)}})
 		}
 	}
-	// The premium must be enough to keep out every column that the first aim dropped.
-	premium, marginal := 0.0, cleaned(prices[1])
+	// The premium must be enough to keep out every column that the first objective dropped.
+	premium, marginal := 0.0, nonNegative(prices[1])
 	for j, first := range reduced[0] {
 		if first > 1e-9 {
 			premium = max(premium, -reduced[1][j]/first)
 		}
 	}
 	floats.AddScaled(prices[1], premium, prices[0])
-	return shares, newPricer(d.instance).certify(context.Background(), cleaned(prices[0]), cleaned(prices[1]), premium, marginal), nil
+	return flows, newPricer(d.instance).certify(context.Background(), nonNegative(prices[0]), nonNegative(prices[1]), premium, marginal), nil
 }
 
 // optimize returns the best basis among the live columns. Both lists are sorted.
-func (d *denseProgram) optimize(aim weights, bound []float64, live, basis []int) ([]int, error) {
+func (d *denseProgram) optimize(objective weights, bound []float64, live, basis []int) ([]int, error) {
 	if len(live) == len(basis) {
 		return basis, nil
 	}
@@ -158,7 +158,7 @@ func (d *denseProgram) optimize(aim weights, bound []float64, live, basis []int)
 	for i, j := range basis {
 		start[i], _ = slices.BinarySearch(live, j)
 	}
-	_, x, err := lp.Simplex(d.costs(aim, live), d.matrix(live), bound, 1e-10, start)
+	_, x, err := lp.Simplex(d.costs(objective, live), d.matrix(live), bound, 1e-10, start)
 	if err != nil {
 		return nil, err
 	}
@@ -175,9 +175,9 @@ func (d *denseProgram) optimize(aim weights, bound []float64, live, basis []int)
 }
 
 // duals returns the price of each arc and the reduced cost of each column.
-func (d *denseProgram) duals(aim weights, basis []int) (prices, reduced []float64, err error) {
+func (d *denseProgram) duals(objective weights, basis []int) (prices, reduced []float64, err error) {
 	var y mat.VecDense
-	if err := y.SolveVec(d.matrix(basis).T(), mat.NewVecDense(len(basis), d.costs(aim, basis))); err != nil {
+	if err := y.SolveVec(d.matrix(basis).T(), mat.NewVecDense(len(basis), d.costs(objective, basis))); err != nil {
 		return nil, nil, err
 	}
 	y.ScaleVec(-1, &y)
@@ -186,17 +186,17 @@ func (d *denseProgram) duals(aim weights, basis []int) (prices, reduced []float6
 	for j, c := range d.columns {
 		reduced[j] = sumAlong(c.path, byRow)
 		if c.commodity >= 0 {
-			reduced[j] += aim.cost(&d.commodities[c.commodity], c.path) + byRow[arcs+int(c.commodity)]
+			reduced[j] += objective.cost(&d.commodities[c.commodity], c.path) + byRow[arcs+int(c.commodity)]
 		}
 	}
 	return byRow[:arcs], reduced, nil
 }
 
-func (d *denseProgram) costs(aim weights, columns []int) []float64 {
+func (d *denseProgram) costs(objective weights, columns []int) []float64 {
 	costs := make([]float64, len(columns))
 	for i, j := range columns {
 		if c := d.columns[j]; c.commodity >= 0 {
-			costs[i] = aim.cost(&d.commodities[c.commodity], c.path)
+			costs[i] = objective.cost(&d.commodities[c.commodity], c.path)
 		}
 	}
 	return costs

@@ -1,25 +1,24 @@
 package prealloc
 
-// maxVacantShare bounds the commodities that stand only to keep the others' numbers.
+// maxVacantShare bounds the vacant slots, as a share of the commodities that stay.
 const maxVacantShare = 1.0 / 8
 
-// align puts the commodities of in, which is on the same roads, in the places that
-// the master knows them by. One that has gone leaves a vacancy: a commodity with no
-// demand, which a later one of its kind may fill. New ones come last. If too much
-// has changed for that, align reports false and leaves the commodities alone.
+// align gives the commodities of in, which has the same graph, the numbers that they have in the master.
+// One that has gone leaves a vacant slot: a commodity with no demand, which a later one of its kind may
+// fill. New ones come last. If too much has changed, align reports false and does nothing.
 func (m *master) align(in *instance) bool {
 	if in.Fairness > 1 {
 		return false // worthOf needs each class's steps in order
 	}
-	heirs, matched := m.heirsIn(in)
-	vacant, added := len(heirs)-matched, len(in.commodities)-matched
+	matches, matched := m.matchCommodities(in)
+	vacant, added := len(matches)-matched, len(in.commodities)-matched
 	if float64(vacant) > maxVacantShare*float64(matched) || added >= matched {
 		return false
 	}
-	aligned, placed := make([]commodity, len(heirs), len(heirs)+added), make([]bool, len(in.commodities))
-	for k, heir := range heirs {
-		if heir >= 0 {
-			aligned[k], placed[heir] = in.commodities[heir], true
+	aligned, placed := make([]commodity, len(matches), len(matches)+added), make([]bool, len(in.commodities))
+	for k, match := range matches {
+		if match >= 0 {
+			aligned[k], placed[match] = in.commodities[match], true
 		} else {
 			aligned[k] = m.commodities[k]
 			aligned[k].class, aligned[k].demand = -1, 0
@@ -34,31 +33,31 @@ func (m *master) align(in *instance) bool {
 	return true
 }
 
-// welcome makes room for the commodities that the master has no columns for yet.
+// addNewCommodities makes room for the commodities that the master has no columns for yet.
 // They start rejected.
-func (r *run) welcome() {
+func (r *run) addNewCommodities() {
 	m := r.master
 	if len(m.key) == len(m.commodities) {
 		return
 	}
-	m.group()
-	r.pricer.forgetBounds()
+	m.groupByIngress()
+	r.pricer.forgetDeadlines()
 	for k := int32(len(m.key)); int(k) < len(m.commodities); k++ {
 		j := int32(len(m.columns))
 		m.columns, m.owner = append(doubled(m.columns, quad), make([]column, quad)...), append(m.owner, k)
 		m.blocks, m.key, m.splits = append(m.blocks, block{j, j + 1}), append(m.key, j), append(m.splits, 0)
 		m.setOwnCost(k, j)
 		m.live++
-		for i := range m.shortlists {
-			if s := &m.shortlists[i]; s.within > 0 {
+		for i := range m.candidates {
+			if s := &m.candidates[i]; s.width > 0 {
 				s.base = append(s.base, span{at: -1})
 			}
 		}
 	}
 	n := len(m.key)
-	m.unsettled = append(m.unsettled, newBitset(n)[len(m.unsettled):]...)
+	m.unchecked = append(m.unchecked, newBitset(n)[len(m.unchecked):]...)
 	r.paid = zeroed(r.paid, n)
-	for _, f := range []*floors{&r.floors, &r.carriedFloors, &r.minimumFloors} {
+	for _, f := range []*costBounds{&r.costBounds, &r.carriedBounds, &r.minimumBounds} {
 		f.cost = append(f.cost, make([]float64, n-len(f.cost))...)
 	}
 }

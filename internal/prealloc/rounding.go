@@ -9,15 +9,15 @@ import (
 	"github.com/trunkline-te/trunkline/internal/network"
 )
 
-// A share is the flow of a commodity on a path, before rounding.
-type share struct {
+// A pathFlow is the flow of a commodity on a path, before rounding.
+type pathFlow struct {
 	commodity int32
 	path      network.Path
 	flow      amount
 }
 
-// rounder builds a solution in whole bit/s. Every bit goes through place, which
-// gives no more than is left, so the result is feasible whatever it is fed.
+// rounder builds a solution in whole bit/s. Every bit goes through place, which gives no more than is
+// left, so the result is feasible whatever the input.
 type rounder struct {
 	*instance
 	room  []int64 // by arc
@@ -65,12 +65,12 @@ func (r *rounder) place(k int32, path network.Path, want int64) int64 {
 	return got
 }
 
-// round places the shares, those of minimums first, so that a bit lost to a
-// fraction is taken from other traffic where it can be.
-func (r *rounder) round(ctx context.Context, shares []share) {
+// round places the flows, those of minimums first, so that a bit lost to rounding is taken from other
+// traffic where possible.
+func (r *rounder) round(ctx context.Context, flows []pathFlow) {
 	for _, minimums := range [2]bool{true, false} {
 		type remainder struct {
-			share
+			pathFlow
 			fraction float64
 		}
 		if minimums && !r.hasMinimums {
@@ -78,7 +78,7 @@ func (r *rounder) round(ctx context.Context, shares []share) {
 		}
 		var remainders []remainder
 		owed := map[int32]float64{}
-		for _, s := range shares {
+		for _, s := range flows {
 			if c := &r.commodities[s.commodity]; c.minimum == minimums {
 				bits, fraction := s.flow.split(c.demand)
 				placed := r.place(s.commodity, s.path, bits)
@@ -98,33 +98,33 @@ func (r *rounder) round(ctx context.Context, shares []share) {
 				owed[s.commodity] -= float64(r.place(s.commodity, s.path, 1))
 			}
 		}
-		var losers []int32
+		var shortchanged []int32
 		for _, s := range remainders {
 			if owed[s.commodity] > 1e-3 {
-				losers = append(losers, s.commodity)
+				shortchanged = append(shortchanged, s.commodity)
 			}
 		}
-		r.detour(ctx, losers, owed)
+		r.reroute(ctx, shortchanged, owed)
 	}
 }
 
-// detour looks for any path with room for the bits that rounding cost.
-func (r *rounder) detour(ctx context.Context, losers []int32, owed map[int32]float64) {
-	if len(losers) == 0 {
+// reroute looks for any path with room for the bits that rounding took from some commodities.
+func (r *rounder) reroute(ctx context.Context, shortchanged []int32, owed map[int32]float64) {
+	if len(shortchanged) == 0 {
 		return
 	}
-	roads := newRoads(r.Graph)
-	f := newFinder(&roads)
-	for _, k := range losers {
+	lengths := newAdjacency(r.Graph)
+	f := newPathSearch(&lengths)
+	for _, k := range shortchanged {
 		for owed[k] > 1e-3 && ctx.Err() == nil {
-			roads.setLengths(1, func(a network.Arc) float64 {
+			lengths.setLengths(1, func(a network.Arc) float64 {
 				if r.room[a] == 0 {
 					return math.Inf(1)
 				}
 				return 0
 			})
-			var found []offer
-			f.cheapest(ctx, r.commodities[k:k+1], []int32{0}, &query{paid: []float64{math.Inf(1)}, floors: &floors{cost: []float64{0}}, offers: true}, nil, &found)
+			var found []newColumn
+			f.cheapest(ctx, r.commodities[k:k+1], []int32{0}, &pricingQuery{paid: []float64{math.Inf(1)}, bounds: &costBounds{cost: []float64{0}}, wantPaths: true}, nil, &found)
 			var got int64
 			if len(found) > 0 {
 				got = r.place(k, slices.Clip(found[0].path), int64(math.Ceil(owed[k]-1e-3)))

@@ -6,94 +6,93 @@ const (
 	// visitsPerSweep is how often the ratio tests must have visited each
 	// commodity, on average, to pay for a sweep.
 	visitsPerSweep = 16
-	firstPatience  = 8 // in sweeps
+	firstIdleLimit = 8 // in sweeps
 )
 
-// settle makes the basis dual feasible again after prices or columns changed. It
-// reports whether there was anything to do.
+// restoreDualFeasibility moves commodities to their cheapest columns after prices or columns have changed.
+// It reports whether any had to move.
 //
-// Now and then it sweeps through all commodities, renews the shortlists and drops
-// columns that have long been idle. Its patience grows with the rounds, so that
-// it cannot drop and find the same paths for ever.
-func (m *master) settle(round int) (changed bool) {
+// Now and then it sweeps through all commodities, rebuilds the candidate lists and drops idle columns. The
+// idle limit grows with the rounds, so that the same paths cannot be dropped and found for ever.
+func (m *master) restoreDualFeasibility(round int) (changed bool) {
 	sweep := m.sweepDue || m.visits > visitsPerSweep*len(m.key)
 	if sweep {
 		if m.waste > m.live {
-			m.repack()
+			m.compact()
 		}
 		if m.sweepDue {
-			m.empty(m.widest(), math.Inf(1))
+			m.resetList(m.widest(), math.Inf(1))
 		}
 		copy(m.widest().prices, m.price)
-		m.resize()
-		m.unsettled.fill(len(m.key))
+		m.resizeLists()
+		m.unchecked.fill(len(m.key))
 		m.sweepDue, m.visits = false, 0
 	}
-	for i := range m.shortlists {
-		m.shortlists[i].cover(m.columns)
+	for i := range m.candidates {
+		m.candidates[i].extend(m.columns)
 	}
-	for _, s := range m.shifts {
-		if s.column != frozen {
-			m.unsettled.add(s.commodity)
+	for _, s := range m.nonkeys {
+		if s.column != artificial {
+			m.unchecked.add(s.commodity)
 		}
 	}
-	m.touched = m.unsettled.drain(m.touched)
-	for _, k := range m.touched {
+	m.affected = m.unchecked.drain(m.affected)
+	for _, k := range m.affected {
 		b, lines := m.blocks[k], m.lines[:0]
 		for j := b.from; j < b.to; j++ {
-			lines = append(lines, line{cost: m.cost(j)})
+			lines = append(lines, costLine{cost: m.cost(j)})
 		}
 		m.lines, changed = lines, m.takeCheapest(k, lines) || changed
 		if sweep {
-			m.age(k, lines, firstPatience+round/8)
+			m.dropIdleColumns(k, lines, firstIdleLimit+round/8)
 		}
-		for i := range m.shortlists {
-			if s := &m.shortlists[i]; s.within > 0 {
-				m.enlist(s, k, lines)
+		for i := range m.candidates {
+			if s := &m.candidates[i]; s.width > 0 {
+				m.addCandidates(s, k, lines)
 			}
 		}
 	}
 	return changed
 }
 
-// takeCheapest moves commodity k to its cheapest column, and freezes its shifts
-// that no longer break even. It reports whether it did either.
-func (m *master) takeCheapest(k int32, lines []line) (changed bool) {
+// takeCheapest moves commodity k to its cheapest column, and makes artificials of its nonkeys that have a
+// positive reduced cost. It reports whether it did either.
+func (m *master) takeCheapest(k int32, lines []costLine) (changed bool) {
 	from, best := m.blocks[k].from, 0
 	for i, l := range lines {
 		if l.cost < lines[best].cost {
 			best = i
 		}
 	}
-	limit := lines[best].cost + margin(lines[best].cost) + m.leeway(k)
-	keyIsDear := lines[m.key[k]-from].cost > limit
+	limit := lines[best].cost + costTolerance(lines[best].cost) + m.tieTolerance(k)
+	keyCostsMore := lines[m.key[k]-from].cost > limit
 	if m.splits[k] > 0 {
-		for _, e := range m.siblings(k) {
-			if keyIsDear || lines[m.shifts[e.at].column-from].cost > limit {
-				m.freeze(int(e.at))
+		for _, e := range m.nonkeysOf(k) {
+			if keyCostsMore || lines[m.nonkeys[e.at].column-from].cost > limit {
+				m.makeArtificial(int(e.at))
 				changed = true
 			}
 		}
 	}
-	if keyIsDear {
+	if keyCostsMore {
 		m.setKey(k, from+int32(best))
 	}
-	return changed || keyIsDear
+	return changed || keyCostsMore
 }
 
-// age drops commodity k's paths that have been dear for too many sweeps. It also
-// rids the others of the error that steps have left in their listed costs.
-func (m *master) age(k int32, lines []line, patience int) {
+// dropIdleColumns drops commodity k's paths whose reduced cost has been high for too many sweeps. It also
+// refreshes the listed costs of the others, in which steps have left rounding error.
+func (m *master) dropIdleColumns(k int32, lines []costLine, idleLimit int) {
 	from, listed := m.blocks[k].from, m.widest().lines
 	keyCost := lines[m.key[k]-from].cost
 	for i := range lines {
 		j := from + int32(i)
-		if c := &m.columns[j]; c.hops == 0 || lines[i].cost < keyCost+margin(keyCost)+tieWidth*m.jitter {
+		if c := &m.columns[j]; c.hops == 0 || lines[i].cost < keyCost+costTolerance(keyCost)+tieWidth*m.perturbation {
 			c.idle = 0
 		} else {
 			c.idle++
 		}
-		if int(m.columns[j].idle) > patience {
+		if int(m.columns[j].idle) > idleLimit {
 			m.drop(j)
 			lines[i] = unlisted
 		}

@@ -6,35 +6,32 @@ import (
 	"github.com/trunkline-te/trunkline/internal/network"
 )
 
-// A shortlist holds the costs of the columns that are close to their keys, and
-// finds those whose cost an arc's price moves. The ratio test tries the narrowest
-// first. A shortlist holds while prices stay in a box; a step that leaves the box
-// falls to a wider one, and the last has every column and no box.
+// A candidateList holds the columns of small reduced cost, indexed by arc, so that the ratio test need not
+// visit the rest. It is valid while the prices stay in a box around center. The ratio test tries the
+// narrowest list first, and a wider one when a step leaves the box. The widest has every column.
 //
-// The box is sized for paths that differ in a few priced arcs. A commodity that
-// this misjudges stays on a dearer key until the next round's pricing finds out.
-type shortlist struct {
-	within float64   // how much dearer than the key a close column may be; 0 if not in use
-	center []float64 // by arc: the price at which its columns were last sifted
+// The box is sized for paths that differ in a few priced arcs. A commodity for which that is wrong keeps a
+// key that costs too much until the next round of pricing finds it.
+type candidateList struct {
+	width  float64   // the largest reduced cost of a candidate; 0 if the list is not in use
+	center []float64 // by arc: the price at which the candidates were chosen
 
-	// Costs leave out the prices along the commodity's base, so that a column is
-	// listed only under the arcs where it parts from that.
-	base        []span    // by commodity; its start is -1 until a column is listed
-	with, avoid [][]int32 // by arc: columns that cross it, and that avoid it, unlike their base
-	lines       []line    // by column; the cost is infinite if it is not listed
-	prices      []float64 // by arc: what the lines are reckoned at
+	// Costs are relative to a base path of each commodity, so that a column is indexed only under the arcs
+	// where it differs from that path.
+	base        []span     // by commodity; its start is -1 until a column is listed
+	with, avoid [][]int32  // by arc: columns that cross it, and that avoid it, unlike their base
+	lines       []costLine // by column; the cost is infinite if it is not listed
+	prices      []float64  // by arc: the prices at which lines were computed
 }
 
-const (
-	withinPerEdge = 3 // of the box, from its center
-)
+const widthPerRadius = 3 // the width of a list, in radii of its box
 
-var unlisted = line{cost: math.Inf(1)}
+var unlisted = costLine{cost: math.Inf(1)}
 
-func newShortlists(arcs int) []shortlist {
-	lists := make([]shortlist, levels)
+func newCandidateLists(arcs int) []candidateList {
+	lists := make([]candidateList, levels)
 	for i := range lists {
-		lists[i] = shortlist{
+		lists[i] = candidateList{
 			center: make([]float64, arcs), prices: make([]float64, arcs),
 			with: make([][]int32, arcs), avoid: make([][]int32, arcs),
 		}
@@ -42,34 +39,34 @@ func newShortlists(arcs int) []shortlist {
 	return lists
 }
 
-func (m *master) widest() *shortlist { return &m.shortlists[len(m.shortlists)-1] }
+func (m *master) widest() *candidateList { return &m.candidates[len(m.candidates)-1] }
 
-// empty must be followed by enlist for every commodity.
-func (m *master) empty(s *shortlist, within float64) {
+// resetList empties a list. addCandidates must follow for every commodity.
+func (m *master) resetList(s *candidateList, width float64) {
 	for a := range s.with {
 		s.with[a], s.avoid[a] = s.with[a][:0], s.avoid[a][:0]
 	}
-	s.within, s.lines = within, s.lines[:0]
-	if within == 0 {
+	s.width, s.lines = width, s.lines[:0]
+	if width == 0 {
 		return
 	}
 	s.base = emptied(s.base, len(m.key))[:len(m.key)]
 	for k := range s.base {
 		s.base[k] = span{at: -1}
 	}
-	s.cover(m.columns)
+	s.extend(m.columns)
 	copy(s.center, m.price)
 	copy(s.prices, m.price)
 }
 
-// cover extends the lines to all of the columns.
-func (s *shortlist) cover(columns []column) {
-	if s.within == 0 {
+// extend extends the lines to all of the columns.
+func (s *candidateList) extend(columns []column) {
+	if s.width == 0 {
 		return
 	}
 	from := len(s.lines)
 	if cap(s.lines) < len(columns) {
-		s.lines = append(make([]line, 0, cap(columns)), s.lines...)
+		s.lines = append(make([]costLine, 0, cap(columns)), s.lines...)
 	}
 	s.lines = s.lines[:len(columns)]
 	for j := from; j < len(columns); j++ {
@@ -77,14 +74,14 @@ func (s *shortlist) cover(columns []column) {
 	}
 }
 
-// reach is how far prices can move along direction and stay in the box.
-func (s *shortlist) reach(direction sparse, price []float64) float64 {
-	if s.within == 0 {
+// maxStep is how far prices can move along direction and stay in the box.
+func (s *candidateList) maxStep(direction sparse, price []float64) float64 {
+	if s.width == 0 {
 		return 0
 	}
 	reach := math.Inf(1)
 	for _, e := range direction {
-		edge := s.center[e.at] + math.Copysign(s.within/withinPerEdge, e.value)
+		edge := s.center[e.at] + math.Copysign(s.width/widthPerRadius, e.value)
 		if step := (edge - price[e.at]) / e.value; step < reach {
 			reach = step
 		}
@@ -92,8 +89,8 @@ func (s *shortlist) reach(direction sparse, price []float64) float64 {
 	return reach
 }
 
-// catchUp reckons the lines at the given prices.
-func (s *shortlist) catchUp(prices []float64) {
+// setPrices brings the lines up to date with the given prices.
+func (s *candidateList) setPrices(prices []float64) {
 	lines := s.lines
 	for a, old := range s.prices {
 		if change := prices[a] - old; change != 0 {
@@ -108,8 +105,8 @@ func (s *shortlist) catchUp(prices []float64) {
 	}
 }
 
-// spread gives the lines their slopes, and marks the quads that they are in.
-func (s *shortlist) spread(direction sparse, quads bitset) {
+// setSlopes gives the lines their slopes, and marks the quads that they are in.
+func (s *candidateList) setSlopes(direction sparse, quads bitset) {
 	lines := s.lines
 	for _, e := range direction {
 		for _, j := range s.with[e.at] {
@@ -123,14 +120,14 @@ func (s *shortlist) spread(direction sparse, quads bitset) {
 	}
 }
 
-// enlist adds commodity k's close columns to a shortlist, and its key if there
-// are any. lines are their costs.
-func (m *master) enlist(s *shortlist, k int32, lines []line) {
-	if s.within <= tieWidth*m.jitter && m.lazy.has(k) {
+// addCandidates adds commodity k's columns of small reduced cost to a list, and its key if there are any.
+// lines are their costs.
+func (m *master) addCandidates(s *candidateList, k int32, lines []costLine) {
+	if s.width <= tieWidth*m.perturbation && m.deferred.has(k) {
 		return
 	}
 	from, key := m.blocks[k].from, m.key[k]
-	limit := lines[key-from].cost + s.within
+	limit := lines[key-from].cost + s.width
 	for i := range lines {
 		j := from + int32(i)
 		if lines[i].cost >= limit || j == key {
@@ -143,22 +140,22 @@ func (m *master) enlist(s *shortlist, k int32, lines []line) {
 					s.base[k] = m.columns[key].span
 				}
 			}
-			m.list(s, k, key)
+			m.addCandidate(s, k, key)
 		}
 		if s.lines[j].cost == unlisted.cost {
-			m.list(s, k, j)
+			m.addCandidate(s, k, j)
 		}
 	}
 }
 
-func (m *master) list(s *shortlist, k, j int32) {
+func (m *master) addCandidate(s *candidateList, k, j int32) {
 	with, avoid := differing(m.path(j), m.along(s.base[k]))
-	s.lines[j] = line{cost: m.columns[j].own + sumAlong(with, s.prices) - sumAlong(avoid, s.prices)}
-	enter(s.with, with, j)
-	enter(s.avoid, avoid, j)
+	s.lines[j] = costLine{cost: m.columns[j].own + sumAlong(with, s.prices) - sumAlong(avoid, s.prices)}
+	indexByArc(s.with, with, j)
+	indexByArc(s.avoid, avoid, j)
 }
 
-func enter(byArc [][]int32, arcs network.Path, j int32) {
+func indexByArc(byArc [][]int32, arcs network.Path, j int32) {
 	for _, a := range arcs {
 		list := &byArc[a]
 		if len(*list) == cap(*list) {

@@ -16,11 +16,11 @@ type simplexScratch struct {
 	image, overlap    []float64
 	leaving, trial    []float64 // rows of the inverse
 	violations        minHeap[violation]
-	keyFlow           map[int32]amount // of commodities with several shifts
+	keyFlow           map[int32]amount // of commodities with several nonkeys
 
 	quads       bitset
-	touched     []int32 // commodities with a column whose cost is moving
-	lines       []line
+	affected    []int32 // commodities with a column whose cost is moving
+	lines       []costLine
 	breakpoints minHeap[int32]
 	// arcNorm is the squared length of a slack's row of the inverse, when last seen.
 	arcNorm []float64
@@ -36,7 +36,7 @@ func newSimplexScratch(arcs int) simplexScratch {
 // A violation is a basic variable outside its bounds.
 type violation struct {
 	kind  variableKind
-	index int32 // of the arc, the commodity or the shift
+	index int32 // of the arc, the commodity or the nonkey
 	value float64
 }
 
@@ -45,42 +45,42 @@ type variableKind uint8
 const (
 	arcSlack variableKind = iota
 	keyColumn
-	shiftColumn
+	nonkeyColumn
 )
 
-// optimize runs the dual simplex until the flows are feasible and no shift is
-// frozen. It reports false if ctx or the budget of pivots ended first.
+// optimize runs the dual simplex until the flows are feasible and no artificial is left. It reports false
+// if ctx or the budget of pivots ended first, or if PDHG should take over.
 func (m *master) optimize(ctx context.Context, budget int) bool {
 	m.quads = zeroed(m.quads, (len(m.owner)+63)/64)
 	for range budget {
-		if m.inverse.due() {
+		if m.inverse.needsRefactor() {
 			m.refactor(ctx)
 		}
-		if ctx.Err() != nil || m.struggling() {
+		if ctx.Err() != nil || m.needsPDHG() {
 			return false
 		}
-		m.keepPace()
-		m.balance()
-		// Large violations show through a rough balance; small ones need a fine one.
+		m.adaptLists()
+		m.refineFlows()
+		// Large violations show despite inexact flows, but small ones need more refinement.
 		for tries := 0; !m.findViolations() && m.residual > 1e-10 && tries < 8; tries++ {
-			m.balance()
+			m.refineFlows()
 		}
 		if len(m.violations) > 0 {
 			m.pivot(m.chooseLeaving())
 			continue
 		}
-		i := slices.IndexFunc(m.shifts, func(s shift) bool { return s.column == frozen })
+		i := slices.IndexFunc(m.nonkeys, func(s nonkey) bool { return s.column == artificial })
 		if i < 0 {
 			return true
 		}
-		m.leaving = m.inverse.combine(sparse{{int32(i), 1}}, m.leaving)
+		m.leaving = m.inverse.btran(sparse{{int32(i), 1}}, m.leaving)
 		m.pivot(i, 0)
 	}
 	return false
 }
 
-// findViolations ranks the violations by the norms last seen, and reports
-// whether there are any.
+// findViolations ranks the violations by their last known steepest-edge weights, and reports whether there
+// are any.
 func (m *master) findViolations() bool {
 	tolerance := 1e-6 + 1e4*m.residual
 	m.violations = m.violations[:0]
@@ -92,17 +92,17 @@ func (m *master) findViolations() bool {
 			add(arcSlack, a, slack.hi, m.arcNorm[a])
 		}
 	}
-	for i := range m.shifts {
-		s := &m.shifts[i]
-		if s.flow.hi < -tolerance || s.column == frozen && s.flow.hi > tolerance {
-			add(shiftColumn, i, s.flow.hi, s.norm)
+	for i := range m.nonkeys {
+		s := &m.nonkeys[i]
+		if s.flow.hi < -tolerance || s.column == artificial && s.flow.hi > tolerance {
+			add(nonkeyColumn, i, s.flow.hi, s.norm)
 		}
-		if s.column != frozen && m.splits[s.commodity] > 1 {
+		if s.column != artificial && m.splits[s.commodity] > 1 {
 			m.keyFlow[s.commodity] = m.keyFlow[s.commodity].plus(s.flow)
 		}
 	}
-	for i := range m.shifts {
-		if s := &m.shifts[i]; s.column != frozen {
+	for i := range m.nonkeys {
+		if s := &m.nonkeys[i]; s.column != artificial {
 			k, moved := s.commodity, s.flow
 			if m.splits[k] > 1 {
 				moved = m.keyFlow[k]
@@ -120,16 +120,15 @@ func (m *master) findViolations() bool {
 // maxTries bounds the rows of the inverse that one choice works out.
 const maxTries = 3
 
-// chooseLeaving picks the violation along whose edge the dual objective climbs
-// most steeply, working out true norms only for those that look best. It makes
-// that variable a frozen shift, stores its row of the inverse in leaving, and
-// returns the shift and its value.
+// chooseLeaving picks the leaving variable by dual steepest edge, with exact weights only for those that
+// look best. It makes that variable an artificial, stores its row of the inverse in leaving, and returns
+// its place and its value.
 func (m *master) chooseLeaving() (int, float64) {
 	var best violation
 	steepest := -1.0
 	for tries := 0; tries < maxTries && len(m.violations) > 0 && -m.violations[0].Key > steepest*(1+1e-6); tries++ {
 		_, v := m.violations.Pop()
-		steepness := v.value * v.value / m.tryRow(v)
+		steepness := v.value * v.value / m.edgeNorm(v)
 		if !(steepness <= steepest) {
 			best, steepest = v, steepness
 			m.leaving, m.trial = m.trial, m.leaving
@@ -138,35 +137,35 @@ func (m *master) chooseLeaving() (int, float64) {
 	i := int(best.index)
 	switch best.kind {
 	case arcSlack:
-		i = m.tighten(network.Arc(best.index))
+		i = m.addRow(network.Arc(best.index))
 		m.leaving = append(m.leaving, 1)
 	case keyColumn:
-		i = m.demoteKey(best.index)
+		i = m.swapKey(best.index)
 	}
-	m.freeze(i)
+	m.makeArtificial(i)
 	return i, best.value
 }
 
-// tryRow stores in trial the row of the inverse that v's variable has, or would
-// have as a shift, and returns its squared length.
-func (m *master) tryRow(v violation) float64 {
+// edgeNorm stores in trial the row of the inverse that v's variable has, or would have as a nonkey, and
+// returns its squared length.
+func (m *master) edgeNorm(v violation) float64 {
 	length := func(rows sparse) float64 {
-		m.trial = m.inverse.combine(rows, m.trial)
+		m.trial = m.inverse.btran(rows, m.trial)
 		return floats.Dot(m.trial, m.trial)
 	}
 	switch v.kind {
 	case keyColumn:
-		return length(m.siblings(v.index))
+		return length(m.nonkeysOf(v.index))
 	case arcSlack:
 		m.arcNorm[v.index] = 1 + length(m.effectsOn(network.Arc(v.index)))
 		return m.arcNorm[v.index]
 	}
-	m.shifts[v.index].norm = length(sparse{{v.index, 1}})
-	return m.shifts[v.index].norm
+	m.nonkeys[v.index].norm = length(sparse{{v.index, 1}})
+	return m.nonkeys[v.index].norm
 }
 
-// pivot drives the frozen shift i, whose flow is value, out of the basis. Prices
-// move along its row of the inverse, which keeps all other shifts at break-even.
+// pivot drives the artificial i, whose flow is value, out of the basis. Prices move along its row of the
+// inverse, which keeps the reduced costs of all other nonkeys at zero.
 func (m *master) pivot(i int, value float64) {
 	largest := 0.0
 	for _, v := range m.leaving {
@@ -185,42 +184,42 @@ func (m *master) pivot(i int, value float64) {
 			m.direction, m.vector = append(m.direction, entry{int32(m.tight[r]), sign * v}), append(m.vector, entry{int32(r), v})
 		}
 	}
-	m.overlap = m.inverse.times(m.vector, m.overlap)
+	m.overlap = m.inverse.ftran(m.vector, m.overlap)
 
-	end := m.move(m.direction, math.Abs(value), 1e-8*max(1, math.Abs(largest)))
-	m.pace.note(end.step * math.Abs(largest))
+	end := m.dualStep(m.direction, math.Abs(value), 1e-8*max(1, math.Abs(largest)))
+	m.history.record(end.step * math.Abs(largest))
 	switch {
 	case end.arc != network.NoArc:
 		m.exchange(i, slackOf(end.arc), end.pivot)
-		m.loosen(end.arc, i)
+		m.removeRow(end.arc, i)
 	case end.column >= 0:
-		s := shift{commodity: m.owner[end.column>>quadShift], column: end.column}
-		m.aim(&s)
+		s := nonkey{commodity: m.owner[end.column>>quadShift], column: end.column}
+		m.setArcs(&s)
 		m.splits[s.commodity]++
 		m.exchange(i, s, end.pivot)
 	default:
-		// Rejecting everything is feasible, so only a worn inverse finds no end.
-		m.inverse.worn = true
+		// Rejecting everything is feasible, so only an inaccurate inverse gives an unbounded step.
+		m.inverse.inaccurate = true
 	}
 }
 
-// exchange puts s in the place of the leaving shift i, and updates the norms as
-// Forrest and Goldfarb do. pivot is what the ratio test took s's entry to be.
-func (m *master) exchange(i int, s shift, pivot float64) {
+// exchange puts s in the place of the leaving variable i, and updates the steepest-edge weights as Forrest
+// and Goldfarb do. pivot is what the ratio test took s's entry to be.
+func (m *master) exchange(i int, s nonkey, pivot float64) {
 	m.overwrite(i, s)
-	m.image = m.inverse.times(m.onTightArcs(&s), m.image)
+	m.image = m.inverse.ftran(m.onTightArcs(&s), m.image)
 	if !(math.Abs(math.Abs(m.image[i])-pivot) < 1e-7*pivot) {
-		m.inverse.worn = true
+		m.inverse.inaccurate = true
 		return
 	}
 	m.inverse.replace(i, m.image)
 	norm, scale := floats.Dot(m.leaving, m.leaving), 1/m.image[i]
 	for j, v := range m.image {
-		if other := &m.shifts[j]; v != 0 {
+		if other := &m.nonkeys[j]; v != 0 {
 			v *= scale
-			// No column is so long that its row could be shorter than this.
+			// The row times its own column is 1, which bounds the row's length from below.
 			other.norm = max(other.norm+v*(v*norm-2*m.overlap[j]), 1/float64(len(other.to)+len(other.from)))
 		}
 	}
-	m.shifts[i].norm = norm * scale * scale
+	m.nonkeys[i].norm = norm * scale * scale
 }

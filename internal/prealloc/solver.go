@@ -40,16 +40,16 @@ func (s *Solver) solve(ctx context.Context, p Problem, minWarm int, cold func(co
 			r = s.last.resume(in)
 		}
 	}
-	optimal := r != nil && r.generate(ctx)
+	optimal := r != nil && r.generateColumns(ctx)
 	if r == nil || !optimal && ctx.Err() == nil {
 		r = cold(ctx, in)
-		optimal = r.generate(ctx)
+		optimal = r.generateColumns(ctx)
 	}
 	s.last = r
 	if cancelled(ctx) {
 		return nil, ctx.Err()
 	}
-	solution := r.answer(ctx, optimal)
+	solution := r.solution(ctx, optimal)
 	if cancelled(ctx) {
 		return nil, ctx.Err()
 	}
@@ -67,155 +67,155 @@ func cancelled(ctx context.Context) bool {
 	return ctx.Err() != nil && !errors.Is(ctx.Err(), context.DeadlineExceeded)
 }
 
-// maxStalls bounds the rounds in a row that find no path and still cannot end,
-// which only rounding error causes.
+// maxStalls bounds the rounds in a row that find no new column and yet do not prove optimality. Only
+// rounding error causes such rounds.
 const maxStalls = 20
 
-// hastyRounds is how many rounds may leave the master unfinished. Those after
-// them lower the cost each time, which is why the solve ends.
-const hastyRounds = 100
+// inexactRounds is how many rounds may stop the simplex short of the master's optimum. Each later round
+// lowers the cost, which guarantees that the solve ends.
+const inexactRounds = 100
 
 // run is the state of one solve, and the start of the next.
 type run struct {
 	master *master
 	pricer *pricer
 	paid   []float64 // by commodity
-	// There are floors for the master's own costs, and for each aim that is proved.
-	floors, carriedFloors, minimumFloors floors
+	// Bounds are kept for the weighted objective, and for each objective that is verified alone.
+	costBounds, carriedBounds, minimumBounds costBounds
 
-	shares   []share
-	fallback []share // the last optimum of the master or of an estimate, or empty
-	// proof belongs to the last weights that were solved to the end. estimate is
-	// the prices with the lowest bound since then, or empty.
-	proof           *certificate
-	estimate        []float64
-	estimateFloors  floors
-	reachable       float64 // no more of the minimums than this have a path at all
-	estimateBound   float64
-	estimateWeights weights
-	rough           bool // whether the master's first optimum will do
-	estimated       bool // whether this solve has restarted from estimated prices
+	flows    []pathFlow
+	fallback []pathFlow // the last optimum of the master or of PDHG, or empty
+	// certificate belongs to the last weights that were solved to optimality. bestPrices are those with
+	// the lowest Lagrangian bound since then, or empty. They give the gap of an unfinished solve.
+	certificate        *certificate
+	bestPrices         []float64
+	bestCostBounds     costBounds
+	reachable          float64 // the sum of the minimums that may have a path
+	bestBound          float64
+	bestWeights        weights
+	stopAtFirstOptimum bool // set when solving a sample
+	usedPDHG           bool // during this solve
 }
 
 func newRun(m *master) *run {
 	return &run{master: m, pricer: newPricer(m.instance), paid: make([]float64, len(m.key))}
 }
 
-// generate alternates between finding paths that are cheaper at the present
-// prices and solving the master over them. It reports whether it got to the end.
-func (r *run) generate(ctx context.Context) bool {
+// generateColumns alternates between pricing and solving the restricted master. It reports whether it
+// reached the optimum.
+func (r *run) generateColumns(ctx context.Context) bool {
 	m, solved := r.master, false
-	r.fallback, r.proof, r.estimate = r.fallback[:0], nil, r.estimate[:0]
+	r.fallback, r.certificate, r.bestPrices = r.fallback[:0], nil, r.bestPrices[:0]
 	r.reachable = math.Inf(1)
-	r.estimated, m.wideVisits, m.mayRestart = false, 0, true
+	r.usedPDHG, m.wideVisits, m.mayUsePDHG = false, 0, true
 	for round, stalls := 0, 0; stalls < maxStalls; round++ {
-		if !solved && m.struggling() {
-			r.restart(ctx)
+		if !solved && m.needsPDHG() {
+			r.restartFromPDHG(ctx)
 			m = r.master
 		}
-		found := r.findPaths(ctx, round)
+		found := r.priceColumns(ctx, round)
 		if solved && found {
-			r.fallback = m.shares(r.fallback)
+			r.fallback = m.pathFlows(r.fallback)
 		}
 		if round > 0 && ctx.Err() != nil {
 			return false
 		}
-		for _, offers := range r.pricer.found {
-			for _, o := range offers {
+		for _, columns := range r.pricer.found {
+			for _, o := range columns {
 				m.add(o.commodity, o.path)
 			}
 		}
-		changed := m.settle(round)
+		changed := m.restoreDualFeasibility(round)
 		stalls++
-		if found && (solved || round < hastyRounds) {
+		if found && (solved || round < inexactRounds) {
 			stalls = 0
 		}
+		// Pricing found nothing new, so the basis is optimal for the present weights.
 		if solved && (!changed || stalls >= maxStalls/2) {
-			m.mayRestart = false
+			m.mayUsePDHG = false
 			if changed {
-				solved = m.optimize(ctx, r.budget(round, false))
+				solved = m.optimize(ctx, r.pivotLimit(round, false))
 			}
 			if !solved {
 				return false
 			}
-			proof, next := r.proveAims(ctx)
+			proof, next := r.verifyObjectives(ctx)
 			if ctx.Err() != nil {
 				return false
 			}
-			r.proof, r.estimate = &proof, r.estimate[:0]
+			r.certificate, r.bestPrices = &proof, r.bestPrices[:0]
 			if next == m.weights {
 				return true
 			}
-			r.fallback, stalls = m.shares(r.fallback), 0
-			if m.isMesh && next.premium() > m.weights.premium() {
-				m.mayRestart, m.wideVisits = true, 0 // this can upset every price
+			r.fallback, stalls = m.pathFlows(r.fallback), 0
+			if m.fromPDHG && next.premium() > m.weights.premium() {
+				m.mayUsePDHG, m.wideVisits = true, 0 // a higher premium can move every price
 			}
-			m.favourBasis(next)
+			m.unperturbBasis(next)
 			continue
 		}
-		solved = m.optimize(ctx, r.budget(round, found))
+		solved = m.optimize(ctx, r.pivotLimit(round, found))
 		if solved {
-			m.adoptBasisPrices()
+			m.recomputePrices()
 		} else if ctx.Err() != nil {
 			return false
 		}
-		if solved || round >= lazyRounds {
-			if r.rough {
+		if solved || round >= maxDeferredRounds {
+			if r.stopAtFirstOptimum {
 				return false
 			}
-			if m.lazy != nil {
-				m.wake()
+			if m.deferred != nil {
+				m.endDeferral()
 			}
 		}
 	}
 	return false
 }
 
-// adoptBasisPrices rids the prices of the error that pivots have left in them.
-func (m *master) adoptBasisPrices() {
-	if m.inverse.worn {
+// recomputePrices derives the prices from the basis again, which removes the error that pivots left.
+func (m *master) recomputePrices() {
+	if m.inverse.inaccurate {
 		m.refactor(context.Background())
 	}
-	m.price = cleaned(m.basisPrices(m.price, func(_, j int32) float64 { return m.columns[j].own }))
+	m.price = nonNegative(m.basisPrices(m.price, func(_, j int32) float64 { return m.columns[j].own }))
 }
 
-// budget is the number of pivots for a round. While paths keep coming there is
-// little use in the master's exact optimum, which the next paths would undo.
-// Otherwise the limit only breaks a circle that rounding error has made.
-func (r *run) budget(round int, found bool) int {
-	if found && round < hastyRounds {
+// pivotLimit is the number of pivots for a round. While pricing still finds columns, an exact optimum of
+// the master is wasted, as they would undo it. Otherwise the limit only ends cycling.
+func (r *run) pivotLimit(round int, found bool) int {
+	if found && round < inexactRounds {
 		return (100 + len(r.master.tight)) * (8 + round) / 16
 	}
 	return 1000 + 200*len(r.master.Capacity)
 }
 
-// findPaths prices every commodity, and reports whether any has a cheaper path.
-// The first round is never cut short, so that there is something to answer with.
-func (r *run) findPaths(ctx context.Context, round int) bool {
+// priceColumns runs the pricing step, and reports whether any commodity has a cheaper path. The first
+// round ignores the deadline, so that there is always something to answer with.
+func (r *run) priceColumns(ctx context.Context, round int) bool {
 	m := r.master
 	m.keyCosts(r.paid)
-	gain := minGain*m.jitter + 2*margin(0)
-	found := r.pricer.price(ctx, query{
-		hop: m.weights.hop, prices: m.price, paid: r.paid, gain: gain, slip: gain / 2,
-		floors: &r.floors, offers: true, mayStop: round > 0,
+	gain := minGain*m.perturbation + 2*costTolerance(0)
+	found := r.pricer.price(ctx, pricingQuery{
+		hop: m.weights.hop, prices: m.price, paid: r.paid, minSaving: gain, priceTolerance: gain / 2,
+		bounds: &r.costBounds, wantPaths: true, mayStop: round > 0,
 	})
 	if round == 0 {
-		r.reachable = m.reachable(&r.floors)
+		r.reachable = m.reachable(&r.costBounds)
 	}
-	r.noteBound(ctx, m.weights, m.price)
+	r.recordBound(ctx, m.weights, m.price)
 	return found
 }
 
-// noteBound keeps the prices of the pricing just done, if their bound is the lowest yet.
-// One that ctx may have cut short has low floors, and never displaces another.
-func (r *run) noteBound(ctx context.Context, w weights, prices []float64) {
-	if len(r.estimate) > 0 && ctx.Err() != nil {
+// recordBound keeps the prices of the last pricing if their Lagrangian bound is the lowest yet. A pricing
+// that ctx may have cut short gives a weak bound, and never replaces another.
+func (r *run) recordBound(ctx context.Context, w weights, prices []float64) {
+	if len(r.bestPrices) > 0 && ctx.Err() != nil {
 		return
 	}
-	if bound := r.master.mostValue(w, &r.floors); len(r.estimate) == 0 || w != r.estimateWeights || bound < r.estimateBound {
-		r.estimate, r.estimateBound = append(r.estimate[:0], prices...), bound
-		r.estimateWeights = w
-		f := &r.estimateFloors
-		f.prices, f.cost = append(f.prices[:0], r.floors.prices...), append(f.cost[:0], r.floors.cost...)
+	if bound := r.master.lagrangianBound(w, &r.costBounds); len(r.bestPrices) == 0 || w != r.bestWeights || bound < r.bestBound {
+		r.bestPrices, r.bestBound = append(r.bestPrices[:0], prices...), bound
+		r.bestWeights = w
+		f := &r.bestCostBounds
+		f.prices, f.cost = append(f.prices[:0], r.costBounds.prices...), append(f.cost[:0], r.costBounds.cost...)
 	}
 }

@@ -57,8 +57,8 @@ func TestAgreesWithReference(t *testing.T) {
 		p := randomProblem(t, func() int64 { return 720720 })
 		want := solveReference(t, p)
 		for way, solver := range everyStart() {
-			if got := solveWith(t, solver, p); aims(p, got) != aims(p, want) || got.Gap > 1e-12 || want.Gap > 1e-12 {
-				t.Fatalf("start %d: got %v with gap %g, want %v with gap %g", way, aims(p, got), got.Gap, aims(p, want), want.Gap)
+			if got := solveWith(t, solver, p); objectives(p, got) != objectives(p, want) || got.Gap > 1e-12 || want.Gap > 1e-12 {
+				t.Fatalf("start %d: got %v with gap %g, want %v with gap %g", way, objectives(p, got), got.Gap, objectives(p, want), want.Gap)
 			}
 		}
 	})
@@ -70,7 +70,7 @@ func TestGapCoversRounding(t *testing.T) {
 		const scale = 720720
 		p := randomProblem(t, func() int64 { return 1 })
 		s := solve(t, p)
-		got := aims(p, s)
+		got := objectives(p, s)
 		for a := range p.Capacity {
 			p.Capacity[a] *= scale
 		}
@@ -78,7 +78,7 @@ func TestGapCoversRounding(t *testing.T) {
 			p.Classes[i].Bandwidth *= scale
 			p.Classes[i].Minimum *= scale
 		}
-		best := aims(p, solveReference(t, p))
+		best := objectives(p, solveReference(t, p))
 		for i := range 2 {
 			if got[i] < best[i]/scale*(1-s.Gap)-1e-9 {
 				t.Fatalf("got %v with gap %g, but %v/%d is possible", got, s.Gap, best, scale)
@@ -92,7 +92,7 @@ func TestMixedMagnitudes(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		p := randomProblem(t, func() int64 { return rapid.SampledFrom([]int64{12, 12e6, 8e13 + 4}).Draw(t, "unit") })
 		s := solve(t, p)
-		if met, carried := aims(p, s)[0], s.Carried.Float64(); s.Gap > 1e-14+2/max(1, min(met, carried)) {
+		if met, carried := objectives(p, s)[0], s.Carried.Float64(); s.Gap > 1e-14+2/max(1, min(met, carried)) {
 			t.Fatalf("gap is %g with %v carried", s.Gap, carried)
 		}
 		if want := solveReference(t, p).Carried.Float64(); math.Abs(s.Carried.Float64()-want) > 1e6 {
@@ -173,7 +173,7 @@ func TestRefusesBadProblems(t *testing.T) {
 }
 
 func TestSameOnAnyNumberOfCores(t *testing.T) {
-	p := withTerms(grid(t, 6, 800, 2))
+	p := withConstraints(grid(t, 6, 800, 2))
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	for way := range everyStart() {
 		runtime.GOMAXPROCS(1)
@@ -185,16 +185,18 @@ func TestSameOnAnyNumberOfCores(t *testing.T) {
 	}
 }
 
-// fuse is a context that ends once it has been asked often enough. It is for one core.
-type fuse struct {
+// countdown is a context that ends once it has been asked often enough. It is for one core.
+type countdown struct {
 	context.Context
 	left int
 	err  error
 }
 
-func expiring(steps int) *fuse { return &fuse{context.Background(), steps, context.DeadlineExceeded} }
+func expiring(steps int) *countdown {
+	return &countdown{context.Background(), steps, context.DeadlineExceeded}
+}
 
-func (f *fuse) Err() error {
+func (f *countdown) Err() error {
 	f.left--
 	if f.left < 0 {
 		return f.err
@@ -203,15 +205,15 @@ func (f *fuse) Err() error {
 }
 
 func TestDeadlineAndCancellation(t *testing.T) {
-	for _, p := range []Problem{grid(t, 5, 200, 3), withTerms(grid(t, 5, 100, 3))} {
-		best, cutShort := aims(p, solve(t, p)), 0
+	for _, p := range []Problem{grid(t, 5, 200, 3), withConstraints(grid(t, 5, 100, 3))} {
+		best, cutShort := objectives(p, solve(t, p)), 0
 		for steps := 0; steps < 2000; steps += 1 + steps/3 {
-			s, err := new(Solver).Solve(&fuse{t.Context(), steps, context.DeadlineExceeded}, p)
+			s, err := new(Solver).Solve(&countdown{t.Context(), steps, context.DeadlineExceeded}, p)
 			if err != nil {
 				t.Fatal(err)
 			}
 			verify(t, p, s)
-			got := aims(p, s)
+			got := objectives(p, s)
 			if got[1] == 0 || got[0] < best[0]*(1-s.Gap-1e-12) || got[1] < best[1]*(1-s.Gap-1e-12) {
 				t.Errorf("after %d steps: got %v with gap %g, but %v is possible", steps, got, s.Gap, best)
 			}
@@ -222,7 +224,7 @@ func TestDeadlineAndCancellation(t *testing.T) {
 		if cutShort == 0 {
 			t.Error("no deadline cut the solve short")
 		}
-		if _, err := new(Solver).Solve(&fuse{t.Context(), 20, context.Canceled}, p); !errors.Is(err, context.Canceled) {
+		if _, err := new(Solver).Solve(&countdown{t.Context(), 20, context.Canceled}, p); !errors.Is(err, context.Canceled) {
 			t.Errorf("got the error %v, want context.Canceled", err)
 		}
 	}
@@ -259,14 +261,14 @@ func TestSumsBeyondInt64(t *testing.T) {
 func TestGapIsTrueWheneverCutShort(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		p := randomProblem(t, func() int64 { return 720720 })
-		best := aims(p, solveReference(t, p))
+		best := objectives(p, solveReference(t, p))
 		for way, solver := range everyStart() {
 			s, err := solver.Solve(expiring(rapid.IntRange(0, []int{20, 40, 900}[way]).Draw(t, "steps")), p)
 			if err != nil {
 				t.Fatal(err)
 			}
 			verify(t, p, s)
-			if got := aims(p, s); got[0] < best[0]*(1-s.Gap-1e-12) || got[1] < best[1]*(1-s.Gap-1e-12) {
+			if got := objectives(p, s); got[0] < best[0]*(1-s.Gap-1e-12) || got[1] < best[1]*(1-s.Gap-1e-12) {
 				t.Fatalf("start %d: got %v with gap %g, but %v is possible", way, got, s.Gap, best)
 			}
 		}

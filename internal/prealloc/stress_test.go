@@ -87,7 +87,7 @@ func checkAwkward(t *testing.T, seed uint64) {
 				solver = startingWith(coldRun)
 			}
 			s := solveWith(t, solver, p)
-			got := aims(p, s)
+			got := objectives(p, s)
 			got[1] = solver.last.master.worthOf(s)
 			if way == 0 {
 				want = got

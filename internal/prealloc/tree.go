@@ -7,32 +7,32 @@ import (
 	"github.com/trunkline-te/trunkline/internal/network"
 )
 
-// findTree finds the cheapest paths from an ingress, blind to delay bounds. It
-// keeps the tree's arcs in last between calls, each after the one above it.
-func (f *finder) findTree(ingress network.Node, last *[]network.Arc) {
+// findTree builds the shortest-path tree of an ingress, ignoring delay bounds. Between calls, last holds
+// the tree's arcs with parents before children. The delays are added up by listTree.
+func (f *pathSearch) findTree(ingress network.Node, last *[]network.Arc) {
 	for n := range f.tree {
 		f.tree[n].cost = math.Inf(1)
 	}
-	f.tree[ingress], f.queue = label{arc: network.NoArc}, f.queue[:0]
+	f.tree[ingress], f.queue = treeNode{arc: network.NoArc}, f.queue[:0]
 	changed := true
 	if len(*last) == 0 {
-		f.dijkstra(append(f.line[:0], keyed[int32]{Value: int32(ingress)}), f.hop)
+		f.dijkstra(append(f.fifo[:0], keyed[int32]{Value: int32(ingress)}), f.hop)
 	} else {
-		changed = f.mendTree(*last)
+		changed = f.repairTree(*last)
 	}
 	if changed {
 		*last = f.listTree(ingress, emptied(*last, len(f.tree)))
 	}
 }
 
-// mendTree starts from an old tree, which small changes of price leave nearly right.
-// Only nodes with a shortcut pass through the heap. It reports whether there were any.
-// The delays are then wrong until listTree has run.
-func (f *finder) mendTree(old []network.Arc) bool {
+// repairTree starts from an old tree, which small changes of price leave nearly right. Only nodes that now
+// have a shorter path pass through the heap. It reports whether there were any, and if so the delays are
+// wrong until listTree has run.
+func (f *pathSearch) repairTree(old []network.Arc) bool {
 	g, tree := f.graph, f.tree
 	for _, a := range old {
 		above := &tree[g.Tail[a]]
-		tree[g.Head[a]] = label{above.cost + f.length[a], addDelay(above.delay, g.Delay[a]), int32(g.Tail[a]), a}
+		tree[g.Head[a]] = treeNode{above.cost + f.length[a], addDelay(above.delay, g.Delay[a]), int32(g.Tail[a]), a}
 	}
 	tails, heads := g.Tail[:len(f.length)], g.Head[:len(f.length)]
 	for a, length := range f.length {
@@ -43,12 +43,12 @@ func (f *finder) mendTree(old []network.Arc) bool {
 	}
 	changed := len(f.queue) > 0
 	f.queue.Order()
-	f.dijkstra(f.line[:0], -1)
+	f.dijkstra(f.fifo[:0], -1)
 	return changed
 }
 
-// listTree appends the tree's arcs, each after the one above it, and adds up the delays.
-func (f *finder) listTree(ingress network.Node, arcs []network.Arc) []network.Arc {
+// listTree appends the tree's arcs, parents before children, and adds up the delays.
+func (f *pathSearch) listTree(ingress network.Node, arcs []network.Arc) []network.Arc {
 	g, tree := f.graph, f.tree
 	f.listed = zeroed(f.listed, len(tree))
 	f.listed[ingress] = true
@@ -74,13 +74,13 @@ func (f *finder) listTree(ingress network.Node, arcs []network.Arc) []network.Ar
 //
 // Package search has a Dijkstra too, on integer weights and with no reuse of trees. BenchmarkTree
 // measures this one as 4 times as fast from nothing, and 10 times when it repairs a tree.
-func (f *finder) dijkstra(line []keyed[int32], commonLength float64) {
+func (f *pathSearch) dijkstra(fifo []keyed[int32], commonLength float64) {
 	tree := f.tree
-	for next := 0; next < len(line) || len(f.queue) > 0; {
+	for next := 0; next < len(fifo) || len(f.queue) > 0; {
 		var cost float64
 		var n int32
-		if next < len(line) && (len(f.queue) == 0 || line[next].Key <= f.queue[0].Key) {
-			cost, n = line[next].Key, line[next].Value
+		if next < len(fifo) && (len(f.queue) == 0 || fifo[next].Key <= f.queue[0].Key) {
+			cost, n = fifo[next].Key, fifo[next].Value
 			next++
 		} else {
 			cost, n = f.queue.Pop()
@@ -94,12 +94,12 @@ func (f *finder) dijkstra(line []keyed[int32], commonLength float64) {
 			if c, head := cost+r.length, &tree[r.head]; c < head.cost {
 				head.cost, head.parent, head.arc = c, n, r.arc
 				if r.length == commonLength {
-					line = append(line, keyed[int32]{Key: c, Value: int32(r.head)})
+					fifo = append(fifo, keyed[int32]{Key: c, Value: int32(r.head)})
 				} else {
 					f.queue.Push(c, int32(r.head))
 				}
 			}
 		}
 	}
-	f.line = line
+	f.fifo = fifo
 }

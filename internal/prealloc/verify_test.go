@@ -57,7 +57,7 @@ func sampleStart(ctx context.Context, in *instance) *run {
 
 func pdhgStart(ctx context.Context, in *instance) *run {
 	r := coldRun(ctx, in)
-	r.restart(ctx)
+	r.restartFromPDHG(ctx)
 	return r
 }
 
@@ -129,8 +129,8 @@ func verify(t failer, p Problem, s *Solution) {
 	}
 }
 
-// aims returns the minimums met, the traffic carried and the hop load.
-func aims(p Problem, s *Solution) [3]float64 {
+// objectives returns the minimums met, the traffic carried and the hop load.
+func objectives(p Problem, s *Solution) [3]float64 {
 	var met network.Total
 	for i, c := range p.Classes {
 		met.Add(min(c.Minimum, s.Allocated[i]))

@@ -9,25 +9,26 @@ import (
 	"github.com/trunkline-te/trunkline/internal/network"
 )
 
-// maxWarmWeight keeps one awkward problem from costing all later ones precision,
-// as weights never fall during a run. A mesh would only raise them again.
+// maxWarmWeight is the highest weight that a warm start takes over. Weights never fall during a run, so
+// one hard problem would cost all later ones precision. A basis from PDHG is exempt, as a cold start would
+// only raise the weights again.
 const maxWarmWeight = 1 << 24
 
 // A smaller problem is quick anyway, and is better off with an answer that does
 // not depend on the past.
 const minWarmCommodities = 256
 
-// resume fits the run to a new problem. It returns nil if a fresh start is better.
+// resume fits the run to a new problem. It returns nil if a cold start is better.
 //
-// A change of demands or capacities leaves the basis dual feasible, so the
-// simplex has only the overflow to mend.
+// A change of demands or capacities leaves the basis dual feasible, so the dual simplex has only to remove
+// the overflow.
 func (r *run) resume(in *instance) *run {
 	m := r.master
-	if in.hasMinimums != m.hasMinimums || in.topWorth() != m.topWorth() ||
-		!m.isMesh && m.weights.reject+m.weights.shortfall/m.topWorth() > maxWarmWeight {
+	if in.hasMinimums != m.hasMinimums || in.maxWorth() != m.maxWorth() ||
+		!m.fromPDHG && m.weights.reject+m.weights.shortfall/m.maxWorth() > maxWarmWeight {
 		return nil
 	}
-	inPlace := sameRoads(m.Graph, in.Graph)
+	inPlace := sameGraph(m.Graph, in.Graph)
 	if inPlace && !sameKinds(m.instance, in) {
 		inPlace = m.align(in)
 	}
@@ -40,7 +41,7 @@ func (r *run) resume(in *instance) *run {
 	}
 	old := m.instance
 	in.byIngress, m.instance, r.pricer.instance = old.byIngress, in, in
-	r.welcome()
+	r.addNewCommodities()
 	for k := range old.commodities {
 		if change := in.commodities[k].demand - old.commodities[k].demand; change != 0 {
 			addAlong(m.slack, m.path(m.key[k]), whole(-change))
@@ -49,14 +50,14 @@ func (r *run) resume(in *instance) *run {
 	for a, capacity := range in.Capacity {
 		m.slack[a] = m.slack[a].plus(whole(capacity - old.Capacity[a]))
 		if capacity == 0 && old.Capacity[a] > 0 {
-			m.close(network.Arc(a))
+			m.closeArc(network.Arc(a))
 		}
 	}
 	return r
 }
 
-// sameRoads reports whether every path of one graph is the same path in the other.
-func sameRoads(g, h *network.Graph) bool {
+// sameGraph reports whether every path of one graph is the same path in the other.
+func sameGraph(g, h *network.Graph) bool {
 	return slices.EqualFunc(g.Nodes, h.Nodes, func(a, b network.NodeSpec) bool { return a.Name == b.Name }) &&
 		slices.Equal(g.Tail, h.Tail) && slices.Equal(g.Head, h.Head) && slices.Equal(g.Delay, h.Delay)
 }
@@ -84,23 +85,23 @@ type kind struct {
 
 func (c *commodity) kind() kind { return kind{c.ingress, c.egress, c.minimum, c.worth, c.maxDelay} }
 
-// close drops the columns that cross an arc.
-func (m *master) close(a network.Arc) {
+// closeArc drops the columns that cross an arc.
+func (m *master) closeArc(a network.Arc) {
 	for _, j := range m.widest().with[a] {
 		k := m.owner[j>>quadShift]
 		if k < 0 || m.columns[j].dropped() {
 			continue
 		}
 		if m.key[k] == j && m.splits[k] > 0 {
-			m.demoteKey(k)
+			m.swapKey(k)
 		}
 		if m.key[k] == j {
 			m.setKey(k, m.blocks[k].from)
-		} else if m.splits[k] > 0 && m.shiftOf(j) >= 0 {
-			m.freeze(m.shiftOf(j))
+		} else if m.splits[k] > 0 && m.nonkeyOf(j) >= 0 {
+			m.makeArtificial(m.nonkeyOf(j))
 		}
 		m.drop(j)
-		m.unsettled.add(k)
+		m.unchecked.add(k)
 	}
 }
 
@@ -108,15 +109,15 @@ func (m *master) close(a network.Arc) {
 // arcs or commodities are numbered otherwise. It returns nil if most
 // commodities are new.
 func (m *master) translated(in *instance) *master {
-	heirs, matched := m.heirsIn(in)
+	matches, matched := m.matchCommodities(in)
 	if 2*matched <= len(in.commodities) {
 		return nil
 	}
-	return m.inherited(in, heirs)
+	return m.carryOver(in, matches)
 }
 
-// inherited makes a master for in, in which each commodity's heir has its columns.
-func (m *master) inherited(in *instance, heirs []int32) *master {
+// carryOver makes a master for in. Each commodity's match gets those of its columns that are still valid.
+func (m *master) carryOver(in *instance, matches []int32) *master {
 	next, arcs := newMaster(in, m.weights), make([]network.Arc, len(m.Capacity))
 	for a := range arcs {
 		arcs[a], _ = in.Graph.Arc(m.Graph.Name(network.Arc(a)))
@@ -124,11 +125,11 @@ func (m *master) inherited(in *instance, heirs []int32) *master {
 			arcs[a] = network.NoArc
 		}
 	}
-	next.isMesh, next.arcs = m.isMesh, make([]network.Arc, 0, len(m.arcs))
-	columns := slices.Repeat([]int32{frozen}, len(m.columns)) // as offsets in their new blocks
+	next.fromPDHG, next.arcs = m.fromPDHG, make([]network.Arc, 0, len(m.arcs))
+	columns := slices.Repeat([]int32{artificial}, len(m.columns)) // as offsets in their new blocks
 	var path network.Path
-	for k, heir := range heirs {
-		if heir < 0 {
+	for k, match := range matches {
+		if match < 0 {
 			continue
 		}
 		b := m.blocks[k]
@@ -138,30 +139,30 @@ func (m *master) inherited(in *instance, heirs []int32) *master {
 			for _, a := range m.path(j) {
 				path = append(path, arcs[a])
 			}
-			if len(path) > 0 && !slices.Contains(path, network.NoArc) && in.allows(heir, path) {
-				next.add(heir, path)
-				columns[j] = next.blocks[heir].to - 1 - next.blocks[heir].from
+			if len(path) > 0 && !slices.Contains(path, network.NoArc) && in.allows(match, path) {
+				next.add(match, path)
+				columns[j] = next.blocks[match].to - 1 - next.blocks[match].from
 			}
 		}
 		for j := b.from; j < b.to; j++ {
-			if columns[j] != frozen {
-				next.columns[next.blocks[heir].from+columns[j]].own = m.columns[j].own
+			if columns[j] != artificial {
+				next.columns[next.blocks[match].from+columns[j]].own = m.columns[j].own
 			}
 		}
-		next.setKey(heir, next.blocks[heir].from+max(0, columns[m.key[k]]))
+		next.setKey(match, next.blocks[match].from+max(0, columns[m.key[k]]))
 	}
 	for _, old := range m.tight {
 		if a := arcs[old]; a != network.NoArc {
-			next.pin(a, m.price[old])
+			next.addPricedRow(a, m.price[old])
 		}
 	}
 	next.refactor(context.Background())
-	for _, s := range m.shifts {
-		if k := s.commodity; s.column != frozen && columns[s.column] != frozen && columns[m.key[k]] != frozen {
-			if next.inverse.due() {
+	for _, s := range m.nonkeys {
+		if k := s.commodity; s.column != artificial && columns[s.column] != artificial && columns[m.key[k]] != artificial {
+			if next.inverse.needsRefactor() {
 				next.refactor(context.Background())
 			}
-			next.readmit(shift{commodity: heirs[k], column: next.blocks[heirs[k]].from + columns[s.column], norm: s.norm})
+			next.replaceArtificial(nonkey{commodity: matches[k], column: next.blocks[matches[k]].from + columns[s.column], norm: s.norm})
 		}
 	}
 	return next
@@ -176,10 +177,10 @@ func (in *instance) allows(k int32, path network.Path) bool {
 	return delay <= in.commodities[k].maxDelay
 }
 
-// heirsIn pairs each commodity with one of the same kind in another instance, or -1.
-func (m *master) heirsIn(in *instance) (heirs []int32, matched int) {
+// matchCommodities pairs each commodity with one of the same kind in another instance, or -1.
+func (m *master) matchCommodities(in *instance) (matches []int32, matched int) {
 	// The commodities of one ingress are chained by egress, in order.
-	in.group()
+	in.groupByIngress()
 	first, next := slices.Repeat([]int32{-1}, in.Graph.NumNodes()), make([]int32, len(in.commodities))
 	nodes := make([]network.Node, m.Graph.NumNodes())
 	for n, spec := range m.Graph.Nodes {
@@ -189,7 +190,7 @@ func (m *master) heirsIn(in *instance) (heirs []int32, matched int) {
 			nodes[n] = -1
 		}
 	}
-	heirs = slices.Repeat([]int32{-1}, len(m.commodities))
+	matches = slices.Repeat([]int32{-1}, len(m.commodities))
 	for n, group := range m.byIngress {
 		if nodes[n] < 0 {
 			continue
@@ -208,7 +209,7 @@ func (m *master) heirsIn(in *instance) (heirs []int32, matched int) {
 			link := &first[want.egress]
 			for tries := 0; *link >= 0 && tries < 64; tries, link = tries+1, &next[*link] {
 				if in.commodities[*link].kind() == want {
-					heirs[k], *link = *link, next[*link]
+					matches[k], *link = *link, next[*link]
 					matched++
 					break
 				}
@@ -218,29 +219,30 @@ func (m *master) heirsIn(in *instance) (heirs []int32, matched int) {
 			first[in.commodities[k].egress] = -1
 		}
 	}
-	return heirs, matched
+	return matches, matched
 }
 
-// readmit puts a shift into the basis in the place of a frozen one, if that
-// leaves the basis regular. Prices do not move. Either way it stores the image of s.
-func (m *master) readmit(s shift) bool {
-	m.aim(&s)
-	m.image = m.inverse.times(m.onTightArcs(&s), m.image)
+// replaceArtificial puts s into the basis in the place of an artificial, if that leaves the basis
+// nonsingular, and reports whether it did. Prices do not move. Either way it stores the ftran of s in
+// image.
+func (m *master) replaceArtificial(s nonkey) bool {
+	m.setArcs(&s)
+	m.image = m.inverse.ftran(m.onTightArcs(&s), m.image)
 	best, largest := -1, 1e-3
 	for i, v := range m.image {
-		if math.Abs(v) > largest && m.shifts[i].column == frozen {
+		if math.Abs(v) > largest && m.nonkeys[i].column == artificial {
 			best, largest = i, math.Abs(v)
 		}
 	}
 	if best >= 0 {
-		m.admit(best, s)
+		m.enterBasis(best, s)
 	}
 	return best >= 0
 }
 
-// admit puts s, whose image is stored, in the place of shift i.
-func (m *master) admit(i int, s shift) {
-	m.aim(&s)
+// enterBasis puts s, whose ftran is in image, in the place of nonkey i.
+func (m *master) enterBasis(i int, s nonkey) {
+	m.setArcs(&s)
 	m.inverse.replace(i, m.image)
 	m.overwrite(i, s)
 	m.splits[s.commodity]++

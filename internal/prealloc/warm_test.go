@@ -92,8 +92,8 @@ func TestWarmAgreesWithReference(t *testing.T) {
 		solver.minWarm = 0
 		for range 6 {
 			got, want := resolve(t, solver, p, draw), solveReference(t, p)
-			if aims(p, got) != aims(p, want) || got.Gap > 1e-12 {
-				t.Fatalf("got %v with gap %g, want %v", aims(p, got), got.Gap, aims(p, want))
+			if objectives(p, got) != objectives(p, want) || got.Gap > 1e-12 {
+				t.Fatalf("got %v with gap %g, want %v", objectives(p, got), got.Gap, objectives(p, want))
 			}
 			p = edited(t, p, unit, draw)
 		}
@@ -103,15 +103,15 @@ func TestWarmAgreesWithReference(t *testing.T) {
 func TestWarmAgreesWithCold(t *testing.T) {
 	fair := grid(t, 4, 100, 3)
 	fair.Fairness = 100
-	for _, p := range []Problem{grid(t, 5, 200, 2), withTerms(grid(t, 5, 200, 5)), fair} {
+	for _, p := range []Problem{grid(t, 5, 200, 2), withConstraints(grid(t, 5, 200, 5)), fair} {
 		draw, solver := rand.New(rand.NewPCG(5, 6)).IntN, &forcedSolver{minWarm: 0, cold: coldRun}
 		var before Problem
 		var earlier *Solution
 		for step := range 30 {
 			got, want := resolve(t, solver, p, draw), solve(t, p)
-			for i, w := range aims(p, want) {
-				if math.Abs(aims(p, got)[i]-w) > 1e-8*w || got.Gap > 1e-8 {
-					t.Fatalf("step %d: got %v with gap %g, want %v", step, aims(p, got), got.Gap, aims(p, want))
+			for i, w := range objectives(p, want) {
+				if math.Abs(objectives(p, got)[i]-w) > 1e-8*w || got.Gap > 1e-8 {
+					t.Fatalf("step %d: got %v with gap %g, want %v", step, objectives(p, got), got.Gap, objectives(p, want))
 				}
 			}
 			if earlier != nil {

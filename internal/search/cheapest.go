@@ -21,11 +21,11 @@ type side struct {
 // It is a bidirectional Dijkstra, which asks for few of the weights. BenchmarkCheapest measures it as 7
 // times as fast as Lightest. Slower searches follow only if its answer breaks a limit.
 func (s *Searcher) Cheapest(q *Query, weigh func(network.Arc) int64) network.Path {
-	p := s.meet(q, weigh)
+	p := s.bidirectional(q, weigh)
 	if p != nil && q.MaxDelay > 0 && s.g.PathDelay(p) > q.MaxDelay {
 		p = s.withinDelay(q, weigh)
 	}
-	if p == nil || s.keeps(q, p) {
+	if p == nil || s.withinLimits(q, p) {
 		return p
 	}
 	s.weights = s.weights[:0]
@@ -60,7 +60,7 @@ func (s *Searcher) leastDelays(to network.Node) []int64 {
 		s.delaysTo = make([][]int64, s.g.NumNodes())
 	}
 	if s.delaysTo[to] == nil {
-		s.grow(&s.quickest, &Query{To: to, Usable: s.everyArc}, s.delays, everyNode)
+		s.buildTree(&s.quickest, &Query{To: to, Usable: s.everyArc}, s.delays, everyNode)
 		for _, c := range s.quickest.cost {
 			s.delaysTo[to] = append(s.delaysTo[to], c.weight)
 		}
@@ -68,16 +68,16 @@ func (s *Searcher) leastDelays(to network.Node) []int64 {
 	return s.delaysTo[to]
 }
 
-func (s *Searcher) meet(q *Query, weigh func(network.Arc) int64) network.Path {
+func (s *Searcher) bidirectional(q *Query, weigh func(network.Arc) int64) network.Path {
 	g, forward, backward := s.g, &s.sides[0], &s.sides[1]
-	s.meetings++
-	if s.meetings == 1 {
+	s.generation++
+	if s.generation == 1 {
 		for i := range s.sides {
 			n := g.NumNodes()
 			s.sides[i] = side{distance: make([]int64, n), by: make([]network.Arc, n), seen: make([]uint64, n)}
 		}
 	}
-	stamp := s.meetings
+	stamp := s.generation
 	forward.start(q.From, stamp)
 	backward.start(q.To, stamp)
 	best, middle := int64(math.MaxInt64), network.Node(-1)

@@ -80,7 +80,7 @@ func (s *Searcher) Pair(q *Query, kind Disjointness) (first, second network.Path
 	if first == nil {
 		return nil, nil, false
 	}
-	if !s.keeps(q, first) || !s.keeps(q, second) || !AreDisjoint(s.g, first, second, kind) {
+	if !s.withinLimits(q, first) || !s.withinLimits(q, second) || !AreDisjoint(s.g, first, second, kind) {
 		if kind == SRLGDisjoint && s.hasUnavoidableGroup(q, first) {
 			return nil, nil, false
 		}
@@ -99,7 +99,7 @@ func (s *Searcher) length(p network.Path) cost {
 	return cost{hops: int32(len(p)), delay: s.g.PathDelay(p)}
 }
 
-func (s *Searcher) keeps(q *Query, p network.Path) bool {
+func (s *Searcher) withinLimits(q *Query, p network.Path) bool {
 	return q.Within(len(p), s.g.PathDelay(p)) && s.Encodes(p, q.MaxDepth)
 }
 

@@ -75,26 +75,25 @@ func (s *Searcher) dominated(q *Query, l *label) bool {
 	for _, i := range ls.settled[l.node] {
 		rival := &ls.all[i]
 		if (q.MaxHops == 0 || rival.spent.hops <= l.spent.hops) && (q.MaxDelay == 0 || rival.spent.delay <= l.spent.delay) &&
-			(q.MaxDepth == 0 || s.outdoes(rival.stack, l.stack, l.node) && !ls.barsMore(rival.parent, l.parent)) {
+			(q.MaxDepth == 0 || s.stackDominates(rival.stack, l.stack, l.node) && !ls.moreRestricted(rival.parent, l.parent)) {
 			return true
 		}
 	}
 	return false
 }
 
-// barsMore reports whether i has used up a node that j may still pass.
-func (ls *labels) barsMore(i, j int32) bool {
+// moreRestricted reports whether label i has visited a once-only node that label j has not.
+func (ls *labels) moreRestricted(i, j int32) bool {
 	return slices.ContainsFunc(ls.once, func(n network.Node) bool { return ls.visits(i, n) && !ls.visits(j, n) })
 }
 
-// explore is a best-first label search, guided and pruned by three trees from
-// the egress. With dominance it is exact for the first path only, and may take
-// exponential time only where exponentially many paths trade weight for delay.
-// Within a depth, that first one may be a walk; see firstWithin.
-func (s *Searcher) explore(q *Query, weight []int64, dominance bool, budget int, yield func(network.Path) bool) bool {
-	s.grow(&s.lightest, q, weight, everyNode)
-	s.grow(&s.quickest, q, s.delays, everyNode)
-	s.grow(&s.shortest, q, nil, everyNode)
+// labelSearch is a best-first label search, guided and pruned by three trees from the egress. With
+// dominance it is exact for the first path only, and takes exponential time only where exponentially many
+// paths trade weight for delay. Under a depth limit, that first path may loop; see firstWithin.
+func (s *Searcher) labelSearch(q *Query, weight []int64, dominance bool, budget int, yield func(network.Path) bool) bool {
+	s.buildTree(&s.lightest, q, weight, everyNode)
+	s.buildTree(&s.quickest, q, s.delays, everyNode)
+	s.buildTree(&s.shortest, q, nil, everyNode)
 	ls := &s.labels
 	ls.reset()
 	ls.add(label{node: q.From, parent: -1})

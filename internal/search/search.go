@@ -64,7 +64,7 @@ type Searcher struct {
 	sides                        [2]side
 	delaySearch                  DelaySearch[int64]
 	delaysTo                     [][]int64
-	meetings                     uint64
+	generation                   uint64
 	weights                      []int64
 	igp                          igp
 }
@@ -89,7 +89,7 @@ func (s *Searcher) Delays() []int64 { return s.delays }
 // limits, or nil if there is none. Weights are by arc and not negative, and no
 // path's sum may overflow; nil weighs every arc 0.
 func (s *Searcher) Lightest(q *Query, weight []int64) network.Path {
-	s.grow(&s.lightest, q, weight, q.From)
+	s.buildTree(&s.lightest, q, weight, q.From)
 	switch best := s.lightest.cost[q.From]; {
 	case best == unreached:
 		return nil
@@ -101,15 +101,14 @@ func (s *Searcher) Lightest(q *Query, weight []int64) network.Path {
 	return s.firstWithin(q, weight)
 }
 
-// firstWithin searches among walks, the first of which is a path under any limit
-// but the depth: cutting out a loop saves weight, hops and delay, but at a node
-// without a SID it may cost labels. So a node that the first walk passes twice is
-// limited to one visit, and the search runs again. Each such node may double the
-// work, and there is none if every node has a SID.
+// firstWithin finds the first path within the limits. The label search allows loops. Cutting a loop out
+// saves weight, hops and delay, so the best walk has none, unless cutting it at a node without a SID costs
+// labels. If the walk does pass a node twice, that node is limited to one visit and the search runs again.
+// Each such node may double the work, and there is none if every node has a SID.
 func (s *Searcher) firstWithin(q *Query, weight []int64) network.Path {
 	for s.labels.once = s.labels.once[:0]; ; {
 		var walk network.Path
-		s.explore(q, weight, true, math.MaxInt, func(p network.Path) bool {
+		s.labelSearch(q, weight, true, math.MaxInt, func(p network.Path) bool {
 			walk = p
 			return false
 		})
@@ -138,7 +137,7 @@ func (s *Searcher) repeats(walk network.Path) (network.Node, bool) {
 // yield returns false. It gives up after extending budget partial paths, and
 // reports whether it yielded them all. Yield must not use this Searcher.
 func (s *Searcher) Each(q *Query, weight []int64, budget int, yield func(network.Path) bool) (complete bool) {
-	return s.explore(q, weight, false, budget, yield)
+	return s.labelSearch(q, weight, false, budget, yield)
 }
 
 // NodeSet is a set of nodes.

@@ -112,9 +112,9 @@ type stack struct {
 // closes reports whether a partial path may end its last segment at n.
 func (s *Searcher) closes(k stack, n network.Node) bool { return !k.open || s.g.Nodes[n].SID != 0 }
 
-// outdoes reports whether j, at n, can go on in every way that k can with no more
-// labels. With a label to spare, it can begin anew the segment that k has open.
-func (s *Searcher) outdoes(j, k stack, n network.Node) bool {
+// stackDominates reports whether j, at n, can be extended in every way that k can with no more labels.
+// With a label to spare, j can start a new segment where k continues its open one.
+func (s *Searcher) stackDominates(j, k stack, n network.Node) bool {
 	return j == k || j.labels < k.labels && (s.closes(j, n) || j.open == k.open && j.anchor == k.anchor)
 }
 

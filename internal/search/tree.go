@@ -31,9 +31,9 @@ func (t *tree) path(g *network.Graph, from network.Node) network.Path {
 	return p
 }
 
-// offer records the way from n by arc a if it is the best so far, and reports
+// relax records the way from n by arc a if it is the best so far, and reports
 // whether n's cost fell.
-func (t *tree) offer(n network.Node, a network.Arc, c cost) bool {
+func (t *tree) relax(n network.Node, a network.Arc, c cost) bool {
 	if c.less(t.cost[n]) {
 		t.cost[n], t.next[n] = c, a
 		return true
@@ -44,12 +44,12 @@ func (t *tree) offer(n network.Node, a network.Arc, c cost) bool {
 	return false
 }
 
-// grow builds t from the query's egress until the path from stop is final:
+// buildTree builds t from the query's egress until the path from stop is final:
 // Dijkstra's algorithm, or a breadth-first search if there are no weights.
-func (s *Searcher) grow(t *tree, q *Query, weight []int64, stop network.Node) {
+func (s *Searcher) buildTree(t *tree, q *Query, weight []int64, stop network.Node) {
 	s.startTree(t, q.To)
 	if weight == nil {
-		s.growByLayers(t, q, stop)
+		s.breadthFirst(t, q, stop)
 		return
 	}
 	s.dijkstra(t, s.g, q.Usable, weight, stop)
@@ -78,7 +78,7 @@ func (s *Searcher) dijkstra(t *tree, g *network.Graph, usable []bool, weight []i
 				continue
 			}
 			c := at.cost.plus(s.step(a, weight))
-			improved := t.offer(g.Tail[a], a, c)
+			improved := t.relax(g.Tail[a], a, c)
 			if improved {
 				s.frontier.push(reached{c, g.Tail[a]})
 			}
@@ -86,7 +86,7 @@ func (s *Searcher) dijkstra(t *tree, g *network.Graph, usable []bool, weight []i
 	}
 }
 
-func (s *Searcher) growByLayers(t *tree, q *Query, stop network.Node) {
+func (s *Searcher) breadthFirst(t *tree, q *Query, stop network.Node) {
 	s.queue = append(s.queue[:0], q.To)
 	for i := 0; i < len(s.queue); i++ {
 		here := t.cost[s.queue[i]]
@@ -101,7 +101,7 @@ func (s *Searcher) growByLayers(t *tree, q *Query, stop network.Node) {
 			if t.cost[tail] == unreached {
 				s.queue = append(s.queue, tail)
 			}
-			t.offer(tail, a, here.plus(s.step(a, nil)))
+			t.relax(tail, a, here.plus(s.step(a, nil)))
 		}
 	}
 }

@@ -52,13 +52,13 @@ func (b *bids) above(price float64) (load, value float64) {
 // above its price. States count free circuits, and go only as far from full as a
 // price can matter.
 type curve struct {
-	unit   float64   // bit/s in a circuit
-	perBit float64   // its inverse
-	reach  int64     // the free bandwidth from which on the price is 0
-	last   []float64 // last[k] is the price of a circuit when k others are free
-	sum    []float64 // sum[k] adds up last[:k]
-	chance []float64 // that at most k circuits are free
-	mean   float64   // the price that a call meets on average
+	unit       float64   // bit/s in a circuit
+	perBit     float64   // its inverse
+	threshold  int64     // the free bandwidth from which on the price is 0
+	marginal   []float64 // marginal[k] is the price of a circuit when k others are free
+	sum        []float64 // sum[k] adds up marginal[:k]
+	cumulative []float64 // the probability that at most k circuits are free
+	mean       float64   // the price that a call meets on average
 	bids
 }
 
@@ -83,7 +83,7 @@ func (c *curve) fit(capacity int64, scratch *[]float64) {
 		return
 	}
 	states := int(min(circuits, 2*spread))
-	c.last = append(c.last, make([]float64, max(0, states-len(c.last)))...)[:states]
+	c.marginal = append(c.marginal, make([]float64, max(0, states-len(c.marginal)))...)[:states]
 	*scratch = slices.Grow((*scratch)[:0], 2*states)[:2*states]
 	carry, accepted := (*scratch)[:states], (*scratch)[states:]
 
@@ -91,80 +91,80 @@ func (c *curve) fit(capacity int64, scratch *[]float64) {
 	var loadAbove, valueAbove, carried, solved float64
 	for k := range states {
 		busy := circuits - 1 - float64(k)
-		load, value := c.above(c.last[k])
+		load, value := c.above(c.marginal[k])
 		load, value = load/c.unit, value/c.unit
 		pivot := load + busy + 1 - loadAbove*carried
 		solved, carried = (value-valueAbove+loadAbove*solved)/pivot, busy/pivot
-		c.last[k], carry[k], accepted[k], loadAbove, valueAbove = solved, carried, load, load, value
+		c.marginal[k], carry[k], accepted[k], loadAbove, valueAbove = solved, carried, load, load, value
 	}
 	// Past the last state the price is taken to stay level.
-	c.last[states-1] /= max(1-carry[states-1], 1e-9)
+	c.marginal[states-1] /= max(1-carry[states-1], 1e-9)
 	for k := states - 2; k >= 0; k-- {
-		c.last[k] += carry[k] * c.last[k+1]
+		c.marginal[k] += carry[k] * c.marginal[k+1]
 	}
 	c.sum = append(c.sum[:0], 0)
-	for k := range c.last {
-		c.last[k] = max(0, min(c.last[k], 1))
-		c.sum = append(c.sum, c.sum[k]+c.last[k])
+	for k := range c.marginal {
+		c.marginal[k] = max(0, min(c.marginal[k], 1))
+		c.sum = append(c.sum, c.sum[k]+c.marginal[k])
 	}
-	for states > 0 && c.last[states-1] < negligible {
+	for states > 0 && c.marginal[states-1] < negligible {
 		states--
 	}
-	c.reach = int64(min(float64(states)*c.unit, float64(capacity)))
-	c.settle(circuits, accepted)
+	c.threshold = int64(min(float64(states)*c.unit, float64(capacity)))
+	c.findDistribution(circuits, accepted)
 }
 
-// settle finds how often each state occurs, by detailed balance.
-func (c *curve) settle(circuits float64, accepted []float64) {
-	c.chance = append(c.chance[:0], 0)
+// findDistribution finds the stationary distribution of the states, by detailed balance.
+func (c *curve) findDistribution(circuits float64, accepted []float64) {
+	c.cumulative = append(c.cumulative[:0], 0)
 	highest := 0.0
 	for k, load := range accepted {
-		c.chance = append(c.chance, c.chance[k]+math.Log((circuits-float64(k))/max(load, 1e-9)))
-		highest = max(highest, c.chance[k+1])
+		c.cumulative = append(c.cumulative, c.cumulative[k]+math.Log((circuits-float64(k))/max(load, 1e-9)))
+		highest = max(highest, c.cumulative[k+1])
 	}
 	var total, paid float64
-	for k, logChance := range c.chance {
-		chance := math.Exp(logChance - highest)
-		total, paid = total+chance, paid+chance*c.last[max(0, k-1)]
-		c.chance[k] = total
+	for k, logProbability := range c.cumulative {
+		probability := math.Exp(logProbability - highest)
+		total, paid = total+probability, paid+probability*c.marginal[max(0, k-1)]
+		c.cumulative[k] = total
 	}
-	for k := range c.chance {
-		c.chance[k] /= total
+	for k := range c.cumulative {
+		c.cumulative[k] /= total
 	}
 	c.mean = paid / total
 }
 
-// price averages the circuits that a call would take. Presence is how much the
-// present state counts beside the mean.
-func (c *curve) price(free, bandwidth int64, presence float64) float64 {
+// price averages the prices of the circuits that a call would take, and blends that with the mean price by
+// stateWeight.
+func (c *curve) price(free, bandwidth int64, stateWeight float64) float64 {
 	now := 0.0
-	if free-bandwidth < c.reach && free >= bandwidth {
+	if free-bandwidth < c.threshold && free >= bandwidth {
 		now = (c.upTo(float64(free)*c.perBit) - c.upTo(float64(free-bandwidth)*c.perBit)) * c.unit / float64(bandwidth)
 	}
-	if presence == 1 {
+	if stateWeight == 1 {
 		if now > 1 { // by rounding
 			return 1
 		}
 		return now
 	}
-	return max(0, min(c.mean+(now-c.mean)*presence, 1))
+	return max(0, min(c.mean+(now-c.mean)*stateWeight, 1))
 }
 
 func (c *curve) upTo(circuits float64) float64 {
-	if circuits >= float64(len(c.last)) {
-		return c.sum[len(c.last)]
+	if circuits >= float64(len(c.marginal)) {
+		return c.sum[len(c.marginal)]
 	}
 	k := int(circuits)
-	return c.sum[k] + (circuits-float64(k))*c.last[k]
+	return c.sum[k] + (circuits-float64(k))*c.marginal[k]
 }
 
-// draw returns the price in a random state, or full.
-func (c *curve) draw(lot float64) float64 {
-	if len(c.chance) == 0 {
+// draw returns the price in the state that a uniform random number picks, or fullPrice.
+func (c *curve) draw(uniform float64) float64 {
+	if len(c.cumulative) == 0 {
 		return c.mean
 	}
-	if k, _ := slices.BinarySearch(c.chance, lot); k > 0 {
-		return c.last[min(k, len(c.last))-1]
+	if k, _ := slices.BinarySearch(c.cumulative, uniform); k > 0 {
+		return c.marginal[min(k, len(c.marginal))-1]
 	}
-	return full
+	return fullPrice
 }

@@ -28,12 +28,12 @@ func TestEqualBidsGiveKrishnanAndOttsPrices(t *testing.T) {
 		c, blocking := fitted(tc.circuits, map[float64]float64{1: tc.load}), routing.ErlangB(tc.load, float64(tc.circuits))
 		for free := int64(1); free <= min(tc.circuits, 30); free++ {
 			want := blocking / routing.ErlangB(tc.load, float64(tc.circuits-free))
-			if got := c.last[free-1]; math.Abs(got-want) > 1e-6 || math.Abs(c.price(free*1000, 1000, 1)-want) > negligible {
+			if got := c.marginal[free-1]; math.Abs(got-want) > 1e-6 || math.Abs(c.price(free*1000, 1000, 1)-want) > negligible {
 				t.Errorf("%+v, %d free: price %g, want %g", tc, free, got, want)
 			}
 		}
-		if math.Abs(c.chance[0]-blocking) > 1e-6 {
-			t.Errorf("%+v: full with chance %g, want %g", tc, c.chance[0], blocking)
+		if math.Abs(c.cumulative[0]-blocking) > 1e-6 {
+			t.Errorf("%+v: full with chance %g, want %g", tc, c.cumulative[0], blocking)
 		}
 	}
 }

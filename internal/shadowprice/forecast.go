@@ -9,13 +9,13 @@ import (
 )
 
 const (
-	// trust is how many observed calls the profile counts as. A gamma prior of this
+	// priorCalls is how many observed calls the profile counts as. A gamma prior of this
 	// shape expects a class to be off by half.
-	trust = 4
-	// memory is how many holding times of arrivals are remembered.
-	memory = 32
-	// maxBidders bounds the work of a repricing. Beyond it, light pairs are sampled.
-	maxBidders = 2048
+	priorCalls = 4
+	// historyLength is how many holding times of arrivals are remembered.
+	historyLength = 32
+	// maxPairs bounds the work of a repricing. Beyond it, light pairs are sampled.
+	maxPairs = 2048
 )
 
 // forecast estimates the load that each pair offers. Time is counted in holding
@@ -24,27 +24,27 @@ type forecast struct {
 	pairs []*pair
 	index map[[2]network.Node]*pair
 
-	expected, asked float64 // bit/s: all of the profile, and all that arrived in living memory
-	squares, calls  float64 // of those arrivals
-	// Two measures of the time that they took. The clock goes on when nothing
-	// departs, and departures are right when the usual holding time is overrated.
+	expected, requested float64 // bit/s: all of the profile, and all remembered arrivals
+	squares, calls      float64 // of those arrivals
+	// These are two measures of the time that those arrivals took. The clock still runs when nothing
+	// departs, and the departures are right when the usual holding time is overestimated.
 	byClock, byDepartures float64
 	now                   time.Time
 
-	meanHolding     time.Duration
-	hinted, hints   float64 // seconds, and the calls that gave them
-	seen, pricedFor int     // arrivals ever, and at the last repricing
-	sincePriced     float64 // holding times on the clock
+	meanHolding              time.Duration
+	holdingSum, holdingCount float64 // seconds, and the calls that gave them
+	seen, pricedFor          int     // arrivals ever, and at the last repricing
+	sincePriced              float64 // holding times on the clock
 }
 
 // pair is the traffic from one node to another.
 type pair struct {
-	ingress, egress network.Node
-	expected        float64
-	asked, squares  float64
-	bounds          [16]time.Duration // the delay bounds of recent calls, 0 for none
-	arrivals        int
-	lot             float64 // decides, once and for all, how soon it is sampled
+	ingress, egress    network.Node
+	expected           float64
+	requested, squares float64
+	bounds             [16]time.Duration // the delay bounds of recent calls, 0 for none
+	arrivals           int
+	samplingKey        float64 // its fixed random number for priority sampling
 	routes
 }
 
@@ -69,14 +69,14 @@ func (p *pair) expectBound(bound time.Duration) {
 
 // inherit takes over what old has observed of the pairs that still exist.
 func (f *forecast) inherit(old *forecast, from, to *network.Graph) {
-	f.asked, f.squares, f.calls, f.hinted, f.hints = old.asked, old.squares, old.calls, old.hinted, old.hints
+	f.requested, f.squares, f.calls, f.holdingSum, f.holdingCount = old.requested, old.squares, old.calls, old.holdingSum, old.holdingCount
 	f.byClock, f.byDepartures, f.now, f.seen = old.byClock, old.byDepartures, old.now, old.seen
 	for _, was := range old.pairs {
 		ingress, hasIngress := to.Node(from.Nodes[was.ingress].Name)
 		egress, hasEgress := to.Node(from.Nodes[was.egress].Name)
 		if hasIngress && hasEgress && was.arrivals > 0 {
 			p := f.pair(ingress, egress)
-			p.asked, p.squares, p.bounds, p.arrivals = was.asked, was.squares, was.bounds, was.arrivals
+			p.requested, p.squares, p.bounds, p.arrivals = was.requested, was.squares, was.bounds, was.arrivals
 		}
 	}
 }
@@ -97,11 +97,11 @@ func (f *forecast) arrive(ingress, egress network.Node, bandwidth int64, maxDela
 	}
 	p.bounds[p.arrivals%len(p.bounds)] = maxDelay
 	p.arrivals++
-	p.asked, p.squares = p.asked+b, p.squares+b*b
-	f.asked, f.squares, f.calls = f.asked+b, f.squares+b*b, f.calls+1
+	p.requested, p.squares = p.requested+b, p.squares+b*b
+	f.requested, f.squares, f.calls = f.requested+b, f.squares+b*b, f.calls+1
 	f.seen++
 	if holding > 0 {
-		f.hinted, f.hints = f.hinted+holding.Seconds(), f.hints+1
+		f.holdingSum, f.holdingCount = f.holdingSum+holding.Seconds(), f.holdingCount+1
 	}
 }
 
@@ -119,22 +119,22 @@ func (f *forecast) Advance(now time.Time) {
 	f.now = now
 }
 
-// usualHolding is the mean holding time in seconds. Calls that give none count as meanHolding.
-// So do as many as the first few fall short of trust, or one brief call would make the profile seem long overdue.
+// usualHolding is the mean holding time in seconds. Calls that give none count as meanHolding. The first
+// few are padded to priorCalls with such calls, so that one brief call cannot skew the mean.
 func (f *forecast) usualHolding() float64 {
-	if f.hints == 0 {
+	if f.holdingCount == 0 {
 		return f.meanHolding.Seconds()
 	}
-	calls := max(f.calls, trust)
-	return (f.hinted + (calls-f.hints)*f.meanHolding.Seconds()) / calls
+	calls := max(f.calls, priorCalls)
+	return (f.holdingSum + (calls-f.holdingCount)*f.meanHolding.Seconds()) / calls
 }
 
 func (f *forecast) elapsed() float64 { return max(f.byClock, f.byDepartures) }
 
 func (f *forecast) callsPerHolding() float64 { return f.calls / max(f.elapsed(), 1) }
 
-// young reports whether the forecast can still change much from one repricing to the next.
-func (f *forecast) young() bool { return f.seen >= 2*f.pricedFor }
+// unsettled reports whether the forecast can still change much from one repricing to the next.
+func (f *forecast) unsettled() bool { return f.seen >= 2*f.pricedFor }
 
 // Due reports whether enough has arrived since the last repricing to call for
 // another: as many calls as before it, or as come in two holding times.
@@ -149,67 +149,67 @@ func (f *forecast) Fading() time.Duration {
 	return time.Duration((max(0.05, min(f.elapsed()/8, 2)) - f.sincePriced) * f.usualHolding() * float64(time.Second))
 }
 
-// repriced starts a new interval, and lets what is beyond memory fade.
+// repriced starts a new interval, and scales down what is older than historyLength.
 func (f *forecast) repriced() {
 	f.pricedFor, f.sincePriced = f.seen, 0
 	elapsed := f.elapsed()
-	if elapsed <= memory {
+	if elapsed <= historyLength {
 		return
 	}
-	keep := memory / elapsed
+	keep := historyLength / elapsed
 	for _, p := range f.pairs {
-		p.asked, p.squares = p.asked*keep, p.squares*keep
+		p.requested, p.squares = p.requested*keep, p.squares*keep
 	}
-	for _, sum := range []*float64{&f.asked, &f.squares, &f.calls, &f.hinted, &f.hints, &f.byClock, &f.byDepartures} {
+	for _, sum := range []*float64{&f.requested, &f.squares, &f.calls, &f.holdingSum, &f.holdingCount, &f.byClock, &f.byDepartures} {
 		*sum *= keep
 	}
-	// The profile has had its time too, or traffic that never comes would be expected for ever.
+	// The profile fades too, or traffic that never comes would be expected for ever.
 	for _, p := range f.pairs {
-		if p.asked == 0 {
+		if p.requested == 0 {
 			p.expected *= keep
 		}
 	}
 }
 
-// bidder is a pair with its estimated load and call size, in bit/s.
-type bidder struct {
+// pairLoad is a pair with its estimated load and call size, in bit/s.
+type pairLoad struct {
 	*pair
 	load, size float64
 }
 
-// bidders estimates each pair's load as the mean of a gamma-Poisson posterior.
-func (f *forecast) bidders(lots *rand.Rand) []bidder {
-	if f.asked == 0 {
+// pairLoads estimates each pair's load as the mean of a gamma-Poisson posterior.
+func (f *forecast) pairLoads(random *rand.Rand) []pairLoad {
+	if f.requested == 0 {
 		return nil
 	}
-	// Calls that all come at once are the network filling up, not a flood.
-	elapsed := max(f.elapsed(), f.asked/max(f.expected, f.asked))
-	all, total := make([]bidder, 0, len(f.pairs)), 0.0
+	// A burst of first calls is the network filling up, so it must not count as a high arrival rate.
+	elapsed := max(f.elapsed(), f.requested/max(f.expected, f.requested))
+	all, total := make([]pairLoad, 0, len(f.pairs)), 0.0
 	for _, p := range f.pairs {
-		b := bidder{p, p.asked / max(elapsed, 1), f.squares / f.asked}
+		b := pairLoad{p, p.requested / max(elapsed, 1), f.squares / f.requested}
 		if p.expected > 0 {
 			b.size = min(b.size, p.expected)
 		}
-		if p.asked > 0 {
-			b.size = (p.squares + b.size*b.size) / (p.asked + b.size)
+		if p.requested > 0 {
+			b.size = (p.squares + b.size*b.size) / (p.requested + b.size)
 		}
-		if prior := trust * b.size; p.expected > 0 {
-			b.load = (prior + p.asked) / (prior/p.expected + elapsed)
+		if prior := priorCalls * b.size; p.expected > 0 {
+			b.load = (prior + p.requested) / (prior/p.expected + elapsed)
 		}
 		if b.load > 0 {
 			all, total = append(all, b), total+b.load
 		}
 	}
-	if len(all) <= maxBidders {
+	if len(all) <= maxPairs {
 		return all
 	}
-	// Priority sampling: a light pair is left out, or speaks for those that are.
-	light, kept := total/maxBidders, all[:0]
+	// Priority sampling: a light pair is either left out, or scaled up to stand for those that are.
+	light, kept := total/maxPairs, all[:0]
 	for _, b := range all {
-		if b.lot == 0 {
-			b.lot = 1 - lots.Float64()
+		if b.samplingKey == 0 {
+			b.samplingKey = 1 - random.Float64()
 		}
-		if b.load >= b.lot*light {
+		if b.load >= b.samplingKey*light {
 			b.load = max(b.load, light)
 			kept = append(kept, b)
 		}

@@ -1,11 +1,11 @@
 // Package shadowprice gives each arc a price: the traffic that the network expects to
 // lose later for each bit/s that is taken now.
 //
-// Three parts feed each other. A forecast says how much load each pair offers: the
-// profile at first, and more and more what has been seen. Bidding lets that load
-// say what each arc is worth to it, given the prices of the others. And each arc's
-// curve is the shadow price of a loss system that faces those bids, after Kelly,
-// and Krishnan and Ott.
+// Three parts feed each other. The forecast says how much load each pair of nodes offers, from the
+// profile at first and more and more from the arrivals. Each pair offers that load to the arcs on its
+// routes with a bid, which is what the arc is worth to it at the prices of the others. Each arc's price
+// curve is the shadow price of a loss system that faces those bids, after Kelly, and Krishnan and Ott.
+// Bids and curves are iterated towards a fixed point.
 package shadowprice
 
 import (
@@ -18,12 +18,11 @@ import (
 )
 
 const (
-	// Two small costs are added to a price when paths are compared, though never
-	// when a call is judged. hopCost keeps a path from growing longer to save next
-	// to nothing. crowding, times the share of the free room that a call takes,
-	// spreads calls where prices are too low to: a forecast cannot see rare peaks.
-	hopCost  = 0.002
-	crowding = 0.1
+	// Two small costs are added to a price when paths are compared, but never when a call is admitted or
+	// refused. hopCost keeps a path from growing longer for a tiny saving. congestionCost, times the share
+	// of the free bandwidth that a call takes, spreads calls where prices are too low to do so.
+	hopCost        = 0.002
+	congestionCost = 0.1
 	// weightScale turns prices into the search's integers.
 	weightScale = 1 << 30
 
@@ -34,27 +33,27 @@ const (
 // Model prices the arcs of one graph. It serves one goroutine.
 type Model struct {
 	forecast
-	g      *network.Graph
-	search *search.Searcher
-	lots   *rand.Rand
-	curves []curve // by arc
-	priced bool
-	market market
+	g       *network.Graph
+	search  *search.Searcher
+	random  *rand.Rand
+	curves  []curve // by arc
+	priced  bool
+	sampler stateSampler
 
-	overlaps overlaps
-	whole    []float64
+	overlaps     overlaps
+	undiscounted []float64
 
-	asking quote
-	free   []int64
-	weigh  func(network.Arc) int64 // weight, bound once
+	current quote
+	free    []int64
+	weigh   func(network.Arc) int64 // the method weight, bound once to save an allocation
 }
 
 // New returns a Model for a profile, which may be empty. Calls are taken to last
 // meanHolding until they say otherwise. What old, if not nil, has seen is kept.
 func New(g *network.Graph, profile []prealloc.Class, meanHolding time.Duration, seed int64, old *Model) *Model {
 	m := &Model{
-		g: g, search: search.New(g), lots: rand.New(rand.NewPCG(uint64(seed), 8)),
-		curves: make([]curve, g.NumArcs()), market: newMarket(g),
+		g: g, search: search.New(g), random: rand.New(rand.NewPCG(uint64(seed), 8)),
+		curves: make([]curve, g.NumArcs()), sampler: newStateSampler(g),
 	}
 	m.forecast, m.weigh = newForecast(profile, meanHolding), m.weight
 	if old != nil {
@@ -82,12 +81,12 @@ func (m *Model) Priced() bool { return m.priced }
 
 // Reprice brings the curves up to date with the forecast.
 func (m *Model) Reprice() {
-	bidders := m.bidders(m.lots)
-	if len(bidders) == 0 {
+	pairs := m.pairLoads(m.random)
+	if len(pairs) == 0 {
 		return
 	}
 	rounds := laterRounds
-	if !m.priced || m.young() {
+	if !m.priced || m.unsettled() {
 		rounds = firstRounds
 	}
 	for round := range rounds {
@@ -96,9 +95,9 @@ func (m *Model) Reprice() {
 		if rounds == firstRounds {
 			keep = float64(round) / float64(round+3)
 		}
-		m.auction(bidders, keep)
+		m.iterate(pairs, keep)
 	}
-	m.overlaps.reset(m.g.NumArcs(), bidders)
+	m.overlaps.reset(m.g.NumArcs(), pairs)
 	m.priced = true
 	m.repriced()
 }
@@ -112,10 +111,10 @@ type Call struct {
 	Room func(network.Arc) int64
 }
 
-// Filling reports whether the network is in its first half holding time. The curves
-// describe calls that come and go. Before any has gone, the better guess is that
-// the profile's traffic is all about to come, and that room which the solver gave
-// to another class is lost to it in full. Prices pass from that to the curves.
+// Filling reports whether the network is in its first half holding time. The curves assume that calls come
+// and go. Before any has gone, it is better to assume that the whole profile is about to arrive, so that
+// capacity which the solver gave to another class costs 1. Prices move gradually from that rule to the
+// curves.
 func (m *Model) Filling() bool { return m.filling() > 0 }
 
 func (m *Model) filling() float64 {
@@ -129,22 +128,22 @@ func (m *Model) filling() float64 {
 type quote struct {
 	Call
 	curves []curve
-	// presence is how much the present state counts. A curve is for a call of the
-	// usual length; a longer one outlasts the state, and pays nearer to the mean.
-	presence, filling float64
+	// stateWeight is how much the arc's present state counts beside its mean price. A curve is for a call
+	// of the usual length. A longer call outlasts the state, and pays nearer to the mean.
+	stateWeight, filling float64
 }
 
 func (m *Model) quote(c Call) quote {
 	q := quote{c, m.curves, 1, m.filling()}
 	if c.Holding > 0 {
 		usual := m.usualHolding()
-		q.presence = 2 * usual / (usual + c.Holding.Seconds())
+		q.stateWeight = 2 * usual / (usual + c.Holding.Seconds())
 	}
 	return q
 }
 
 func (q *quote) price(a network.Arc, free int64) float64 {
-	price := q.curves[a].price(free, q.Bandwidth, q.presence)
+	price := q.curves[a].price(free, q.Bandwidth, q.stateWeight)
 	if q.filling > 0 {
 		displaced := float64(max(0, q.Bandwidth-q.Room(a))) / float64(q.Bandwidth)
 		price += q.filling * (displaced - price)
@@ -152,13 +151,13 @@ func (q *quote) price(a network.Arc, free int64) float64 {
 	return price
 }
 
-// cost is the price with the cost of crowding.
+// cost is the price plus the congestion cost.
 func (q *quote) cost(a network.Arc, free int64) float64 {
 	if free < q.Bandwidth {
-		return full
+		return fullPrice
 	}
-	cost := crowding * float64(q.Bandwidth) / float64(free)
-	if free-q.Bandwidth < q.curves[a].reach || q.presence != 1 || q.filling > 0 {
+	cost := congestionCost * float64(q.Bandwidth) / float64(free)
+	if free-q.Bandwidth < q.curves[a].threshold || q.stateWeight != 1 || q.filling > 0 {
 		cost += q.price(a, free)
 	}
 	return cost
@@ -177,20 +176,20 @@ func (m *Model) Prices(p network.Path, free []int64, c Call, into []float64) []f
 // Weigher returns the weights that make the lightest path the cheapest. They are
 // worked out as a search asks for them, and hold until the next call.
 func (m *Model) Weigher(free []int64, c Call) func(network.Arc) int64 {
-	m.asking, m.free = m.quote(c), free
+	m.current, m.free = m.quote(c), free
 	return m.weigh
 }
 
 func (m *Model) weight(a network.Arc) int64 {
-	return int64((hopCost + m.asking.cost(a, m.free[a])) * weightScale)
+	return int64((hopCost + m.current.cost(a, m.free[a])) * weightScale)
 }
 
 // Arrive records a call, whether or not it will be carried, and now and then the
 // free bandwidth by arc that it met.
 func (m *Model) Arrive(ingress, egress network.Node, bandwidth int64, maxDelay, holding time.Duration, free []int64) {
 	m.arrive(ingress, egress, bandwidth, maxDelay, holding)
-	m.market.sinceState++
-	if float64(m.market.sinceState) >= max(25, m.callsPerHolding()/8) && m.byDepartures > 0 {
-		m.market.remember(free)
+	m.sampler.sinceState++
+	if float64(m.sampler.sinceState) >= max(25, m.callsPerHolding()/8) && m.byDepartures > 0 {
+		m.sampler.remember(free)
 	}
 }

@@ -17,7 +17,7 @@ type stream struct {
 	load float64
 }
 
-func (o *overlaps) reset(arcs int, bidders []bidder) {
+func (o *overlaps) reset(arcs int, pairs []pairLoad) {
 	if o.known == nil {
 		o.crossing, o.known = make([][]stream, arcs), map[[2]network.Arc]float64{}
 	}
@@ -25,14 +25,14 @@ func (o *overlaps) reset(arcs int, bidders []bidder) {
 	for a := range o.crossing {
 		o.crossing[a] = o.crossing[a][:0]
 	}
-	for _, b := range bidders {
-		wins := 0.0
+	for _, b := range pairs {
+		uses := 0.0
 		for _, r := range b.paths {
-			wins += r.wins
+			uses += r.uses
 		}
 		for _, r := range b.paths {
 			for _, a := range r.path {
-				o.crossing[a] = append(o.crossing[a], stream{r.path, b.load * r.wins / wins})
+				o.crossing[a] = append(o.crossing[a], stream{r.path, b.load * r.uses / uses})
 			}
 		}
 	}
@@ -59,15 +59,15 @@ func (o *overlaps) share(of, with network.Arc) float64 {
 
 // Discount turns the prices of a path's arcs into their parts of the path's price.
 //
-// The curves take arcs to fill independently. Two that carry the same traffic fill
-// together, and a call that takes both displaces that traffic only once. So an arc
-// is let off as far as its traffic is that of a dearer arc on the path. The share
-// counts to the fourth power, as the bids already allow for a partial overlap.
+// The curves assume that arcs fill independently. Two that carry the same traffic fill together, and a
+// call that takes both displaces that traffic only once. So an arc's price is reduced by the share of its
+// traffic that also crosses a costlier arc of the path. The share counts to the fourth power, as the bids
+// already allow for a partial overlap.
 func (m *Model) Discount(p network.Path, prices []float64) {
-	m.whole = append(m.whole[:0], prices...)
-	for i, price := range m.whole {
+	m.undiscounted = append(m.undiscounted[:0], prices...)
+	for i, price := range m.undiscounted {
 		most := 0.0
-		for j, other := range m.whole {
+		for j, other := range m.undiscounted {
 			if price > 0 && (other > price || other == price && j < i) {
 				most = max(most, m.overlaps.share(p[i], p[j]))
 			}

@@ -23,6 +23,8 @@
 package prealloc
 
 import (
+	"errors"
+	"fmt"
 	"time"
 
 	"github.com/trunkline-te/trunkline/internal/network"
@@ -70,4 +72,41 @@ type Solution struct {
 	// Gap bounds the relative distance from the optimum. It is a Lagrangian bound from the prices alone,
 	// so it holds even if the solve was cut short.
 	Gap float64
+}
+
+func (p Problem) check() error {
+	if p.Graph == nil {
+		return errors.New("the problem has no graph")
+	}
+	if len(p.Capacity) != p.Graph.NumArcs() {
+		return fmt.Errorf("%d capacities are given for %d arcs", len(p.Capacity), p.Graph.NumArcs())
+	}
+	if !(p.Fairness == 0 || p.Fairness >= 1 && p.Fairness <= MaxFairness) {
+		return fmt.Errorf("the fairness is %g, outside 1 to %d", p.Fairness, MaxFairness)
+	}
+	if p.Held != nil && len(p.Held) != len(p.Classes) {
+		return fmt.Errorf("%d held bandwidths are given for %d classes", len(p.Held), len(p.Classes))
+	}
+	for a, c := range p.Capacity {
+		if c < 0 || c > network.MaxBandwidth {
+			return fmt.Errorf("link %q has a capacity of %d bit/s, outside 0 to 1P", p.Graph.LinkOf(network.Arc(a)).Name, c)
+		}
+	}
+	for i, c := range p.Classes {
+		switch {
+		case min(c.Ingress, c.Egress) < 0 || int(max(c.Ingress, c.Egress)) >= p.Graph.NumNodes():
+			return fmt.Errorf("class %d joins nodes %d and %d, but the graph has %d nodes", i, c.Ingress, c.Egress, p.Graph.NumNodes())
+		case c.Ingress == c.Egress:
+			return fmt.Errorf("class %d has %q as both ingress and egress", i, p.Graph.Nodes[c.Ingress].Name)
+		case c.Bandwidth < 0 || c.Bandwidth > network.MaxBandwidth:
+			return fmt.Errorf("class %d has a bandwidth of %d bit/s, outside 0 to 1P", i, c.Bandwidth)
+		case c.Minimum < 0 || c.Minimum > c.Bandwidth:
+			return fmt.Errorf("class %d has a minimum of %d bit/s, outside 0 to its bandwidth of %d", i, c.Minimum, c.Bandwidth)
+		case p.Held != nil && (p.Held[i] < 0 || p.Held[i] > network.MaxBandwidth):
+			return fmt.Errorf("class %d holds %d bit/s, outside 0 to 1P", i, p.Held[i])
+		case c.MaxDelay < 0:
+			return fmt.Errorf("class %d has the negative delay bound %v", i, c.MaxDelay)
+		}
+	}
+	return nil
 }

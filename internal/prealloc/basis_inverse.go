@@ -136,10 +136,3 @@ func (inv *basisInverse) grow(effects sparse) {
 func (inv *basisInverse) shrink(i, r int) {
 	inv.slotAt, inv.rowAt = removeAt(inv.slotAt, i), removeAt(inv.rowAt, r)
 }
-
-func removeAt[T any](s []T, i int) []T {
-	last := len(s) - 1
-	s[i] = s[last]
-	clear(s[last:])
-	return s[:last]
-}

@@ -1,9 +1,84 @@
 package prealloc
 
 import (
+	"fmt"
 	"math"
 	"slices"
+	"time"
+
+	"github.com/trunkline-te/trunkline/internal/network"
 )
+
+// A commodity is a part of a class whose bits are all worth the same: its
+// minimum or the rest of its bandwidth, or with fairness a step of either.
+type commodity struct {
+	class           int32
+	ingress, egress network.Node
+	minimum         bool
+	demand          int64   // zero only in a vacant slot (see align), which has no class
+	worth           float64 // of a bit/s, at least 1
+	maxDelay        time.Duration
+}
+
+const noDelayLimit = time.Duration(math.MaxInt64)
+
+// instance is a checked problem, with its classes cut into commodities.
+type instance struct {
+	Problem
+	commodities []commodity
+	byIngress   [][]int32
+	hasMinimums bool
+}
+
+// newInstance may reuse the memory of spare. It keeps its own copy of the capacities.
+func newInstance(p Problem, spare []commodity) (*instance, error) {
+	if err := p.check(); err != nil {
+		return nil, fmt.Errorf("preallocation: %w", err)
+	}
+	p.Capacity = slices.Clone(p.Capacity)
+	worths := stepWorths(p.Fairness)
+	in := &instance{
+		Problem:     p,
+		commodities: emptied(spare, len(p.Classes)*len(worths)),
+	}
+	for i, c := range p.Classes {
+		in.addCommodities(i, worths)
+		in.hasMinimums = in.hasMinimums || c.Minimum > 0
+	}
+	return in, nil
+}
+
+// groupByIngress fills in byIngress.
+func (in *instance) groupByIngress() {
+	in.byIngress = make([][]int32, in.Graph.NumNodes())
+	counts, memory := make([]int, len(in.byIngress)), make([]int32, len(in.commodities))
+	for k := range in.commodities {
+		counts[in.commodities[k].ingress]++
+	}
+	for n, count := range counts {
+		in.byIngress[n], memory = memory[:0:count], memory[count:]
+	}
+	for k := range in.commodities {
+		group := &in.byIngress[in.commodities[k].ingress]
+		*group = append(*group, int32(k))
+	}
+}
+
+func sumAlong(path network.Path, byArc []float64) float64 {
+	sum := 0.0
+	for _, a := range path {
+		sum += byArc[a]
+	}
+	return sum
+}
+
+// unitHash maps n to a pseudo-random number in [0, 1). It breaks ties in the same way on every run.
+func unitHash(n uint64) float64 {
+	n = (n + 1) * 0x9e3779b97f4a7c15
+	n = (n ^ n>>30) * 0xbf58476d1ce4e5b9
+	n = (n ^ n>>27) * 0x94d049bb133111eb
+	return float64((n^n>>31)>>11) / (1 << 53)
+}
 
 // Fairness (section 8 of the paper) charges a class a cost that is exponential
 // in what it leaves unrouted. Here the exponent is the unrouted share, so that

@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/trunkline-te/trunkline/internal/network"
 )
 
 // The simplex minimizes a weighted sum of the three objectives. No fixed weights suit every network, as
@@ -19,6 +21,27 @@ const (
 	// The solve then ends, and the gap tells what is left.
 	maxWeight = 1e13
 )
+
+// weights combine the three objectives into one cost for each bit/s.
+type weights struct {
+	hop       float64 // for each link it crosses
+	reject    float64 // times its worth, if it is not carried
+	shortfall float64 // on top of reject, if it belongs to a minimum
+}
+
+// premium is what a minimum is worth beyond other traffic.
+func (w weights) premium() float64 { return w.shortfall / w.reject }
+
+// cost is that of one bit/s of c on path. The empty path stands for rejection.
+func (w weights) cost(c *commodity, path network.Path) float64 {
+	switch {
+	case len(path) > 0:
+		return w.hop * float64(len(path))
+	case c.minimum:
+		return w.reject*c.worth + w.shortfall
+	}
+	return w.reject * c.worth
+}
 
 func firstWeights(in *instance) weights {
 	w := weights{hop: 1, reject: firstReject}

@@ -32,3 +32,34 @@ func (s bitset) drain(out []int32) []int32 {
 	clear(s)
 	return out
 }
+
+// zeroed returns n zeros, in the memory of s if they fit.
+func zeroed[T any](s []T, n int) []T {
+	s = emptied(s, n)[:n]
+	clear(s)
+	return s
+}
+
+// emptied returns an empty slice with room for n, in the memory of s if it fits.
+func emptied[T any](s []T, n int) []T {
+	if cap(s) < n {
+		return make([]T, 0, max(n, 2*cap(s)))
+	}
+	return s[:0]
+}
+
+// doubled makes room for n more in s. The gentler growth of append would copy
+// a large slice five times over.
+func doubled[T any](s []T, n int) []T {
+	if len(s)+n > cap(s) {
+		return append(make([]T, 0, max(16, 2*(len(s)+n))), s...)
+	}
+	return s
+}
+
+func removeAt[T any](s []T, i int) []T {
+	last := len(s) - 1
+	s[i] = s[last]
+	clear(s[last:])
+	return s[:last]
+}

@@ -98,7 +98,8 @@ func New(nodes []NodeSpec, links []LinkSpec) (*Graph, error) {
 			return nil, fmt.Errorf("link %q %w", links[i].Name, err)
 		}
 	}
-	g.out, g.in = groupBy(g.Tail, len(nodes)), groupBy(g.Head, len(nodes))
+	g.out = GroupByNode(g, len(g.Tail), func(a Arc) Node { return g.Tail[a] })
+	g.in = GroupByNode(g, len(g.Head), func(a Arc) Node { return g.Head[a] })
 	return g, nil
 }
 
@@ -140,18 +141,20 @@ func (g *Graph) addArc(link int, tail, head Node) {
 	g.State = append(g.State, max(l.State, g.Nodes[tail].State, g.Nodes[head].State))
 }
 
-// groupBy lists the arcs at each node, in arc order and in one block of memory.
-func groupBy(end []Node, nodes int) [][]Arc {
-	degree := make([]int, nodes)
-	for _, n := range end {
-		degree[n]++
+// GroupByNode lists, for each node of g, the numbers below count that belong to it. The lists are
+// in rising order and share one block of memory.
+func GroupByNode[I ~int32](g *Graph, count int, nodeOf func(I) Node) [][]I {
+	sizes := make([]int, len(g.Nodes))
+	for i := range I(count) {
+		sizes[nodeOf(i)]++
 	}
-	lists, block := make([][]Arc, nodes), make([]Arc, len(end))
-	for n, d := range degree {
-		lists[n], block = block[:0:d], block[d:]
+	lists, block := make([][]I, len(g.Nodes)), make([]I, count)
+	for n, size := range sizes {
+		lists[n], block = block[:0:size], block[size:]
 	}
-	for a, n := range end {
-		lists[n] = append(lists[n], Arc(a))
+	for i := range I(count) {
+		n := nodeOf(i)
+		lists[n] = append(lists[n], i)
 	}
 	return lists
 }

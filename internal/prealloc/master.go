@@ -72,7 +72,7 @@ func newMaster(in *instance, w weights) *master {
 		price: make([]float64, arcs), slack: make([]amount, arcs),
 		row:        slices.Repeat([]int32{-1}, arcs),
 		candidates: newCandidateLists(arcs), unchecked: newBitset(n),
-		simplexScratch: newSimplexScratch(arcs),
+		simplexScratch: simplexScratch{keyFlow: map[int32]amount{}, arcNorm: slices.Repeat([]float64{1}, arcs)},
 	}
 	for k, b := range m.blocks {
 		m.key[k] = b.from
@@ -112,12 +112,7 @@ func (m *master) makeArtificial(i int) {
 
 // nonkeyOf finds a column among the nonkeys, or returns -1.
 func (m *master) nonkeyOf(column int32) int {
-	for i := range m.nonkeys {
-		if m.nonkeys[i].column == column {
-			return i
-		}
-	}
-	return -1
+	return slices.IndexFunc(m.nonkeys, func(s nonkey) bool { return s.column == column })
 }
 
 // nonkeysOf lists the nonkeys of commodity k, each with the factor -1. Those rows of the inverse add up to

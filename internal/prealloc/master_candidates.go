@@ -65,13 +65,9 @@ func (s *candidateList) extend(columns []column) {
 	if s.width == 0 {
 		return
 	}
-	from := len(s.lines)
-	if cap(s.lines) < len(columns) {
-		s.lines = append(make([]costLine, 0, cap(columns)), s.lines...)
-	}
-	s.lines = s.lines[:len(columns)]
-	for j := from; j < len(columns); j++ {
-		s.lines[j] = unlisted
+	s.lines = slices.Grow(s.lines, cap(columns)-len(s.lines))
+	for len(s.lines) < len(columns) {
+		s.lines = append(s.lines, unlisted)
 	}
 }
 
@@ -158,11 +154,7 @@ func (m *master) addCandidate(s *candidateList, k, j int32) {
 
 func indexByArc(byArc [][]int32, arcs network.Path, j int32) {
 	for _, a := range arcs {
-		list := &byArc[a]
-		if len(*list) == cap(*list) {
-			*list = doubled(*list, 1)
-		}
-		*list = append(*list, j)
+		byArc[a] = append(doubled(byArc[a], 1), j)
 	}
 }
 

@@ -26,13 +26,6 @@ type simplexScratch struct {
 	arcNorm []float64
 }
 
-func newSimplexScratch(arcs int) simplexScratch {
-	return simplexScratch{
-		keyFlow: map[int32]amount{},
-		arcNorm: slices.Repeat([]float64{1}, arcs),
-	}
-}
-
 // A violation is a basic variable outside its bounds.
 type violation struct {
 	kind  variableKind

@@ -21,7 +21,7 @@ type epoch struct {
 	terms        []int32
 	room         []float64 // by arc: the capacity left if every variable is zero
 	dualStep     []float64 // by arc: how far an overload of one bit/s moves its price
-	signed, load []float64 // by term
+	signed, load []float64 // by term; signed holds the prices and then their negatives
 }
 
 // An activeCommodity may change paths in this epoch. It has a variable for each column that competes with

@@ -15,10 +15,10 @@ import (
 // ingress.
 type pricer struct {
 	*instance
-	adjacency adjacency
-	searches  []*pathSearch // one for each core
-	found     [][]newColumn // by ingress
-	caches    []searchCache // by ingress; nil if they would be too large
+	lengths  *arcLengths
+	searches []*pathSearch // one for each core
+	found    [][]newColumn // by ingress
+	caches   []searchCache // by ingress; nil if they would be too large
 }
 
 // A newColumn is a path of negative reduced cost: it is cheaper than what its commodity pays. The path is
@@ -30,12 +30,12 @@ type newColumn struct {
 
 func newPricer(in *instance) *pricer {
 	in.groupByIngress()
-	p := &pricer{instance: in, adjacency: newAdjacency(in.Graph), found: make([][]newColumn, len(in.byIngress))}
+	p := &pricer{instance: in, lengths: newArcLengths(in.Graph), found: make([][]newColumn, len(in.byIngress))}
 	if nodes := in.Graph.NumNodes(); nodes*min(nodes, len(in.commodities)) <= maxCached {
 		p.caches = make([]searchCache, nodes)
 	}
 	for range min(runtime.GOMAXPROCS(0), 1+len(in.commodities)/256) {
-		p.searches = append(p.searches, newPathSearch(&p.adjacency))
+		p.searches = append(p.searches, newPathSearch(p.lengths))
 	}
 	return p
 }
@@ -104,12 +104,7 @@ func (q *pricingQuery) improves(k int32, cost float64) bool {
 // An ingress writes only to its own commodities, so the result does not depend on which core takes it.
 func (p *pricer) price(ctx context.Context, q pricingQuery) bool {
 	q.bounds.setPrices(p.instance, q.prices, q.priceTolerance)
-	p.adjacency.setLengths(q.hop, func(a network.Arc) float64 {
-		if p.Capacity[a] == 0 {
-			return math.Inf(1)
-		}
-		return q.prices[a]
-	})
+	p.lengths.set(q.hop, q.prices, p.Capacity)
 	var next atomic.Int64
 	var improvable atomic.Bool
 	work := func(f *pathSearch) {

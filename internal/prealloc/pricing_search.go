@@ -24,41 +24,26 @@ type treeNode struct {
 	arc    network.Arc
 }
 
-// adjacency is the graph laid out for searching, with the present lengths.
-type adjacency struct {
+// arcLengths is the graph with the lengths that the searches use.
+type arcLengths struct {
 	graph  *network.Graph
-	first  []int32 // by node: where its arcs begin in all
-	all    []outArc
-	length []float64 // by arc
-	usable []bool    // by arc: whether its length is finite
+	length []float64 // by arc; infinite if it is not usable
+	usable []bool    // by arc
 	hop    float64   // the length of an arc that has no price
 }
 
-type outArc struct {
-	length float64
-	head   network.Node
-	arc    network.Arc
+func newArcLengths(g *network.Graph) *arcLengths {
+	return &arcLengths{graph: g, length: make([]float64, g.NumArcs()), usable: make([]bool, g.NumArcs())}
 }
 
-func newAdjacency(g *network.Graph) adjacency {
-	r := adjacency{graph: g, length: make([]float64, g.NumArcs()), usable: make([]bool, g.NumArcs()), first: make([]int32, 1, g.NumNodes()+1), all: make([]outArc, 0, g.NumArcs())}
-	for n := range network.Node(g.NumNodes()) {
-		for _, a := range g.Out(n) {
-			r.all = append(r.all, outArc{head: g.Head[a], arc: a})
+// set makes each arc as long as a hop plus its price, and closes those with no capacity.
+func (l *arcLengths) set(hop float64, prices []float64, capacity []int64) {
+	l.hop = hop
+	for a, price := range prices {
+		l.length[a], l.usable[a] = hop+price, capacity[a] > 0
+		if !l.usable[a] {
+			l.length[a] = math.Inf(1)
 		}
-		r.first = append(r.first, int32(len(r.all)))
-	}
-	return r
-}
-
-func (r *adjacency) from(n network.Node) []outArc { return r.all[r.first[n]:r.first[n+1]] }
-
-func (r *adjacency) setLengths(hop float64, price func(network.Arc) float64) {
-	r.hop = hop
-	for i := range r.all {
-		out := &r.all[i]
-		out.length = hop + price(out.arc)
-		r.length[out.arc], r.usable[out.arc] = out.length, !math.IsInf(out.length, 1)
 	}
 }
 
@@ -70,22 +55,22 @@ type searchCache struct {
 
 // pathSearch holds the working memory for the searches of one core.
 type pathSearch struct {
-	*adjacency
-	tree    []treeNode // by node
-	labels  search.DelaySearch[float64]
-	delays  *search.Searcher // made when a delay bound first matters
-	fronts  [][]arrival      // by node, with rising cost and falling delay
-	tooSlow []int32
-	queue   minHeap[int32]
-	fifo    []keyed[int32] // nodes reached over an arc that has no price
-	traced  []network.Arc
-	listed  []bool      // by node
-	noCache searchCache // for an ingress that has none
+	*arcLengths
+	tree     []treeNode // by node
+	labels   search.DelaySearch[float64]
+	backward *pathSearch // over delays; made when a delay bound first matters
+	fronts   [][]arrival // by node, with rising cost and falling delay
+	tooSlow  []int32
+	queue    minHeap[int32]
+	fifo     []keyed[int32] // nodes reached over an arc that has no price
+	traced   []network.Arc
+	listed   []bool      // by node
+	noCache  searchCache // for an ingress that has none
 }
 
-func newPathSearch(r *adjacency) *pathSearch {
-	n := r.graph.NumNodes()
-	return &pathSearch{adjacency: r, tree: make([]treeNode, n), fronts: make([][]arrival, n)}
+func newPathSearch(l *arcLengths) *pathSearch {
+	n := l.graph.NumNodes()
+	return &pathSearch{arcLengths: l, tree: make([]treeNode, n), fronts: make([][]arrival, n)}
 }
 
 // cheapest prices commodities that share an ingress. One shortest-path tree serves all but those whose
@@ -143,19 +128,36 @@ func (f *pathSearch) cheapest(ctx context.Context, commodities []commodity, grou
 // latestArrivals returns, by node and in the memory of latest, the most delay at which a path can
 // still meet one of the group's delay bounds, or -1. It does not depend on prices or capacities.
 func (f *pathSearch) latestArrivals(commodities []commodity, group []int32, latest []time.Duration) []time.Duration {
-	if f.delays == nil {
-		f.delays = search.New(f.graph)
-	}
-	latest = emptied(latest, len(f.tree))
-	for range f.tree {
-		latest = append(latest, -1)
-	}
-	for _, k := range group {
-		if c := &commodities[k]; c.maxDelay != noDelayLimit {
-			latest[c.egress] = max(latest[c.egress], c.maxDelay)
+	if f.backward == nil {
+		f.backward = newPathSearch(newArcLengths(f.graph.Reversed()))
+		for a, delay := range f.graph.Delay {
+			f.backward.length[a] = float64(delay)
 		}
 	}
-	f.delays.LatestArrivals(latest)
+	// This is one search back from all the egresses, in which a node's cost is minus its latest arrival.
+	b := f.backward
+	for n := range b.tree {
+		b.tree[n].cost = 1
+	}
+	for _, k := range group {
+		c := &commodities[k]
+		cost := -float64(c.maxDelay)
+		if c.maxDelay > 1<<53 {
+			cost = math.Inf(-1) // a float would round this bound, so it prunes nothing
+		}
+		if end := &b.tree[c.egress]; c.maxDelay != noDelayLimit && cost < end.cost {
+			end.cost = cost
+			b.queue.Push(cost, int32(c.egress))
+		}
+	}
+	b.dijkstra(nil, -1)
+	latest = zeroed(latest, len(b.tree))
+	for n, node := range b.tree {
+		latest[n] = noDelayLimit
+		if !math.IsInf(node.cost, -1) {
+			latest[n] = time.Duration(-node.cost)
+		}
+	}
 	return latest
 }
 
@@ -271,7 +273,7 @@ func (f *pathSearch) listTree(ingress network.Node, arcs []network.Arc) []networ
 // Package search has a Dijkstra too, on integer weights and with no reuse of trees. BenchmarkTree
 // measures this one as 4 times as fast from nothing, and 10 times when it repairs a tree.
 func (f *pathSearch) dijkstra(fifo []keyed[int32], commonLength float64) {
-	tree := f.tree
+	g, tree, length, heads := f.graph, f.tree, f.length, f.graph.Head
 	for next := 0; next < len(fifo) || len(f.queue) > 0; {
 		var cost float64
 		var n int32
@@ -284,15 +286,13 @@ func (f *pathSearch) dijkstra(fifo []keyed[int32], commonLength float64) {
 		if cost > tree[n].cost {
 			continue
 		}
-		out := f.from(network.Node(n))
-		for i := range out {
-			r := &out[i]
-			if c, head := cost+r.length, &tree[r.head]; c < head.cost {
-				head.cost, head.parent, head.arc = c, n, r.arc
-				if r.length == commonLength {
-					fifo = append(fifo, keyed[int32]{Key: c, Value: int32(r.head)})
+		for _, a := range g.Out(network.Node(n)) {
+			if c, head := cost+length[a], &tree[heads[a]]; c < head.cost {
+				head.cost, head.parent, head.arc = c, n, a
+				if length[a] == commonLength {
+					fifo = append(fifo, keyed[int32]{Key: c, Value: int32(heads[a])})
 				} else {
-					f.queue.Push(c, int32(r.head))
+					f.queue.Push(c, int32(heads[a]))
 				}
 			}
 		}

@@ -23,10 +23,10 @@ func BenchmarkTree(b *testing.B) {
 		}
 		weight[a] = int64((1 + prices[0][a]) * scale)
 	}
-	var graphs [2]adjacency
+	var graphs [2]*arcLengths
 	for i := range graphs {
-		graphs[i] = newAdjacency(g)
-		graphs[i].setLengths(1, func(a network.Arc) float64 { return prices[i][a] })
+		graphs[i] = newArcLengths(g)
+		graphs[i].set(1, prices[i], g.Capacity)
 	}
 	b.Run("search", func(b *testing.B) {
 		s := search.New(g)
@@ -35,19 +35,19 @@ func BenchmarkTree(b *testing.B) {
 		}
 	})
 	b.Run("fresh", func(b *testing.B) {
-		f, tree := newPathSearch(&graphs[0]), []network.Arc(nil)
+		f, tree := newPathSearch(graphs[0]), []network.Arc(nil)
 		for i := 0; b.Loop(); i++ {
 			tree = tree[:0]
 			f.findTree(network.Node(i%nodes), &tree)
 		}
 	})
 	b.Run("repaired", func(b *testing.B) {
-		f, trees := newPathSearch(&graphs[0]), make([][]network.Arc, nodes)
+		f, trees := newPathSearch(graphs[0]), make([][]network.Arc, nodes)
 		for n := range trees {
 			f.findTree(network.Node(n), &trees[n])
 		}
 		for i := 0; b.Loop(); i++ {
-			f.adjacency = &graphs[(1+i/nodes)%2]
+			f.arcLengths = graphs[(1+i/nodes)%2]
 			f.findTree(network.Node(i%nodes), &trees[i%nodes])
 		}
 	})

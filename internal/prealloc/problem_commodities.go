@@ -50,18 +50,7 @@ func newInstance(p Problem, spare []commodity) (*instance, error) {
 
 // groupByIngress fills in byIngress.
 func (in *instance) groupByIngress() {
-	in.byIngress = make([][]int32, in.Graph.NumNodes())
-	counts, memory := make([]int, len(in.byIngress)), make([]int32, len(in.commodities))
-	for k := range in.commodities {
-		counts[in.commodities[k].ingress]++
-	}
-	for n, count := range counts {
-		in.byIngress[n], memory = memory[:0:count], memory[count:]
-	}
-	for k := range in.commodities {
-		group := &in.byIngress[in.commodities[k].ingress]
-		*group = append(*group, int32(k))
-	}
+	in.byIngress = network.GroupByNode(in.Graph, len(in.commodities), func(k int32) network.Node { return in.commodities[k].ingress })
 }
 
 func sumAlong(path network.Path, byArc []float64) float64 {

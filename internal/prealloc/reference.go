@@ -40,7 +40,8 @@ func SolveReference(p Problem) (*Solution, error) {
 		if err != nil {
 			return nil, err
 		}
-		if flows, proof, err = program.solve(); err != nil {
+		flows, proof, err = program.solve()
+		if err != nil {
 			return nil, fmt.Errorf("reference solver: %w", err)
 		}
 		r.round(ctx, flows)
@@ -119,10 +120,12 @@ func (d *denseProgram) solve() ([]pathFlow, certificate, error) {
 	var prices, reduced [3][]float64
 	var err error
 	for i, objective := range [3]weights{{shortfall: 1}, {reject: 1}, {hop: 1}} {
-		if basis, err = d.optimize(objective, nudged, live, basis); err != nil {
+		basis, err = d.optimize(objective, nudged, live, basis)
+		if err != nil {
 			return nil, certificate{}, err
 		}
-		if prices[i], reduced[i], err = d.duals(objective, basis); err != nil {
+		prices[i], reduced[i], err = d.duals(objective, basis)
+		if err != nil {
 			return nil, certificate{}, err
 		}
 		live = slices.DeleteFunc(live, func(j int) bool { return reduced[i][j] > 1e-9 })

@@ -123,9 +123,9 @@ func (p *pricer) certify(ctx context.Context, minimums, carried []float64, premi
 func (in *instance) certifyBounds(w weights, bounds *costBounds, marginal []float64) certificate {
 	raised := costBounds{prices: slices.Clone(bounds.prices), cost: bounds.cost}
 	floats.AddConst(w.hop, raised.prices)
-	dearest := w.reject*in.maxWorth() + w.shortfall
+	highest := w.reject*in.maxWorth() + w.shortfall
 	return certificate{
-		minimums: in.lagrangianBound(weights{shortfall: dearest}, &raised) / dearest,
+		minimums: in.lagrangianBound(weights{shortfall: highest}, &raised) / highest,
 		value:    in.lagrangianBound(w, &raised) / w.reject,
 		premium:  w.premium(), marginal: marginal,
 	}

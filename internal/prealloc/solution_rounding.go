@@ -113,16 +113,10 @@ func (r *rounder) reroute(ctx context.Context, shortchanged []int32, owed map[in
 	if len(shortchanged) == 0 {
 		return
 	}
-	lengths := newAdjacency(r.Graph)
-	f := newPathSearch(&lengths)
+	f, noPrices := newPathSearch(newArcLengths(r.Graph)), make([]float64, len(r.room))
 	for _, k := range shortchanged {
 		for owed[k] > 1e-3 && ctx.Err() == nil {
-			lengths.setLengths(1, func(a network.Arc) float64 {
-				if r.room[a] == 0 {
-					return math.Inf(1)
-				}
-				return 0
-			})
+			f.set(1, noPrices, r.room)
 			var found []newColumn
 			f.cheapest(ctx, r.commodities[k:k+1], []int32{0}, &pricingQuery{paid: []float64{math.Inf(1)}, bounds: &costBounds{cost: []float64{0}}, wantPaths: true}, nil, &found)
 			var got int64

@@ -57,7 +57,7 @@ func (s *Solver) solve(ctx context.Context, p Problem, minWarm int, cold func(co
 }
 
 func coldRun(ctx context.Context, in *instance) *run {
-	if in.worthSampling() {
+	if len(in.commodities) >= max(minSampled, minSampledPerArc*len(in.Capacity)) {
 		return sampledRun(ctx, in)
 	}
 	return newRun(newMaster(in, firstWeights(in)))

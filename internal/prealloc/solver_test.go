@@ -274,3 +274,17 @@ func TestGapIsTrueWheneverCutShort(t *testing.T) {
 		}
 	})
 }
+
+// A float cannot hold a delay bound of this size to the nanosecond, and the search must not round it.
+func TestHugeDelayBoundIsExact(t *testing.T) {
+	const half = 1 << 60
+	p := numbered(t, 3, []network.LinkSpec{
+		{Name: "slow", From: "0", To: "2", Capacity: 9, Delay: 3 * half},
+		{Name: "first", From: "0", To: "1", Capacity: 9, Delay: half},
+		{Name: "second", From: "1", To: "2", Capacity: 9, Delay: half + 1},
+	})
+	p.Classes = []Class{{Egress: 2, Bandwidth: 4, MaxDelay: 2*half + 1}, {Egress: 2, Bandwidth: 4, MaxDelay: 2 * half}}
+	if s := solve(t, p); !reflect.DeepEqual(s.Allocated, []int64{4, 0}) {
+		t.Errorf("allocated %v, want 4 and 0", s.Allocated)
+	}
+}

@@ -13,10 +13,6 @@ const (
 	maxDeferredRounds = 30
 )
 
-func (in *instance) worthSampling() bool {
-	return len(in.commodities) >= max(minSampled, minSampledPerArc*len(in.Capacity))
-}
-
 // sampledRun starts a run from the solution of a sample.
 func sampledRun(ctx context.Context, in *instance) *run {
 	sample, matches, deferred := in.sample()

@@ -33,11 +33,11 @@ func (r *run) resume(in *instance) *run {
 		inPlace = m.align(in)
 	}
 	if !inPlace {
-		m = m.translated(in)
-		if m == nil {
-			return nil
+		matches, matched := m.matchCommodities(in)
+		if 2*matched <= len(in.commodities) {
+			return nil // most commodities are new
 		}
-		return newRun(m)
+		return newRun(m.carryOver(in, matches))
 	}
 	old := m.instance
 	in.byIngress, m.instance, r.pricer.instance = old.byIngress, in, in
@@ -64,15 +64,7 @@ func sameGraph(g, h *network.Graph) bool {
 
 // sameKinds reports whether two instances' commodities differ only in their demands.
 func sameKinds(a, b *instance) bool {
-	if len(a.commodities) != len(b.commodities) {
-		return false
-	}
-	for k := range a.commodities {
-		if a.commodities[k].kind() != b.commodities[k].kind() {
-			return false
-		}
-	}
-	return true
+	return slices.EqualFunc(a.commodities, b.commodities, func(c, d commodity) bool { return c.kind() == d.kind() })
 }
 
 // Commodities of one kind have the same columns at the same costs.
@@ -105,18 +97,8 @@ func (m *master) closeArc(a network.Arc) {
 	}
 }
 
-// translated carries paths, prices and basis over to an instance whose nodes,
-// arcs or commodities are numbered otherwise. It returns nil if most
-// commodities are new.
-func (m *master) translated(in *instance) *master {
-	matches, matched := m.matchCommodities(in)
-	if 2*matched <= len(in.commodities) {
-		return nil
-	}
-	return m.carryOver(in, matches)
-}
-
-// carryOver makes a master for in. Each commodity's match gets those of its columns that are still valid.
+// carryOver makes a master for an instance whose nodes, arcs or commodities are numbered otherwise. It
+// takes over the prices, the basis and the columns, as far as they are still valid.
 func (m *master) carryOver(in *instance, matches []int32) *master {
 	next, arcs := newMaster(in, m.weights), make([]network.Arc, len(m.Capacity))
 	for a := range arcs {

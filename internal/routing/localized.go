@@ -94,7 +94,8 @@ func newLocalized(s Settings, start func(*candidates) chooser) *localized {
 }
 
 func (l *localized) Route(v *View, r *Request) network.Path {
-	if l.last = l.find(v, r); len(l.last.paths) == 0 {
+	l.last = l.find(v, r)
+	if len(l.last.paths) == 0 {
 		return nil
 	}
 	l.chosen = l.last.choose(v, r)

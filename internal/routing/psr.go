@@ -28,7 +28,8 @@ func newPSR(_ *network.Graph, s Settings) Scheme {
 		// The paper starts anywhere. Starting on the min-hop paths keeps a network
 		// that never blocks from using longer ones for ever.
 		for i := range n {
-			if p.limit[i] = 1; i < c.minHop {
+			p.limit[i] = 1
+			if i < c.minHop {
 				p.limit[i], p.proportion[i] = p.MaxFailures, 1
 			}
 		}

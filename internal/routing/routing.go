@@ -80,7 +80,8 @@ func (v *View) lightest(r *Request, weigh func(weight []float64)) network.Path {
 	}
 	_, exponent := math.Frexp(heaviest)
 	for a, w := range v.real {
-		if v.whole[a] = 0; r.Usable[a] && w > 0 {
+		v.whole[a] = 0
+		if r.Usable[a] && w > 0 {
 			v.whole[a] = int64(math.Ceil(math.Ldexp(w, 48-exponent)))
 		}
 	}

@@ -17,7 +17,8 @@ func VCRStep(load, blocking []float64, minHop int, rule ProportionRule, psi floa
 	capacity, shares := make([]float64, len(load)), make([]float64, len(load))
 	var mean, total float64
 	for i := range load {
-		if capacity[i] = VirtualCapacity(load[i], blocking[i]); i < minHop {
+		capacity[i] = VirtualCapacity(load[i], blocking[i])
+		if i < minHop {
 			mean += rule.Measure(load[i], capacity[i]) / float64(minHop)
 		}
 	}

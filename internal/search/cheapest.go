@@ -2,6 +2,7 @@ package search
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"github.com/trunkline-te/trunkline/internal/network"
@@ -56,11 +57,8 @@ func (s *Searcher) withinDelay(q *Query, weigh func(network.Arc) int64) (p netwo
 
 // leastDelays returns each node's least delay to an egress over all arcs. It is computed once.
 func (s *Searcher) leastDelays(to network.Node) []int64 {
-	if s.delaysTo == nil {
-		s.delaysTo = make([][]int64, s.g.NumNodes())
-	}
 	if s.delaysTo[to] == nil {
-		s.buildTree(&s.quickest, &Query{To: to, Usable: s.everyArc}, s.delays, everyNode)
+		s.buildTree(&s.quickest, &Query{To: to, Usable: slices.Repeat([]bool{true}, s.g.NumArcs())}, s.delays, everyNode)
 		for _, c := range s.quickest.cost {
 			s.delaysTo[to] = append(s.delaysTo[to], c.weight)
 		}
@@ -71,12 +69,6 @@ func (s *Searcher) leastDelays(to network.Node) []int64 {
 func (s *Searcher) bidirectional(q *Query, weigh func(network.Arc) int64) network.Path {
 	g, forward, backward := s.g, &s.sides[0], &s.sides[1]
 	s.generation++
-	if s.generation == 1 {
-		for i := range s.sides {
-			n := g.NumNodes()
-			s.sides[i] = side{distance: make([]int64, n), by: make([]network.Arc, n), seen: make([]uint64, n)}
-		}
-	}
 	stamp := s.generation
 	forward.start(q.From, stamp)
 	backward.start(q.To, stamp)

@@ -46,12 +46,7 @@ func TestCheapestWeighsWhatLightestDoes(t *testing.T) {
 func BenchmarkCheapest(b *testing.B) {
 	const nodes = 300
 	random := rand.New(rand.NewPCG(1, 2))
-	var links []string
-	for i := range 3 * nodes {
-		span := 1 + min(i/nodes, 1)*random.IntN(nodes-1)
-		links = append(links, fmt.Sprintf("%d-%d#%d 10 %d", i%nodes, (i+span)%nodes, i, 1+random.IntN(9)))
-	}
-	g := networktest.Parse(links...)
+	g := ringWithChords(nodes, random)
 	s, usable := search.New(g), slices.Repeat([]bool{true}, g.NumArcs())
 	table, weight := make([]int64, g.NumArcs()), make([]int64, g.NumArcs())
 	for a := range table {
@@ -81,6 +76,29 @@ func BenchmarkCheapest(b *testing.B) {
 					weight[a] = weigh(network.Arc(a))
 				}
 				s.Lightest(&list[i%len(list)], weight)
+			}
+		})
+	}
+}
+
+func ringWithChords(nodes int, random *rand.Rand) *network.Graph {
+	var links []string
+	for i := range 3 * nodes {
+		span := 1 + min(i/nodes, 1)*random.IntN(nodes-1)
+		links = append(links, fmt.Sprintf("%d-%d#%d 10 %d", i%nodes, (i+span)%nodes, i, 1+random.IntN(9)))
+	}
+	return networktest.Parse(links...)
+}
+
+// BenchmarkFewestHops shows what Lightest gains from a breadth-first search when it has no weights.
+func BenchmarkFewestHops(b *testing.B) {
+	const nodes = 300
+	g := ringWithChords(nodes, rand.New(rand.NewPCG(1, 2)))
+	s, usable := search.New(g), slices.Repeat([]bool{true}, g.NumArcs())
+	for name, weight := range map[string][]int64{"breadthFirst": nil, "dijkstra": make([]int64, g.NumArcs())} {
+		b.Run(name, func(b *testing.B) {
+			for i := 0; b.Loop(); i++ {
+				s.Lightest(&search.Query{From: network.Node(i % nodes), To: network.Node((i + nodes/2) % nodes), Usable: usable}, weight)
 			}
 		})
 	}

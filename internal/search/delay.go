@@ -79,20 +79,3 @@ func (d *DelaySearch[W]) Path(end Arrival[W], into network.Path) network.Path {
 	slices.Reverse(into)
 	return into
 }
-
-// LatestArrivals takes a deadline for each node, or -1 for none. It replaces each with the most
-// delay at which a path may reach that node and still meet some deadline, or -1 if none can be met.
-func (s *Searcher) LatestArrivals(deadline []time.Duration) {
-	t := &s.quickest
-	s.frontier.items = s.frontier.items[:0]
-	for n, d := range deadline {
-		t.cost[n] = cost{weight: -int64(d)}
-		if d >= 0 {
-			s.frontier.push(reached{t.cost[n], network.Node(n)})
-		}
-	}
-	s.dijkstra(t, s.g, s.everyArc, s.delays, everyNode)
-	for n, c := range t.cost {
-		deadline[n] = time.Duration(-c.weight)
-	}
-}

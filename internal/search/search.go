@@ -53,31 +53,38 @@ func (c cost) plus(d cost) cost {
 // Searcher holds the working memory for searches on one graph, so that a search
 // allocates only its result. It serves one goroutine.
 type Searcher struct {
-	g        *network.Graph
-	delays   []int64
-	everyArc []bool
+	g      *network.Graph
+	delays []int64
 
 	lightest, quickest, shortest tree
 	frontier                     heap[reached]
 	queue                        []network.Node
 	labels                       labels
-	sides                        [2]side
-	delaySearch                  DelaySearch[int64]
-	delaysTo                     [][]int64
-	generation                   uint64
-	weights                      []int64
-	igp                          igp
+	igp                          [][]network.Arc // by source: onlyShortest, once it is needed
+
+	// These serve Cheapest.
+	sides       [2]side
+	generation  uint64 // counts the bidirectional searches
+	delaySearch DelaySearch[int64]
+	delaysTo    [][]int64 // by egress: leastDelays, once it is needed
+	weights     []int64
 }
 
 // New returns a Searcher for g.
 func New(g *network.Graph) *Searcher {
 	n := g.NumNodes()
-	s := &Searcher{g: g, delays: make([]int64, g.NumArcs()), lightest: newTree(n), quickest: newTree(n), shortest: newTree(n)}
+	s := &Searcher{
+		g: g, delays: make([]int64, g.NumArcs()),
+		lightest: newTree(n), quickest: newTree(n), shortest: newTree(n),
+		igp: make([][]network.Arc, n), delaysTo: make([][]int64, n),
+	}
 	for a, d := range g.Delay {
 		s.delays[a] = int64(d)
 	}
+	for i := range s.sides {
+		s.sides[i] = side{distance: make([]int64, n), by: make([]network.Arc, n), seen: make([]uint64, n)}
+	}
 	s.frontier.less = func(a, b reached) bool { return a.cost.less(b.cost) }
-	s.everyArc = slices.Repeat([]bool{true}, g.NumArcs())
 	s.labels.init(n)
 	return s
 }
@@ -112,11 +119,8 @@ func (s *Searcher) firstWithin(q *Query, weight []int64) network.Path {
 			walk = p
 			return false
 		})
-		if q.MaxDepth == 0 {
-			return walk
-		}
 		twice, loops := s.repeats(walk)
-		if !loops {
+		if q.MaxDepth == 0 || !loops {
 			return walk
 		}
 		s.labels.once = append(s.labels.once, twice)

@@ -6,32 +6,23 @@ import (
 	"github.com/trunkline-te/trunkline/internal/network"
 )
 
-// igp knows where a node SID forces a packet to go: along the shortest path by
-// metric, if there is only one. The IGP still uses draining links.
-type igp struct {
-	// into is, by source and then by node, the last arc of the only shortest path,
-	// or NoArc if there are several. A source is worked out when first needed.
-	into [][]network.Arc
-}
-
 // follows reports whether a is the last arc of the only shortest path from source to its head.
 func (s *Searcher) follows(source network.Node, a network.Arc) bool {
-	if s.igp.into == nil {
-		s.igp.into = make([][]network.Arc, s.g.NumNodes())
+	if s.igp[source] == nil {
+		s.igp[source] = s.onlyShortest(source)
 	}
-	if s.igp.into[source] == nil {
-		s.igp.into[source] = s.onlyShortest(source)
-	}
-	return s.igp.into[source][s.g.Head[a]] == a
+	return s.igp[source][s.g.Head[a]] == a
 }
 
+// onlyShortest returns, by node, the last arc of the only shortest path by metric from source, or NoArc
+// if there are several. That path is where a node SID sends a packet. The IGP still uses draining links.
 func (s *Searcher) onlyShortest(source network.Node) []network.Arc {
 	g, t, usable := s.g, newTree(s.g.NumNodes()), make([]bool, s.g.NumArcs())
 	for a, state := range g.State {
 		usable[a] = state != network.Down
 	}
-	s.startTree(&t, source)
-	s.dijkstra(&t, g.Reversed(), usable, g.Metric, everyNode)
+	t.reset(source)
+	s.dijkstra(&t, g.Reversed(), &Query{To: source, Usable: usable}, g.Metric, everyNode)
 	into := slices.Repeat([]network.Arc{network.NoArc}, g.NumNodes())
 	for n, c := range t.cost {
 		if c != unreached && c.hops > 0 {

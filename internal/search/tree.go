@@ -44,27 +44,26 @@ func (t *tree) relax(n network.Node, a network.Arc, c cost) bool {
 	return false
 }
 
-// buildTree builds t from the query's egress until the path from stop is final:
-// Dijkstra's algorithm, or a breadth-first search if there are no weights.
+// buildTree builds t from the query's egress until the path from stop is final.
 func (s *Searcher) buildTree(t *tree, q *Query, weight []int64, stop network.Node) {
-	s.startTree(t, q.To)
+	t.reset(q.To)
 	if weight == nil {
 		s.breadthFirst(t, q, stop)
-		return
+	} else {
+		s.dijkstra(t, s.g, q, weight, stop)
 	}
-	s.dijkstra(t, s.g, q.Usable, weight, stop)
 }
 
-func (s *Searcher) startTree(t *tree, root network.Node) {
+func (t *tree) reset(root network.Node) {
 	for n := range t.cost {
 		t.cost[n] = unreached
 	}
-	t.cost[root], s.frontier.items = cost{}, append(s.frontier.items[:0], reached{node: root})
+	t.cost[root] = cost{}
 }
 
-// dijkstra extends t against the direction of g's arcs, from the nodes in the frontier, until the
-// path from stop is final.
-func (s *Searcher) dijkstra(t *tree, g *network.Graph, usable []bool, weight []int64, stop network.Node) {
+// dijkstra is buildTree's search when there are weights. g is the Searcher's graph or its reverse.
+func (s *Searcher) dijkstra(t *tree, g *network.Graph, q *Query, weight []int64, stop network.Node) {
+	s.frontier.items = append(s.frontier.items[:0], reached{node: q.To})
 	for len(s.frontier.items) > 0 {
 		at := s.frontier.pop()
 		if at.node == stop {
@@ -74,7 +73,7 @@ func (s *Searcher) dijkstra(t *tree, g *network.Graph, usable []bool, weight []i
 			continue
 		}
 		for _, a := range g.In(at.node) {
-			if !usable[a] {
+			if !q.Usable[a] {
 				continue
 			}
 			c := at.cost.plus(s.step(a, weight))
@@ -86,6 +85,8 @@ func (s *Searcher) dijkstra(t *tree, g *network.Graph, usable []bool, weight []i
 	}
 }
 
+// breadthFirst builds the tree that dijkstra would with all weights zero. BenchmarkFewestHops
+// measures it as more than twice as fast.
 func (s *Searcher) breadthFirst(t *tree, q *Query, stop network.Node) {
 	s.queue = append(s.queue[:0], q.To)
 	for i := 0; i < len(s.queue); i++ {

@@ -30,8 +30,8 @@ linters:
       require-explanation: true
       require-specific: true
     # Imports point down only. From the top:
-    #   cli, controllers > publish > domain > manifest >
-    #   engine > routing > ledger > prealloc > maxflow > search > network
+    #   cli, controllers > domain > southbound > publish > convert > engine > pathcomp >
+    #   admission > ted > routing, shadowprice > ledger, prealloc, maxflow > search > network
     #   importer, sim/scenario > table > textfile
     # Nothing from engine down knows Kubernetes. Tests may reach up for fixtures.
     depguard:
@@ -45,13 +45,16 @@ linters:
             - "**/internal/ledger/**"
             - "**/internal/shadowprice/**"
             - "**/internal/routing/**"
+            - "**/internal/ted/**"
+            - "**/internal/admission/**"
+            - "**/internal/pathcomp/**"
             - "**/internal/engine/**"
             - "**/internal/pcep/**"
             - "!$test"
           deny:
             - {pkg: k8s.io, desc: the engine and all below it are plain Go}
             - {pkg: sigs.k8s.io, desc: the engine and all below it are plain Go}
-            - {pkg: github.com/trunkline-te/trunkline/api, desc: internal/manifest converts API objects}
+            - {pkg: github.com/trunkline-te/trunkline/api, desc: internal/convert converts API objects}
         api:
           files: ["**/api/v1alpha1/**", "!$test"]
           deny:
@@ -71,15 +74,12 @@ linters:
           deny: *upwards
           allow:
             - github.com/trunkline-te/trunkline/internal/network
-            - github.com/trunkline-te/trunkline/internal/search
         maxflow:
           files: ["**/internal/maxflow/**", "!$test"]
           list-mode: lax
           deny: *upwards
           allow:
             - github.com/trunkline-te/trunkline/internal/network
-            - github.com/trunkline-te/trunkline/internal/search
-            - github.com/trunkline-te/trunkline/internal/maxflow
         prealloc:
           files: ["**/internal/prealloc/**", "!$test"]
           list-mode: lax
@@ -87,94 +87,124 @@ linters:
           allow:
             - github.com/trunkline-te/trunkline/internal/network
             - github.com/trunkline-te/trunkline/internal/search
-            - github.com/trunkline-te/trunkline/internal/maxflow
-            - github.com/trunkline-te/trunkline/internal/prealloc
         ledger:
           files: ["**/internal/ledger/**", "!$test"]
           list-mode: lax
           deny: *upwards
           allow:
             - github.com/trunkline-te/trunkline/internal/network
-            - github.com/trunkline-te/trunkline/internal/search
-            - github.com/trunkline-te/trunkline/internal/maxflow
+        shadowprice:
+          files: ["**/internal/shadowprice/**", "!$test"]
+          list-mode: lax
+          deny: *upwards
+          allow:
+            - github.com/trunkline-te/trunkline/internal/network
             - github.com/trunkline-te/trunkline/internal/prealloc
-            - github.com/trunkline-te/trunkline/internal/ledger
+            - github.com/trunkline-te/trunkline/internal/search
         routing:
           files: ["**/internal/routing/**", "!$test"]
           list-mode: lax
           deny: *upwards
           allow:
+            - github.com/trunkline-te/trunkline/internal/maxflow
             - github.com/trunkline-te/trunkline/internal/network
             - github.com/trunkline-te/trunkline/internal/search
-            - github.com/trunkline-te/trunkline/internal/maxflow
+        ted:
+          files: ["**/internal/ted/**", "!$test"]
+          list-mode: lax
+          deny: *upwards
+          allow:
+            - github.com/trunkline-te/trunkline/internal/network
             - github.com/trunkline-te/trunkline/internal/prealloc
-            - github.com/trunkline-te/trunkline/internal/ledger
             - github.com/trunkline-te/trunkline/internal/routing
+        admission:
+          files: ["**/internal/admission/**", "!$test"]
+          list-mode: lax
+          deny: *upwards
+          allow:
+            - github.com/trunkline-te/trunkline/internal/ledger
+            - github.com/trunkline-te/trunkline/internal/network
+            - github.com/trunkline-te/trunkline/internal/prealloc
+            - github.com/trunkline-te/trunkline/internal/routing
+            - github.com/trunkline-te/trunkline/internal/shadowprice
+            - github.com/trunkline-te/trunkline/internal/ted
+        pathcomp:
+          files: ["**/internal/pathcomp/**", "!$test"]
+          list-mode: lax
+          deny: *upwards
+          allow:
+            - github.com/trunkline-te/trunkline/internal/admission
+            - github.com/trunkline-te/trunkline/internal/ledger
+            - github.com/trunkline-te/trunkline/internal/network
+            - github.com/trunkline-te/trunkline/internal/routing
+            - github.com/trunkline-te/trunkline/internal/search
+            - github.com/trunkline-te/trunkline/internal/ted
         engine:
           files: ["**/internal/engine/**", "!$test"]
           list-mode: lax
           deny: *upwards
           allow:
-            - github.com/trunkline-te/trunkline/internal/network
-            - github.com/trunkline-te/trunkline/internal/search
-            - github.com/trunkline-te/trunkline/internal/maxflow
-            - github.com/trunkline-te/trunkline/internal/prealloc
+            - github.com/trunkline-te/trunkline/internal/admission
             - github.com/trunkline-te/trunkline/internal/ledger
+            - github.com/trunkline-te/trunkline/internal/network
+            - github.com/trunkline-te/trunkline/internal/pathcomp
             - github.com/trunkline-te/trunkline/internal/routing
-            - github.com/trunkline-te/trunkline/internal/shadowprice
-            - github.com/trunkline-te/trunkline/internal/engine
-        manifest:
-          files: ["**/internal/manifest/**", "!$test"]
+            - github.com/trunkline-te/trunkline/internal/search
+            - github.com/trunkline-te/trunkline/internal/ted
+        convert:
+          files: ["**/internal/convert/**", "!$test"]
           list-mode: lax
           deny: *upwards
           allow:
-            - github.com/trunkline-te/trunkline/internal/network
-            - github.com/trunkline-te/trunkline/internal/search
-            - github.com/trunkline-te/trunkline/internal/maxflow
-            - github.com/trunkline-te/trunkline/internal/prealloc
-            - github.com/trunkline-te/trunkline/internal/ledger
-            - github.com/trunkline-te/trunkline/internal/routing
-            - github.com/trunkline-te/trunkline/internal/shadowprice
             - github.com/trunkline-te/trunkline/internal/engine
-            - github.com/trunkline-te/trunkline/internal/textfile
-            - github.com/trunkline-te/trunkline/internal/textfile
-            - github.com/trunkline-te/trunkline/internal/manifest
-        domain:
-          files: ["**/internal/domain/**", "!$test"]
-          list-mode: lax
-          deny: *upwards
-          allow:
             - github.com/trunkline-te/trunkline/internal/network
-            - github.com/trunkline-te/trunkline/internal/search
-            - github.com/trunkline-te/trunkline/internal/maxflow
+            - github.com/trunkline-te/trunkline/internal/pathcomp
             - github.com/trunkline-te/trunkline/internal/prealloc
-            - github.com/trunkline-te/trunkline/internal/ledger
             - github.com/trunkline-te/trunkline/internal/routing
-            - github.com/trunkline-te/trunkline/internal/shadowprice
-            - github.com/trunkline-te/trunkline/internal/engine
-            - github.com/trunkline-te/trunkline/internal/textfile
-            - github.com/trunkline-te/trunkline/internal/textfile
-            - github.com/trunkline-te/trunkline/internal/manifest
-            - github.com/trunkline-te/trunkline/internal/pcep
-            - github.com/trunkline-te/trunkline/internal/domain
+            - github.com/trunkline-te/trunkline/internal/search
+            - github.com/trunkline-te/trunkline/internal/ted
         publish:
           files: ["**/internal/publish/**", "!$test"]
           list-mode: lax
           deny: *upwards
           allow:
-            - github.com/trunkline-te/trunkline/internal/network
-            - github.com/trunkline-te/trunkline/internal/search
-            - github.com/trunkline-te/trunkline/internal/maxflow
-            - github.com/trunkline-te/trunkline/internal/prealloc
-            - github.com/trunkline-te/trunkline/internal/ledger
-            - github.com/trunkline-te/trunkline/internal/routing
-            - github.com/trunkline-te/trunkline/internal/shadowprice
+            - github.com/trunkline-te/trunkline/internal/convert
             - github.com/trunkline-te/trunkline/internal/engine
-            - github.com/trunkline-te/trunkline/internal/textfile
-            - github.com/trunkline-te/trunkline/internal/textfile
-            - github.com/trunkline-te/trunkline/internal/manifest
-            - github.com/trunkline-te/trunkline/internal/domain
+            - github.com/trunkline-te/trunkline/internal/network
+            - github.com/trunkline-te/trunkline/internal/pathcomp
+        southbound:
+          files: ["**/internal/southbound/**", "!$test"]
+          list-mode: lax
+          deny: *upwards
+          allow:
+            - github.com/trunkline-te/trunkline/internal/convert
+            - github.com/trunkline-te/trunkline/internal/engine
+            - github.com/trunkline-te/trunkline/internal/network
+            - github.com/trunkline-te/trunkline/internal/pathcomp
+            - github.com/trunkline-te/trunkline/internal/pcep
             - github.com/trunkline-te/trunkline/internal/publish
+            - github.com/trunkline-te/trunkline/internal/search
+        domain:
+          files: ["**/internal/domain/**", "!$test"]
+          list-mode: lax
+          deny: *upwards
+          allow:
+            - github.com/trunkline-te/trunkline/internal/admission
+            - github.com/trunkline-te/trunkline/internal/convert
+            - github.com/trunkline-te/trunkline/internal/engine
+            - github.com/trunkline-te/trunkline/internal/manifest
+            - github.com/trunkline-te/trunkline/internal/network
+            - github.com/trunkline-te/trunkline/internal/pathcomp
+            - github.com/trunkline-te/trunkline/internal/pcep
+            - github.com/trunkline-te/trunkline/internal/search
+            - github.com/trunkline-te/trunkline/internal/southbound
+            - github.com/trunkline-te/trunkline/internal/ted
+        manifest:
+          files: ["**/internal/manifest/**", "!$test"]
+          list-mode: lax
+          deny: *upwards
+          allow:
+            - github.com/trunkline-te/trunkline/internal/textfile
         pcep:
           files: ["**/internal/pcep/**", "!$test"]
           list-mode: lax

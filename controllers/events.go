@@ -1,6 +1,7 @@
 package controllers
 
 import (
+	"github.com/trunkline-te/trunkline/internal/convert"
 	"slices"
 	"strings"
 
@@ -10,7 +11,6 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
-	"github.com/trunkline-te/trunkline/internal/manifest"
 )
 
 const (
@@ -65,6 +65,6 @@ func (w *worker) announceReady(obj client.Object, before, after []metav1.Conditi
 
 func (w *worker) record(obj client.Object, kind, reason, note string) {
 	if w.eventCap.TryAccept() {
-		w.events.Eventf(obj, nil, kind, reason, "Reconcile", "%s", manifest.Message(note, maxEventNote))
+		w.events.Eventf(obj, nil, kind, reason, "Reconcile", "%s", convert.Message(note, maxEventNote))
 	}
 }

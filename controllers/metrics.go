@@ -16,6 +16,7 @@ import (
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
 	"github.com/trunkline-te/trunkline/internal/network"
+	"github.com/trunkline-te/trunkline/internal/pathcomp"
 )
 
 const (
@@ -27,13 +28,7 @@ const (
 )
 
 // knownReasons keeps a status written by someone else from making new series.
-var knownReasons = []string{
-	v1alpha1.ReasonInsufficientCapacity, v1alpha1.ReasonProfileExhausted, v1alpha1.ReasonDelayUnreachable,
-	v1alpha1.ReasonNoRoute, v1alpha1.ReasonUnknownNode, v1alpha1.ReasonClassNotFound, v1alpha1.ReasonWaitingForProfile,
-	v1alpha1.ReasonForbidden, v1alpha1.ReasonPreempted, v1alpha1.ReasonRestoring, v1alpha1.ReasonNoDisjointPath,
-	v1alpha1.ReasonSearchLimitReached, v1alpha1.ReasonInvalidSpec, v1alpha1.ReasonTopologyNotFound, v1alpha1.ReasonTopologyInvalid,
-	v1alpha1.ReasonPriceTooHigh, v1alpha1.ReasonTerminating,
-}
+var knownReasons = slices.DeleteFunc(pathcomp.Reasons(), func(r string) bool { return r == v1alpha1.ReasonUnprotected })
 
 func describe(name, help string, labels ...string) *prometheus.Desc {
 	return prometheus.NewDesc("trunkline_"+name, help, append([]string{"topology"}, labels...), nil)
@@ -65,11 +60,11 @@ type metrics struct {
 	mu         sync.Mutex
 	measured   map[string][]prometheus.Metric // by topology
 	measuredAt map[string]time.Time
-	requests   map[standing]int
+	requests   map[requestLabels]int
 }
 
-// standing is what a request is counted under. A bound one has no reason.
-type standing struct{ topology, reason string }
+// requestLabels is what a request is counted under. A bound one has no reason.
+type requestLabels struct{ topology, reason string }
 
 // The events of trunkline_lsp_changes_total.
 const (
@@ -89,7 +84,7 @@ func newMetrics(ctx context.Context, mgr ctrl.Manager) (*metrics, error) {
 		lsps: prometheus.NewCounterVec(prometheus.CounterOpts{
 			Name: "trunkline_lsp_changes_total", Help: "LSPs that were bound, moved to another path, or lost their path.",
 		}, []string{"topology", "change"}),
-		measured: map[string][]prometheus.Metric{}, measuredAt: map[string]time.Time{}, requests: map[standing]int{},
+		measured: map[string][]prometheus.Metric{}, measuredAt: map[string]time.Time{}, requests: map[requestLabels]int{},
 	}
 	informer, err := mgr.GetCache().GetInformer(ctx, &v1alpha1.LSPRequest{})
 	if err != nil {
@@ -126,7 +121,7 @@ func (m *metrics) recount(before, after any) {
 		if !ok {
 			continue
 		}
-		s := standing{topology: r.Spec.Topology}
+		s := requestLabels{topology: r.Spec.Topology}
 		if r.Status.Phase != v1alpha1.PhaseBound {
 			s.reason = otherReason
 			if ready := meta.FindStatusCondition(r.Status.Conditions, v1alpha1.ConditionReady); ready != nil && slices.Contains(knownReasons, ready.Reason) {
@@ -187,9 +182,9 @@ func (m *metrics) gauges() (all []prometheus.Metric) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	for topology, measured := range m.measured {
-		all = append(append(all, measured...), gauge(boundDesc, float64(m.requests[standing{topology, ""}]), topology))
+		all = append(append(all, measured...), gauge(boundDesc, float64(m.requests[requestLabels{topology, ""}]), topology))
 		for _, reason := range append([]string{otherReason}, knownReasons...) {
-			all = append(all, gauge(waitingDesc, float64(m.requests[standing{topology, reason}]), topology, reason))
+			all = append(all, gauge(waitingDesc, float64(m.requests[requestLabels{topology, reason}]), topology, reason))
 		}
 	}
 	waiting := 0
@@ -258,13 +253,13 @@ func (w *worker) measure() {
 		total(reservedDesc, reserved)
 		orphans, uncounted := w.domain.Orphans()
 		measured = append(measured, gauge(orphansDesc, float64(orphans), w.name), gauge(uncountedDesc, float64(uncounted), w.name))
-		router := w.domain.Engine().Router()
-		if p := router.Preallocation(); p != nil {
+		books := w.domain.Engine().Computer().Books
+		if p := books.Solved; p != nil {
 			total(demandDesc, p.Demand)
 			total(carriedDesc, p.Carried)
 			measured = append(measured, gauge(gapDesc, p.Gap, w.name))
 		}
-		measured = append(measured, measureLinks(w.name, router.Network().Graph, router.Used())...)
+		measured = append(measured, measureLinks(w.name, w.domain.Graph(), books.Ledger.Used())...)
 	}
 	w.metrics.set(w.name, measured)
 }

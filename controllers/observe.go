@@ -11,8 +11,8 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/engine"
-	"github.com/trunkline-te/trunkline/internal/manifest"
 	"github.com/trunkline-te/trunkline/internal/publish"
 )
 
@@ -57,7 +57,8 @@ func (w *worker) observe(ctx context.Context) error {
 		delete(in.requests, id)
 	}
 	// Before another writer's work is undone as a forgery, the Topology must say that it is not another shard's.
-	if in.topology = w.gate.Intruded(); in.topology {
+	in.topology = w.gate.Intruded()
+	if in.topology {
 		if err := w.observeConfig(ctx, &in); err != nil {
 			return err
 		}
@@ -96,15 +97,16 @@ func (w *worker) observeConfig(ctx context.Context, in *inbox) error {
 			return fmt.Errorf("reading the Topology: %w", err)
 		}
 		if t != nil && !w.Selector.Matches(labels.Set(t.Labels)) {
-			w.tenure, in.topology = tenure{topology: t}, false
+			w.term, in.topology = term{topology: t}, false
 			w.listFailures.record(w.name, nil) // another shard's topology is no longer listed
 			return nil
 		}
-		if err := w.checkTenure(ctx, t); err != nil {
+		if err := w.checkTerm(ctx, t); err != nil {
 			return err
 		}
 		w.stamped = w.stamped && t != nil
-		if w.topology = t; w.domain == nil {
+		w.topology = t
+		if w.domain == nil {
 			if err := w.load(ctx); err != nil {
 				return err
 			}
@@ -121,7 +123,8 @@ func (w *worker) observeConfig(ctx context.Context, in *inbox) error {
 		return err
 	}
 	w.gate.SetGraph(w.domain.Graph())
-	if w.lastEdit = w.Clock.Now(); w.firstEdit.IsZero() {
+	w.lastEdit = w.Clock.Now()
+	if w.firstEdit.IsZero() {
 		w.firstEdit = w.lastEdit
 	}
 	w.edits++
@@ -165,23 +168,23 @@ func (w *worker) observeRequest(ctx context.Context, id engine.ID, s sighting) e
 
 // accept takes in a version of a request, unless a later one is known.
 func (w *worker) accept(obj *v1alpha1.LSPRequest) {
-	known := w.gate.Current(manifest.ID(obj))
-	if !w.gate.Observe(obj) {
+	known := w.gate.Current(convert.ID(obj))
+	current := w.gate.Observe(obj)
+	if !current {
 		return
 	}
 	if known != nil && known.UID != obj.UID {
-		w.releaseColor(manifest.ID(obj))
+		w.programmer.Deleted(convert.ID(obj))
 	}
 	w.domain.Observe(obj)
-	w.noteLanded(manifest.ID(obj))
+	w.programmer.Stored(convert.ID(obj))
 }
 
 func (w *worker) forget(id engine.ID) {
 	w.gate.Forget(id)
 	w.domain.ReleaseOrphansOf(id)
 	w.domain.Forget(id)
-	w.releaseColor(id)
-	w.noteLanded(id)
+	w.programmer.Deleted(id)
 	delete(w.unseen, id)
 }
 

@@ -47,7 +47,7 @@ func (o PCEPOptions) Validate() error {
 	if _, err := o.session(); err != nil || o.Service == "" {
 		return err
 	}
-	_, err := o.beacon()
+	_, err := o.leaderEndpoint()
 	return err
 }
 
@@ -101,7 +101,7 @@ func (o PCEPOptions) setUp(mgr ctrl.Manager, r *Reconciler) error {
 	if err != nil || o.Service == "" {
 		return err
 	}
-	b, err := o.beacon()
+	b, err := o.leaderEndpoint()
 	if err != nil {
 		return err
 	}

@@ -27,7 +27,7 @@ import (
 	"github.com/go-logr/logr"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
-	"github.com/trunkline-te/trunkline/internal/domain"
+	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/pcep/provision"
 )
 
@@ -75,7 +75,7 @@ func (r *Reconciler) SetupWithManager(ctx context.Context, mgr ctrl.Manager) err
 	if r.Selector == nil {
 		r.Selector = labels.Everything()
 	}
-	r.client, r.live = client.WithFieldOwner(mgr.GetClient(), domain.FieldManager), mgr.GetAPIReader()
+	r.client, r.live = client.WithFieldOwner(mgr.GetClient(), convert.FieldManager), mgr.GetAPIReader()
 	r.events = mgr.GetEventRecorder("trunkline")
 	r.identity, r.workers = strings.ToLower(rand.Text()[:10]), map[string]*worker{}
 

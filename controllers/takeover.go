@@ -8,14 +8,16 @@ import (
 	"time"
 
 	apierrors "k8s.io/apimachinery/pkg/api/errors"
+	"k8s.io/apimachinery/pkg/api/meta"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 	"sigs.k8s.io/controller-runtime/pkg/log"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/domain"
 	"github.com/trunkline-te/trunkline/internal/engine"
-	"github.com/trunkline-te/trunkline/internal/manifest"
 	"github.com/trunkline-te/trunkline/internal/publish"
+	"github.com/trunkline-te/trunkline/internal/southbound"
 )
 
 const (
@@ -26,20 +28,21 @@ const (
 
 var errContested = errors.New("another controller keeps taking the topology over; use --leader-elect, and selectors that do not overlap")
 
-// checkTenure ends the tenure if, going by the Topology just read, another
+// checkTerm ends the term if, going by the Topology just read, another
 // controller may have served since the last reading.
-func (w *worker) checkTenure(ctx context.Context, t *v1alpha1.Topology) error {
+func (w *worker) checkTerm(ctx context.Context, t *v1alpha1.Topology) error {
 	now := w.Clock.Now()
 	switch {
 	case w.domain == nil || t == nil:
 	case w.stampedByAnother(w.topology, t):
 		log.FromContext(ctx).Info("Another controller has served the topology; starting over from the statuses", "stamp", t.Status.Stamp)
 		w.contested, w.oustedAt = now.Sub(w.oustedAt) < contestPause, now
-		if w.tenure = (tenure{}); w.Fleet != nil {
+		w.term = term{}
+		if w.Fleet != nil {
 			w.Fleet.Forget(w.name)
 		}
 	case w.topology != nil && w.topology.UID != t.UID: // any stamp went with the old object
-		w.tenure = tenure{}
+		w.term = term{}
 	}
 	if w.contested && now.Sub(w.oustedAt) < contestPause {
 		return errContested
@@ -47,17 +50,19 @@ func (w *worker) checkTenure(ctx context.Context, t *v1alpha1.Topology) error {
 	return nil
 }
 
-// load starts a tenure from a consistent read of the topology's requests. The
+// load starts a term from a consistent read of the topology's requests. The
 // cache will not do: it may lack the last writes of the previous leader.
 func (w *worker) load(ctx context.Context) (err error) {
 	w.domain, w.gate, w.unseen = domain.New(w.name), publish.NewGate(w.identity), map[engine.ID]struct{}{}
-	w.gate.SetAmendment(w.amend)
-	w.domain.SetDepths(w.depths)
+	w.programmer = southbound.NewProgrammer(w.name, w.Fleet, w.domain, w.gate, w.depths)
 	defer func() {
 		if err != nil {
-			w.tenure = tenure{}
+			w.term = term{}
 		}
 	}()
+	if err := w.domain.SetDepths(w.depths); err != nil {
+		return err
+	}
 	w.predecessor = w.topology != nil && (w.topology.Status.Stamp != "" || w.topology.Status.ObservedGeneration > 0)
 	requests, version, err := w.listRequests(ctx)
 	w.listFailures.record(w.name, err)
@@ -69,13 +74,13 @@ func (w *worker) load(ctx context.Context) (err error) {
 			return err
 		}
 		w.accept(obj)
-		w.unseen[manifest.ID(obj)] = struct{}{}
+		w.unseen[convert.ID(obj)] = struct{}{}
 		w.predecessor = w.predecessor || obj.Status.Phase != ""
 	}
 	w.loadedAt = version
 	w.confirm = w.Clock.Now().Add(confirmAfter)
-	w.domain.Answers() // those of a Domain that has not been given its Topology yet
-	w.gate.Intruded()  // by the predecessors
+	w.domain.Outcomes() // those of a Domain that has not been given its Topology yet
+	w.gate.Intruded()   // by the predecessors
 	return nil
 }
 
@@ -143,6 +148,17 @@ func (w *worker) takeOver(ctx context.Context) error {
 	bound, pending, _ := w.domain.Engine().Totals()
 	log.FromContext(ctx).Info("Took the topology over", "bound", bound, "pending", pending)
 	return nil
+}
+
+// mayHaveBeenTooDeep lists the LSPs that an earlier leader may have been moving
+// for a maximum SID depth that this one has yet to hear of.
+func (w *worker) mayHaveBeenTooDeep() (ids []engine.ID) {
+	for id, obj := range w.domain.Requests() {
+		if w.predecessor && obj.Status.Color != 0 && meta.IsStatusConditionFalse(obj.Status.Conditions, v1alpha1.ConditionProgrammed) {
+			ids = append(ids, id)
+		}
+	}
+	return ids
 }
 
 // stampTopology comes before the first binding, so a Topology without a stamp

@@ -15,9 +15,8 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/source"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
-	"github.com/trunkline-te/trunkline/internal/domain"
+	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/engine"
-	"github.com/trunkline-te/trunkline/internal/manifest"
 )
 
 // inbox is what has happened to a topology since its last turn. Reconciler.mu guards it.
@@ -105,7 +104,7 @@ func (r *Reconciler) requestChanged(old, now *v1alpha1.LSPRequest) {
 		if in.requests == nil {
 			in.requests = map[engine.ID]sighting{}
 		}
-		in.requests[manifest.ID(s.obj)] = s
+		in.requests[convert.ID(s.obj)] = s
 	})
 }
 
@@ -141,7 +140,7 @@ func namespaceMetadata() *metav1.PartialObjectMetadata {
 func slim(obj *v1alpha1.LSPRequest) *v1alpha1.LSPRequest {
 	obj.Annotations = nil
 	obj.ManagedFields = append([]metav1.ManagedFieldsEntry(nil), slices.DeleteFunc(obj.ManagedFields, func(entry metav1.ManagedFieldsEntry) bool {
-		return !domain.IsForeignBinding(entry)
+		return !convert.IsForeignBinding(entry)
 	})...)
 	return obj
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/trunkline-te/trunkline/internal/domain"
 	"github.com/trunkline-te/trunkline/internal/engine"
 	"github.com/trunkline-te/trunkline/internal/publish"
+	"github.com/trunkline-te/trunkline/internal/southbound"
 )
 
 const (
@@ -37,17 +38,18 @@ type worker struct {
 	eventCap flowcontrol.PassiveRateLimiter
 	// depths holds the maximum SID depth that each router last announced.
 	depths map[netip.Addr]int
-	// oustedAt is when another's stamp last ended a tenure, and contested that it came soon after the one before.
+	// oustedAt is when another's stamp last ended a term, and contested that it came soon after the one before.
 	oustedAt  time.Time
 	contested bool
-	tenure
+	term
 }
 
-// tenure is all that a worker forgets when it has to start over.
-type tenure struct {
-	topology *v1alpha1.Topology // nil if there is none
-	domain   *domain.Domain     // nil until loaded, and for a topology of another shard
-	gate     *publish.Gate
+// term is one unbroken spell of serving a topology. It holds all that a worker forgets when it has to start over.
+type term struct {
+	topology   *v1alpha1.Topology // nil if there is none
+	domain     *domain.Domain     // nil until loaded, and for a topology of another shard
+	gate       *publish.Gate
+	programmer *southbound.Programmer
 
 	loadedAt string                 // the resourceVersion of the consistent read
 	unseen   map[engine.ID]struct{} // read directly, and yet to appear in the watch
@@ -65,18 +67,19 @@ type tenure struct {
 	wakeAt              time.Time
 	aheadOfCache        map[types.UID]*v1alpha1.TrafficProfile // as last written
 
-	programming
+	programmed types.UID // of the Topology that the fleet has the tunnels of
+	orphansDue time.Time // when a grace period next ends
 }
 
 func newWorker(r *Reconciler, name string) *worker {
 	return &worker{
-		Reconciler: r, name: name, inbox: inbox{topology: true}, writers: make(chan struct{}, parallelWrites),
+		Reconciler: r, name: name, inbox: inbox{topology: true}, depths: map[netip.Addr]int{}, writers: make(chan struct{}, parallelWrites),
 		eventCap: flowcontrol.NewTokenBucketPassiveRateLimiter(eventsPerSecond, eventBurst),
 	}
 }
 
 func (w *worker) reset() {
-	w.tenure = tenure{}
+	w.term = term{}
 	w.rereadTopology()
 }
 
@@ -92,9 +95,9 @@ func (w *worker) obsolete() bool {
 	return w.topology == nil && w.domain != nil && w.domain.Empty() && w.gate.Out() == 0
 }
 
-// wake asks for another turn no later than at.
+// wake asks for another turn no later than at, unless that is zero.
 func (w *worker) wake(at time.Time) {
-	if w.wakeAt.IsZero() || at.Before(w.wakeAt) {
+	if !at.IsZero() && (w.wakeAt.IsZero() || at.Before(w.wakeAt)) {
 		w.wakeAt = at
 	}
 }
@@ -107,9 +110,9 @@ func (w *worker) turn(ctx context.Context) (time.Duration, error) {
 		w.measure()
 		return 0, err
 	}
-	w.hearRouters()
-	err := errors.Join(w.confirmOwnership(ctx), w.decide(ctx))
-	if w.publish(ctx) && err == nil && w.atRest() {
+	err := errors.Join(w.hearRouters(), w.confirmOwnership(ctx), w.decide(ctx))
+	quiet := w.publish(ctx)
+	if quiet && err == nil && w.atRest() {
 		err = w.summarize(ctx)
 	}
 	if w.domain.Live() && !w.domain.Engine().SolveDue() {
@@ -148,7 +151,8 @@ func (w *worker) decide(ctx context.Context) error {
 	if w.gate.Backlog() < backlogLimit || w.gate.Out() == 0 {
 		// Only the reoptimization waits for a claim, so one that fails holds nothing else up.
 		err := w.claimMoves(ctx)
-		if w.domain.Step(stepsPerTurn); !e.AtRest() && err == nil {
+		w.domain.Step(stepsPerTurn)
+		if !e.AtRest() && err == nil {
 			w.queue.Add(w.name)
 		}
 		return err
@@ -158,7 +162,7 @@ func (w *worker) decide(ctx context.Context) error {
 
 func (w *worker) solve(ctx context.Context) error {
 	e, began := w.domain.Engine(), w.Clock.Now()
-	preallocates := e.Router().Network().Policy.Preallocates()
+	preallocates := e.Computer().Books.Kind.Preallocates
 	if at := w.lastEdit.Add(solvePause); preallocates && began.Before(at) && began.Sub(w.firstEdit) < solvePatience {
 		w.wake(at)
 		return nil
@@ -173,7 +177,8 @@ func (w *worker) solve(ctx context.Context) error {
 		w.mu.Unlock()
 	}
 	err := w.domain.Solve(solving)
-	if w.abandoned = errors.Is(err, context.Canceled); w.abandoned {
+	w.abandoned = errors.Is(err, context.Canceled)
+	if w.abandoned {
 		return nil
 	}
 	if err != nil {
@@ -181,10 +186,11 @@ func (w *worker) solve(ctx context.Context) error {
 		w.events.Eventf(w.topology, nil, warning, v1alpha1.ReasonSolveFailed, "Solve", "%v", err)
 		return fmt.Errorf("solving the preallocation: %w", err)
 	}
-	if w.firstEdit = (time.Time{}); preallocates {
+	w.firstEdit = time.Time{}
+	if preallocates {
 		w.metrics.solveSeconds.WithLabelValues(w.name).Observe(w.Clock.Since(began).Seconds())
-		log.FromContext(ctx).Info("Solved the preallocation", "classes", len(e.Router().Classes()),
-			"gap", e.Router().Preallocation().Gap, "took", w.Clock.Since(began).String())
+		log.FromContext(ctx).Info("Solved the preallocation", "classes", len(e.Computer().Books.Classes),
+			"gap", e.Computer().Books.Solved.Gap, "took", w.Clock.Since(began).String())
 	}
 	return nil
 }

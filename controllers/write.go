@@ -10,7 +10,7 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/log"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
-	"github.com/trunkline-te/trunkline/internal/manifest"
+	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/publish"
 )
 
@@ -32,18 +32,16 @@ type result struct {
 	latest *v1alpha1.LSPRequest
 }
 
-// publish hands the domain's answers to the gate and sends the writes that it
+// publish hands the domain's outcomes to the gate and sends the writes that it
 // lets out. It reports whether nothing is left to write.
 func (w *worker) publish(ctx context.Context) (quiet bool) {
-	for _, a := range w.domain.Answers() {
+	for _, a := range w.domain.Outcomes() {
 		w.gate.Want(a)
 		w.summaryDue = true
 	}
 	w.program()
 	batch := w.gate.Next(w.Clock.Now(), writeWindow, w.atRest())
-	if !batch.RetryAt.IsZero() {
-		w.wake(batch.RetryAt)
-	}
+	w.wake(batch.RetryAt)
 	for _, write := range batch.Writes {
 		res := result{gate: w.gate, write: write}
 		go func() {
@@ -80,9 +78,10 @@ func (r *Reconciler) send(ctx context.Context, write *publish.Write) (*v1alpha1.
 func (r *Reconciler) updateStatus(ctx context.Context, obj client.Object) error {
 	left := writeTimeout
 	if r.Lease != nil {
-		if left = min(left, r.Lease.Remaining()); left <= 0 {
-			return errLeaseLapsed
-		}
+		left = min(left, r.Lease.Remaining())
+	}
+	if left <= 0 {
+		return errLeaseLapsed
 	}
 	ctx, cancel := context.WithTimeout(ctx, left)
 	defer cancel()
@@ -98,7 +97,7 @@ func (w *worker) finishWrite(ctx context.Context, res result) {
 	refused := apierrors.IsInvalid(err) || apierrors.IsForbidden(err) || apierrors.IsBadRequest(err) ||
 		apierrors.IsRequestEntityTooLargeError(err) || errors.Is(err, errNoChange)
 	w.gate.Done(res.write, err, refused, w.Clock.Now())
-	id := manifest.ID(before)
+	id := convert.ID(before)
 	if known := w.gate.Current(id); known == nil || known.UID != before.UID {
 		return
 	}

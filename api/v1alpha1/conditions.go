@@ -17,32 +17,10 @@ const (
 	ConditionMinimumsMet = "MinimumsMet"
 )
 
-// Reasons that any kind may give.
+// Reasons that an LSPRequest gives, beside those for a refusal.
 const (
-	ReasonInvalidSpec      = "InvalidSpec"
-	ReasonTopologyNotFound = "TopologyNotFound"
-	ReasonTopologyInvalid  = "TopologyInvalid"
-)
-
-// Reasons that an LSPRequest gives.
-const (
-	ReasonBound                = "Bound"
-	ReasonInsufficientCapacity = "InsufficientCapacity"
-	ReasonProfileExhausted     = "ProfileExhausted"
-	ReasonPriceTooHigh         = "PriceTooHigh"
-	ReasonDelayUnreachable     = "DelayUnreachable"
-	ReasonNoRoute              = "NoRoute"
-	ReasonUnknownNode          = "UnknownNode"
-	ReasonClassNotFound        = "ClassNotFound"
-	ReasonWaitingForProfile    = "WaitingForProfile"
-	ReasonForbidden            = "Forbidden"
-	ReasonTerminating          = "Terminating"
-	ReasonPreempted            = "Preempted"
-	ReasonRestoring            = "Restoring"
-	ReasonNoDisjointPath       = "NoDisjointPath"
-	ReasonSearchLimitReached   = "SearchLimitReached"
-	ReasonUnprotected          = "Unprotected"
-	ReasonNoAlternativePath    = "NoAlternativePath"
+	ReasonBound             = "Bound"
+	ReasonNoAlternativePath = "NoAlternativePath"
 )
 
 // Reasons of the Programmed condition. It is true for the first two.

@@ -130,6 +130,44 @@ type LSPRequestSpec struct {
 	Color int64 `json:"color,omitempty"`
 }
 
+// AdmittedTerms are the parts of the spec as they stood when the LSP was bound.
+type AdmittedTerms struct {
+	// class is the class that the request named, if any.
+	// +optional
+	// +kubebuilder:validation:MaxLength=63
+	Class string `json:"class,omitempty"`
+
+	// setupPriority orders the LSP's restoration.
+	// +optional
+	// +kubebuilder:validation:Minimum=0
+	// +kubebuilder:validation:Maximum=7
+	SetupPriority *int32 `json:"setupPriority,omitempty"`
+
+	// holdPriority decides what may displace the LSP.
+	// +optional
+	// +kubebuilder:validation:Minimum=0
+	// +kubebuilder:validation:Maximum=7
+	HoldPriority *int32 `json:"holdPriority,omitempty"`
+
+	// maxDelay is the delay that the path is kept within.
+	// +optional
+	MaxDelay Duration `json:"maxDelay,omitempty"`
+
+	// maxHops is the length that the path is kept within.
+	// +optional
+	// +kubebuilder:validation:Minimum=1
+	// +kubebuilder:validation:Maximum=255
+	MaxHops int32 `json:"maxHops,omitempty"`
+
+	// affinity is the colors that the path is kept to.
+	// +optional
+	Affinity *Affinity `json:"affinity,omitempty"`
+
+	// protection is the kind of backup that the LSP is owed.
+	// +optional
+	Protection Protection `json:"protection,omitempty"`
+}
+
 // Protection is the kind of failure that a backup path must survive.
 //
 // +kubebuilder:validation:Enum=None;Link;Node;SRLG

@@ -1,18 +1,5 @@
 package v1alpha1
 
-// Admission decides which links a request may use.
-//
-// +kubebuilder:validation:Enum=Profile;SelfProfile;Capacity;Priced
-type Admission string
-
-// The admissions.
-const (
-	AdmissionProfile     Admission = "Profile"
-	AdmissionSelfProfile Admission = "SelfProfile"
-	AdmissionCapacity    Admission = "Capacity"
-	AdmissionPriced      Admission = "Priced"
-)
-
 // Unallocated says what becomes of capacity that no class was given.
 //
 // +kubebuilder:validation:Enum=Shared;Idle

@@ -7,10 +7,10 @@ import (
 	"slices"
 	"time"
 
-	"github.com/trunkline-te/trunkline/internal/engine"
 	"github.com/trunkline-te/trunkline/internal/network"
 	"github.com/trunkline-te/trunkline/internal/routing"
 	"github.com/trunkline-te/trunkline/internal/search"
+	"github.com/trunkline-te/trunkline/internal/ted"
 )
 
 // benchCache fills rf6461 until calls are refused, and then times arrivals
@@ -31,8 +31,8 @@ func benchCache(context.Context) error {
 
 func compareCache(in *instance, name string) error {
 	const timedCalls = 1000
-	g, lots := in.net.Graph, rand.New(rand.NewPCG(1, 1))
-	heaviest := slices.SortedStableFunc(slices.Values(in.classes), func(a, b engine.Class) int { return int(b.Bandwidth - a.Bandwidth) })
+	g, random := in.net.Graph, rand.New(rand.NewPCG(1, 1))
+	heaviest := slices.SortedStableFunc(slices.Values(in.classes), func(a, b ted.Class) int { return int(b.Bandwidth - a.Bandwidth) })
 	var pairs []routing.Pair
 	for _, c := range heaviest[:64] {
 		pairs = append(pairs, routing.Pair{Ingress: c.Ingress, Egress: c.Egress, Weight: 1})
@@ -55,7 +55,7 @@ func compareCache(in *instance, name string) error {
 	var cached, fresh time.Duration
 	refused, usable := 0, make([]bool, g.NumArcs())
 	for n := 0; n < timedCalls; {
-		class := in.classes[lots.IntN(len(in.classes))]
+		class := in.classes[random.IntN(len(in.classes))]
 		c := call{bandwidth: class.Bandwidth}
 		for a, free := range view.Free {
 			usable[a] = free >= c.bandwidth
@@ -73,7 +73,7 @@ func compareCache(in *instance, name string) error {
 			if !slices.Equal(path, c.path) {
 				return fmt.Errorf("%s chose %v from its cache, and %v without", name, c.path, path)
 			}
-			i := lots.IntN(len(held))
+			i := random.IntN(len(held))
 			take(held[i], -1)
 			held = slices.Delete(held, i, i+1)
 		}

@@ -47,9 +47,9 @@ func withLab(ctx context.Context, requests int, work func(*lab) error) (err erro
 	for _, p := range in.Profiles {
 		objects = append(objects, p)
 	}
-	g, lots := in.net.Graph, rand.New(rand.NewPCG(1, 1))
+	g, random := in.net.Graph, rand.New(rand.NewPCG(1, 1))
 	for i := range requests {
-		c := in.classes[lots.IntN(len(in.classes))]
+		c := in.classes[random.IntN(len(in.classes))]
 		l.requests = append(l.requests, &v1alpha1.LSPRequest{
 			ObjectMeta: metav1.ObjectMeta{Namespace: "default", Name: fmt.Sprintf("r%06d", i)},
 			Spec:       v1alpha1.LSPRequestSpec{Topology: in.Topology.Name, Ingress: g.Nodes[c.Ingress].Name, Egress: g.Nodes[c.Egress].Name, Bandwidth: "1M"},

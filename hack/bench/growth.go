@@ -34,20 +34,14 @@ func benchGrowth(ctx context.Context) error {
 }
 
 func grow(ctx context.Context, in *instance, n int, bandwidth int64) (took time.Duration, megabytes float64, pending int, err error) {
-	e, g, lots := engine.New(), in.net.Graph, rand.New(rand.NewPCG(1, 1))
+	e, random := engine.New(), rand.New(rand.NewPCG(1, 1))
 	if err := e.Configure(in.net, in.classes, ""); err != nil {
 		return 0, 0, 0, err
 	}
 	if err := e.Settle(ctx); err != nil {
 		return 0, 0, 0, err
 	}
-	id := func(i int) engine.ID { return engine.ID{Namespace: "default", Name: fmt.Sprint("r", i)} }
-	put := func(i int) {
-		c := in.classes[lots.IntN(len(in.classes))]
-		e.Put(engine.Request{ID: id(i), Created: time.Unix(int64(i), 0), Terms: engine.Terms{
-			Ingress: g.Nodes[c.Ingress].Name, Egress: g.Nodes[c.Egress].Name, Bandwidth: bandwidth, Setup: 7, Hold: 7,
-		}})
-	}
+	put := func(i int) { e.Put(in.request(i, random, bandwidth)) }
 	before := heapMegabytes()
 	took = timed(func() {
 		for i := range n {
@@ -55,17 +49,28 @@ func grow(ctx context.Context, in *instance, n int, bandwidth int64) (took time.
 		}
 		err = e.Settle(ctx)
 		for i := 0; i < n/10 && err == nil; i++ {
-			e.Delete(id(10 * i))
-			if put(n + i); i%10 == 9 {
-				e.Changes()
+			e.Delete(requestID(10 * i))
+			put(n + i)
+			if i%10 == 9 {
+				e.Outcomes()
 				err = e.Settle(ctx)
 			}
 		}
 	})
-	e.Changes()
+	e.Outcomes()
 	megabytes = heapMegabytes() - before
 	_, pending, _ = e.Totals()
 	return took, megabytes, pending, err
+}
+
+func requestID(i int) engine.ID { return engine.ID{Namespace: "default", Name: fmt.Sprint("r", i)} }
+
+// request draws the i-th request, between the ends of a random class.
+func (in *instance) request(i int, random *rand.Rand, bandwidth int64) engine.Request {
+	c, nodes := in.classes[random.IntN(len(in.classes))], in.net.Graph.Nodes
+	return engine.Request{ID: requestID(i), Created: time.Unix(int64(i), 0), Spec: engine.Spec{
+		Ingress: nodes[c.Ingress].Name, Egress: nodes[c.Egress].Name, Bandwidth: bandwidth, Setup: 7, Hold: 7,
+	}}
 }
 
 func heapMegabytes() float64 {

@@ -18,9 +18,9 @@ import (
 	"github.com/go-logr/logr"
 	"sigs.k8s.io/controller-runtime/pkg/log"
 
-	"github.com/trunkline-te/trunkline/internal/engine"
+	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/importer"
-	"github.com/trunkline-te/trunkline/internal/manifest"
+	"github.com/trunkline-te/trunkline/internal/ted"
 	"github.com/trunkline-te/trunkline/internal/textfile"
 )
 
@@ -36,6 +36,7 @@ var rows = []row{
 	{"cache", "MIRA and M-MDWCRA beside recomputing every pair", benchCache},
 	{"minhop", "A Profile/MinHop decision beside gonum's Dijkstra", benchMinHop},
 	{"growth", "The engine with ten times the requests", benchGrowth},
+	{"linkchange", "One link's failure among 5,000 and 50,000 LSPs", benchLinkChange},
 	{"bind", "Binding beside a bare client that writes the same statuses", benchBind},
 	{"scale", "50,000 LSPs on one topology", benchScale},
 }
@@ -92,8 +93,8 @@ func repetitaFiles(name string) (graph, demands string, err error) {
 // instance is a REPETITA network, as manifests and as engine values.
 type instance struct {
 	*importer.Result
-	net     *engine.Network
-	classes []engine.Class
+	net     *ted.Network
+	classes []ted.Class
 }
 
 func load(name string, scale int64) (*instance, error) {
@@ -113,11 +114,11 @@ func load(name string, scale int64) (*instance, error) {
 	if err != nil {
 		return nil, err
 	}
-	net, faults := manifest.Network(result.Topology)
+	net, faults := convert.Network(result.Topology)
 	if len(faults) > 0 {
 		return nil, faults.ToAggregate()
 	}
-	return &instance{result, net, manifest.NewClasses(net.Graph, result.Profiles).All}, nil
+	return &instance{result, net, convert.NewClasses(net.Graph, result.Profiles).All}, nil
 }
 
 func timed(work func()) time.Duration {

@@ -28,12 +28,12 @@ func benchWarm(ctx context.Context) error {
 			if err != nil {
 				return err
 			}
-			solver, lots := new(prealloc.Solver), rand.New(rand.NewPCG(1, 1))
+			solver, random := new(prealloc.Solver), rand.New(rand.NewPCG(1, 1))
 			fmt.Printf("  %-8s at scale %d:", name, scale)
 			for i := range changes {
 				c := &changes[i]
 				for range trials {
-					ratio, err := warmBesideCold(ctx, solver, problem, c.apply, lots)
+					ratio, err := warmBesideCold(ctx, solver, problem, c.apply, random)
 					if err != nil {
 						return fmt.Errorf("%s at scale %d, %s: %w", name, scale, c.title, err)
 					}
@@ -50,11 +50,11 @@ func benchWarm(ctx context.Context) error {
 	return nil
 }
 
-func warmBesideCold(ctx context.Context, solver *prealloc.Solver, before prealloc.Problem, apply change, lots *rand.Rand) (float64, error) {
+func warmBesideCold(ctx context.Context, solver *prealloc.Solver, before prealloc.Problem, apply change, random *rand.Rand) (float64, error) {
 	if _, err := solver.Solve(ctx, before); err != nil {
 		return 0, err
 	}
-	after, err := apply(before, lots)
+	after, err := apply(before, random)
 	if err != nil {
 		return 0, err
 	}
@@ -71,9 +71,9 @@ func warmBesideCold(ctx context.Context, solver *prealloc.Solver, before preallo
 
 // failLink takes down both directions between two neighbours, in a new graph as
 // the engine would have it.
-func failLink(p prealloc.Problem, lots *rand.Rand) (_ prealloc.Problem, err error) {
+func failLink(p prealloc.Problem, random *rand.Rand) (_ prealloc.Problem, err error) {
 	links := slices.Clone(p.Graph.Links)
-	failed := links[lots.IntN(len(links))]
+	failed := links[random.IntN(len(links))]
 	for i, l := range links {
 		if l.From == failed.From && l.To == failed.To || l.From == failed.To && l.To == failed.From {
 			links[i].State = network.Down
@@ -92,26 +92,26 @@ func failLink(p prealloc.Problem, lots *rand.Rand) (_ prealloc.Problem, err erro
 }
 
 // resizeClasses gives each class that it picks from half to one and a half times its bandwidth.
-func resizeClasses(p prealloc.Problem, lots *rand.Rand) (prealloc.Problem, error) {
+func resizeClasses(p prealloc.Problem, random *rand.Rand) (prealloc.Problem, error) {
 	p.Classes = slices.Clone(p.Classes)
-	for _, i := range lots.Perm(len(p.Classes))[:len(p.Classes)/100] {
-		p.Classes[i].Bandwidth = int64(float64(p.Classes[i].Bandwidth) * (0.5 + lots.Float64()))
+	for _, i := range random.Perm(len(p.Classes))[:len(p.Classes)/100] {
+		p.Classes[i].Bandwidth = int64(float64(p.Classes[i].Bandwidth) * (0.5 + random.Float64()))
 	}
 	return p, nil
 }
 
-func removeClasses(p prealloc.Problem, lots *rand.Rand) (prealloc.Problem, error) {
-	p.Classes = slices.DeleteFunc(slices.Clone(p.Classes), func(prealloc.Class) bool { return lots.IntN(100) == 0 })
+func removeClasses(p prealloc.Problem, random *rand.Rand) (prealloc.Problem, error) {
+	p.Classes = slices.DeleteFunc(slices.Clone(p.Classes), func(prealloc.Class) bool { return random.IntN(100) == 0 })
 	return p, nil
 }
 
 // addClasses gives some pairs of nodes a further class, as large as one between others.
-func addClasses(p prealloc.Problem, lots *rand.Rand) (prealloc.Problem, error) {
+func addClasses(p prealloc.Problem, random *rand.Rand) (prealloc.Problem, error) {
 	old := p.Classes
 	p.Classes = slices.Clone(old)
-	for _, i := range lots.Perm(len(old))[:len(old)/100] {
+	for _, i := range random.Perm(len(old))[:len(old)/100] {
 		added := old[i]
-		added.Bandwidth = old[lots.IntN(len(old))].Bandwidth
+		added.Bandwidth = old[random.IntN(len(old))].Bandwidth
 		p.Classes = slices.Insert(p.Classes, i, added)
 	}
 	return p, nil

@@ -12,7 +12,7 @@ import (
 	"os"
 	"os/signal"
 
-	"github.com/trunkline-te/trunkline/internal/engine"
+	"github.com/trunkline-te/trunkline/internal/admission"
 	"github.com/trunkline-te/trunkline/internal/sim"
 )
 
@@ -66,11 +66,11 @@ func compare(ctx context.Context, rivals string, tuning, onlyRivals bool) error 
 		if onlyRivals {
 			continue
 		}
-		priced, err := race(ctx, s, finalCalls, scheme(engine.ByPrice, "Auto"))
+		priced, err := race(ctx, s, finalCalls, scheme(admission.Priced, "Auto"))
 		if err != nil {
 			return err
 		}
-		minHop, err := race(ctx, s, finalCalls, scheme(engine.ByCapacity, "MinHop"))
+		minHop, err := race(ctx, s, finalCalls, scheme(admission.Capacity, "MinHop"))
 		if err != nil {
 			return err
 		}

@@ -5,9 +5,10 @@ import (
 	"context"
 	"slices"
 
-	"github.com/trunkline-te/trunkline/internal/engine"
+	"github.com/trunkline-te/trunkline/internal/admission"
 	"github.com/trunkline-te/trunkline/internal/routing"
 	"github.com/trunkline-te/trunkline/internal/sim"
+	"github.com/trunkline-te/trunkline/internal/ted"
 )
 
 const (
@@ -23,22 +24,22 @@ type field struct {
 	Rival     sim.Result   // the best of the finalists on the full run
 }
 
-func scheme(admission engine.Admission, algorithm string) sim.Scheme {
-	return sim.Scheme{Policy: engine.Policy{Admission: admission, Algorithm: algorithm}}
+func scheme(kind, algorithm string) sim.Scheme {
+	return sim.Scheme{Policy: ted.Policy{Admission: kind, Algorithm: algorithm}}
 }
 
 // papers lists every algorithm under Capacity, PBR in its forms, and under Profile
 // the algorithms that Auto might pick.
 func papers() (schemes []sim.Scheme) {
 	for _, name := range routing.Names()[1:] {
-		schemes = append(schemes, scheme(engine.ByCapacity, name))
+		schemes = append(schemes, scheme(admission.Capacity, name))
 	}
 	for _, name := range []string{"MinHop", "MIRA", "M-MDWCRA", "FTAR", "DSP"} {
-		schemes = append(schemes, scheme(engine.ByProfile, name))
+		schemes = append(schemes, scheme(admission.Profile, name))
 	}
-	strict := scheme(engine.ByProfile, "MinHop")
+	strict := scheme(admission.Profile, "MinHop")
 	strict.Label, strict.Policy.Idle = "Profile/MinHop, Idle", true
-	return append(schemes, strict, scheme(engine.BySelfProfile, "MinHop"))
+	return append(schemes, strict, scheme(admission.SelfProfile, "MinHop"))
 }
 
 // race runs the schemes on the same calls, and returns their results, best first.

@@ -10,14 +10,14 @@ import (
 	"slices"
 	"time"
 
-	"github.com/trunkline-te/trunkline/internal/engine"
+	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/importer"
-	"github.com/trunkline-te/trunkline/internal/manifest"
 	"github.com/trunkline-te/trunkline/internal/network"
 	"github.com/trunkline-te/trunkline/internal/prealloc"
 	"github.com/trunkline-te/trunkline/internal/search"
 	"github.com/trunkline-te/trunkline/internal/sim"
 	"github.com/trunkline-te/trunkline/internal/sim/papernet"
+	"github.com/trunkline-te/trunkline/internal/ted"
 	"github.com/trunkline-te/trunkline/internal/textfile"
 )
 
@@ -55,10 +55,10 @@ func (t trial) scenario(ctx context.Context) (sim.Scenario, error) {
 	if err != nil {
 		return sim.Scenario{}, err
 	}
-	lots, calls := rand.New(rand.NewPCG(1, uint64(len(classes)))), int64(1000)
+	random, calls := rand.New(rand.NewPCG(1, uint64(len(classes)))), int64(1000)
 	if t.few {
-		lots.Shuffle(len(classes), func(i, j int) { classes[i], classes[j] = classes[j], classes[i] })
-		slices.SortStableFunc(classes, func(a, b engine.Class) int { return cmp.Compare(b.Bandwidth, a.Bandwidth) })
+		random.Shuffle(len(classes), func(i, j int) { classes[i], classes[j] = classes[j], classes[i] })
+		slices.SortStableFunc(classes, func(a, b ted.Class) int { return cmp.Compare(b.Bandwidth, a.Bandwidth) })
 		classes, calls = classes[:12], 400
 	}
 	most, err := saturation(ctx, g, classes)
@@ -72,7 +72,7 @@ func (t trial) scenario(ctx context.Context) (sim.Scenario, error) {
 	}
 	unit := total / calls / 2
 	s := sim.Scenario{
-		Network: &engine.Network{Graph: g}, Classes: classes, Load: t.load, Seed: 1,
+		Network: &ted.Network{Graph: g}, Classes: classes, Load: t.load, Seed: 1,
 		Mix: []sim.Kind{{Size: sim.Range[int64]{Min: unit, Max: 3 * unit, Step: unit}}},
 	}
 	if t.bounded {
@@ -80,12 +80,12 @@ func (t trial) scenario(ctx context.Context) (sim.Scenario, error) {
 		s.Mix[0].MaxDelay = sim.Range[time.Duration]{Min: least, Max: least * 13 / 10}
 	}
 	if t.wrong {
-		s.Profile = scaled(classes, func() float64 { return 0.5 + float64(lots.IntN(2)) })
+		s.Profile = scaled(classes, func() float64 { return 0.5 + float64(random.IntN(2)) })
 	}
 	return s, nil
 }
 
-func scaled(classes []engine.Class, factor func() float64) []engine.Class {
+func scaled(classes []ted.Class, factor func() float64) []ted.Class {
 	classes = slices.Clone(classes)
 	for j := range classes {
 		classes[j].Bandwidth = int64(float64(classes[j].Bandwidth) * factor())
@@ -94,7 +94,7 @@ func scaled(classes []engine.Class, factor func() float64) []engine.Class {
 }
 
 // saturation finds, by bisection, the largest factor by which all classes fit.
-func saturation(ctx context.Context, g *network.Graph, classes []engine.Class) (float64, error) {
+func saturation(ctx context.Context, g *network.Graph, classes []ted.Class) (float64, error) {
 	low, high := 0.0, 1024.0
 	for high-low > high/500 {
 		mid, problem := (low+high)/2, prealloc.Problem{Graph: g, Capacity: g.Capacity}
@@ -115,7 +115,7 @@ func saturation(ctx context.Context, g *network.Graph, classes []engine.Class) (
 }
 
 // farthest is the least delay bound that every class can meet.
-func farthest(g *network.Graph, classes []engine.Class) (delay time.Duration) {
+func farthest(g *network.Graph, classes []ted.Class) (delay time.Duration) {
 	s, q := search.New(g), search.Query{Usable: slices.Repeat([]bool{true}, g.NumArcs())}
 	for _, c := range classes {
 		q.From, q.To = c.Ingress, c.Egress
@@ -126,7 +126,7 @@ func farthest(g *network.Graph, classes []engine.Class) (delay time.Duration) {
 
 // read loads a network with a class for every pair. The papers' two have no demands
 // or delays, so they get equal demands, and the delays of a continent.
-func read(name string) (*network.Graph, []engine.Class, error) {
+func read(name string) (*network.Graph, []ted.Class, error) {
 	if name == "isp" || name == "ansnet" {
 		net, err := papernet.Load(name)
 		if err == nil {
@@ -150,9 +150,9 @@ func read(name string) (*network.Graph, []engine.Class, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	net, faults := manifest.Network(result.Topology)
+	net, faults := convert.Network(result.Topology)
 	if len(faults) > 0 {
 		return nil, nil, faults.ToAggregate()
 	}
-	return net.Graph, manifest.NewClasses(net.Graph, result.Profiles).All, nil
+	return net.Graph, convert.NewClasses(net.Graph, result.Profiles).All, nil
 }

@@ -80,9 +80,9 @@ type nsf struct {
 // findNSFs takes the first networks that have the pairs of table 1.
 func findNSFs(ctx context.Context) (found []nsf, err error) {
 	for seed := uint64(1); len(found) < nsfStandIns; seed++ {
-		lots := rand.New(rand.NewPCG(seed, 0))
-		net := papernet.Backbone(lots, 18, 30, 200*unit)
-		if net.Pairs = net.FitPairs(lots, nsfRoutes...); net.Pairs == nil {
+		random := rand.New(rand.NewPCG(seed, 0))
+		net := papernet.Backbone(random, 18, 30, 200*unit)
+		if net.Pairs = net.FitPairs(random, nsfRoutes...); net.Pairs == nil {
 			continue
 		}
 		full, err := fullLoad(ctx, net)

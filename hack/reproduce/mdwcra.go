@@ -43,12 +43,12 @@ var (
 	// appendixDelays is part 1 of appendix A, the one model that needs no figure.
 	appendixDelays = delayModel{
 		"Uniform", sim.Range[time.Duration]{Min: 150 * time.Millisecond, Max: 165 * time.Millisecond},
-		func(net *papernet.Net, lots *rand.Rand) (*papernet.Net, error) {
-			return net.With(func(l *network.LinkSpec) { l.Delay = time.Duration(lots.Int64N(50_001)) * time.Microsecond }), nil
+		func(net *papernet.Net, random *rand.Rand) (*papernet.Net, error) {
+			return net.With(func(l *network.LinkSpec) { l.Delay = time.Duration(random.Int64N(50_001)) * time.Microsecond }), nil
 		},
 	}
-	scatteredNodes = delayModel{"Scattered", fibreBounds, func(net *papernet.Net, lots *rand.Rand) (*papernet.Net, error) {
-		return net.Scatter(lots, usaWidth, usaHeight), nil
+	scatteredNodes = delayModel{"Scattered", fibreBounds, func(net *papernet.Net, random *rand.Rand) (*papernet.Net, error) {
+		return net.Scatter(random, usaWidth, usaHeight), nil
 	}}
 	laidOutNodes = delayModel{"Laid out", fibreBounds, func(net *papernet.Net, _ *rand.Rand) (*papernet.Net, error) {
 		return net.Spread(usaWidth, usaHeight)
@@ -58,9 +58,9 @@ var (
 // networks passes over a draw in which some request could not be met even on empty
 // links, since the paper's lightly loaded network takes nearly all.
 func (m delayModel) networks(ansnet *papernet.Net) (nets []*papernet.Net, err error) {
-	lots := rand.New(rand.NewPCG(1, 0))
+	random := rand.New(rand.NewPCG(1, 0))
 	for range mostDelayDraws {
-		net, err := m.draw(ansnet, lots)
+		net, err := m.draw(ansnet, random)
 		if err != nil {
 			return nil, err
 		}

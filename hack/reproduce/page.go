@@ -9,10 +9,11 @@ import (
 	"strings"
 	"time"
 
+	"github.com/trunkline-te/trunkline/internal/admission"
 	"github.com/trunkline-te/trunkline/internal/chart"
-	"github.com/trunkline-te/trunkline/internal/engine"
 	"github.com/trunkline-te/trunkline/internal/sim"
 	"github.com/trunkline-te/trunkline/internal/sim/papernet"
+	"github.com/trunkline-te/trunkline/internal/ted"
 )
 
 const unit = papernet.Unit
@@ -94,7 +95,7 @@ func (p *page) save(docs string) error {
 // greedy are algorithms that admit whatever fits.
 func greedy(algorithms ...string) (schemes []sim.Scheme) {
 	for _, name := range algorithms {
-		schemes = append(schemes, sim.Scheme{Label: name, Policy: engine.Policy{Admission: engine.ByCapacity, Algorithm: name}})
+		schemes = append(schemes, sim.Scheme{Label: name, Policy: ted.Policy{Admission: admission.Capacity, Algorithm: name}})
 	}
 	return schemes
 }

@@ -51,10 +51,10 @@ var pbrSchemes = append(greedy("ShortestPath", "WSP", "SWP", "MIRA"), strictPBR,
 
 // standIn has KL1's size, its two capacities with a third of the links thick, and six pairs.
 func standIn(seed uint64, costs bool) *papernet.Net {
-	lots := rand.New(rand.NewPCG(seed, 0))
-	net := papernet.Backbone(lots, 15, 28, thin)
-	net.Pairs = net.DrawPairs(lots, 3, 3, 3, 3, 3, 3)
-	ranks := lots.Perm(len(net.Links))
+	random := rand.New(rand.NewPCG(seed, 0))
+	net := papernet.Backbone(random, 15, 28, thin)
+	net.Pairs = net.DrawPairs(random, 3, 3, 3, 3, 3, 3)
+	ranks := random.Perm(len(net.Links))
 	return net.With(func(l *network.LinkSpec) {
 		if ranks[0] < len(net.Links)/3 {
 			l.Capacity = thick

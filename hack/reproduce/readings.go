@@ -52,11 +52,11 @@ func (rd reading) blocking(isp *papernet.Net, c ispCase, calls int) (float64, er
 	if err != nil {
 		return 0, err
 	}
-	lots, pairs := rand.New(rand.NewPCG(1, 0)), isp.Among()
+	random, pairs := rand.New(rand.NewPCG(1, 0)), isp.Among()
 	rate := float64(isp.Offering(c.load, pairs)) / unit * float64(len(pairs))
 	free, advertised, due := slices.Clone(isp.Capacity), slices.Clone(isp.Capacity), make([]float64, isp.NumArcs())
 	for a := 0; rd.staggered && a < len(due); a++ {
-		due[a] = c.interval * lots.Float64()
+		due[a] = c.interval * random.Float64()
 	}
 	view := &routing.View{Graph: isp.Graph, Search: search.New(isp.Graph), Free: slices.Clone(isp.Capacity)}
 	request := &routing.Request{Query: isp.Query(pairs[0])}
@@ -65,27 +65,27 @@ func (rd reading) blocking(isp *papernet.Net, c ispCase, calls int) (float64, er
 	now, lost := 0.0, 0
 	for offered := 0; offered < calls; {
 		events := rate + float64(len(live))
-		now += lots.ExpFloat64() / events
+		now += random.ExpFloat64() / events
 		for a := range due {
 			if c.interval > 0 && due[a] <= now {
 				advertised[a], due[a] = free[a], due[a]+c.interval*math.Ceil((now-due[a])/c.interval)
 			}
 		}
-		if i := int(lots.Float64() * events); i < len(live) {
+		if i := int(random.Float64() * events); i < len(live) {
 			for _, a := range live[i] {
 				free[a] += unit
 			}
 			live[i], live = live[len(live)-1], live[:len(live)-1]
 			continue
 		}
-		pair := pairs[lots.IntN(len(pairs))]
+		pair := pairs[random.IntN(len(pairs))]
 		request.From, request.To = pair[0], pair[1]
 		for a := range free {
 			if view.Free[a] = advertised[a]; rd.ownLinks && isp.Tail[a] == request.From {
 				view.Free[a] = free[a]
 			}
 		}
-		path := pathWithRoom(scheme, view, request, lots)
+		path := pathWithRoom(scheme, view, request, random)
 		if offered++; path != nil && !slices.ContainsFunc(path, func(a network.Arc) bool { return free[a] < unit }) {
 			for _, a := range path {
 				free[a] -= unit
@@ -99,7 +99,7 @@ func (rd reading) blocking(isp *papernet.Net, c ispCase, calls int) (float64, er
 }
 
 // pathWithRoom keeps to the arcs that seem to have room. Among a localized scheme's candidates it draws evenly.
-func pathWithRoom(scheme routing.Scheme, view *routing.View, request *routing.Request, lots *rand.Rand) network.Path {
+func pathWithRoom(scheme routing.Scheme, view *routing.View, request *routing.Request, random *rand.Rand) network.Path {
 	learner, learns := scheme.(routing.Learner)
 	if !learns {
 		for a, free := range view.Free {
@@ -111,7 +111,7 @@ func pathWithRoom(scheme routing.Scheme, view *routing.View, request *routing.Re
 	if len(open) == 0 {
 		return nil
 	}
-	return open[lots.IntN(len(open))]
+	return open[random.IntN(len(open))]
 }
 
 func otherReadings(p *page) error {

@@ -4,10 +4,11 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/trunkline-te/trunkline/internal/engine"
+	"github.com/trunkline-te/trunkline/internal/admission"
 	"github.com/trunkline-te/trunkline/internal/network"
 	"github.com/trunkline-te/trunkline/internal/sim"
 	"github.com/trunkline-te/trunkline/internal/sim/papernet"
+	"github.com/trunkline-te/trunkline/internal/ted"
 )
 
 const (
@@ -16,8 +17,8 @@ const (
 )
 
 var (
-	strictPBR = sim.Scheme{Label: "PBR", Policy: engine.Policy{Admission: engine.ByProfile, Algorithm: "MinHop", Idle: true}}
-	sharedPBR = sim.Scheme{Label: "PBR, shared", Policy: engine.Policy{Admission: engine.ByProfile, Algorithm: "MinHop"}}
+	strictPBR = sim.Scheme{Label: "PBR", Policy: ted.Policy{Admission: admission.Profile, Algorithm: "MinHop", Idle: true}}
+	sharedPBR = sim.Scheme{Label: "PBR, shared", Policy: ted.Policy{Admission: admission.Profile, Algorithm: "MinHop"}}
 )
 
 // worstCase is a network of "Profile-Based Routing and Traffic Engineering", section 4, and its requests.
@@ -105,7 +106,7 @@ func worstCases(p *page) error {
 		if err != nil {
 			return err
 		}
-		w.Network, w.Schemes = &engine.Network{Graph: g}, schemes
+		w.Network, w.Schemes = &ted.Network{Graph: g}, schemes
 		results, err := p.simulate(w.Scenario)
 		if err != nil {
 			return err

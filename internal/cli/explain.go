@@ -12,7 +12,7 @@ import (
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
 	"github.com/trunkline-te/trunkline/internal/domain"
-	"github.com/trunkline-te/trunkline/internal/engine"
+	"github.com/trunkline-te/trunkline/internal/pathcomp"
 	"github.com/trunkline-te/trunkline/internal/review"
 )
 
@@ -67,25 +67,13 @@ would be accepted now; and whether the profile or the links are the limit.`,
 	return cmd
 }
 
-var (
-	obstacleTexts = map[engine.Obstacle]string{
-		engine.LinkDown:     "is down",
-		engine.LinkDraining: "is draining",
-		engine.RuledOut:     "is ruled out by spec.affinity",
-		engine.LinkFull:     "has too little free",
-		engine.SetAside:     "is set aside by the profile",
-		engine.TooSlow:      "takes longer than spec.maxDelay",
-		engine.TooLong:      "has more links than spec.maxHops",
-		engine.PastDepth:    "needs more segments than the ingress can push",
-	}
-	limitTexts = map[engine.Limit]string{
-		engine.LimitLinks:      "the links",
-		engine.LimitProfile:    "the profile",
-		engine.LimitPrice:      "the price",
-		engine.LimitRequest:    "the request's own delay, hops, affinity or protection, or its ingress's SID depth",
-		engine.LimitCandidates: "the algorithm's candidate paths",
-	}
-)
+var limitTexts = map[pathcomp.Limit]string{
+	pathcomp.LimitLinks:      "the links",
+	pathcomp.LimitProfile:    "the profile",
+	pathcomp.LimitPrice:      "the price",
+	pathcomp.LimitRequest:    "the request's own delay, hops, affinity or protection, or its ingress's SID depth",
+	pathcomp.LimitCandidates: "the algorithm's candidate paths",
+}
 
 func explanationOf(x *review.Explanation) *document {
 	d, s := &document{}, &x.Status
@@ -132,7 +120,7 @@ func explainPath(d *document, x *review.Explanation) {
 	}
 	rivals := newTable("PATH", "MERIT", "DELAY", "WHY NOT")
 	for _, r := range x.Rivals {
-		why := cmp.Or(r.Link, "it") + " " + obstacleTexts[r.Obstacle]
+		why := cmp.Or(r.Link, "it") + " " + r.Obstacle.Predicate()
 		if r.Obstacle == "" {
 			why = "it is open now, but " + algorithm + " did not choose it, and a bound LSP stays"
 		}
@@ -166,7 +154,7 @@ func explainCut(d *document, x *review.Explanation) {
 func roomTable(rooms []review.LinkRoom) *table {
 	t := newTable("LINK", "FROM", "TO", "CAPACITY", "FREE", "OPEN TO IT", "OBSTACLE")
 	for _, r := range rooms {
-		t.add(r.Name, r.From, r.To, bandwidthText(r.Capacity), bandwidthText(r.Free), bandwidthText(r.Room), obstacleTexts[r.Obstacle])
+		t.add(r.Name, r.From, r.To, bandwidthText(r.Capacity), bandwidthText(r.Free), bandwidthText(r.Room), r.Obstacle.Predicate())
 	}
 	return t
 }
@@ -185,7 +173,7 @@ func explainBounds(d *document, x *review.Explanation, bound bool) {
 	if bound {
 		what = "The limit on more bandwidth"
 	}
-	if x.Limit == engine.LimitProfile || x.Limit == engine.LimitPrice {
+	if x.Limit == pathcomp.LimitProfile || x.Limit == pathcomp.LimitPrice {
 		limit += "; the links alone would take " + bandwidthText(x.MostOnLinks)
 	}
 	d.say("%s: %s", what, limit)

@@ -8,6 +8,7 @@ import (
 	"k8s.io/apimachinery/pkg/runtime"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/domain"
 	"github.com/trunkline-te/trunkline/internal/manifest"
 	"github.com/trunkline-te/trunkline/internal/review"
@@ -111,7 +112,7 @@ func verdicts(cmd *cobra.Command, set *manifest.Set) error {
 		case v1alpha1.ReasonInvalidSpec, v1alpha1.ReasonUnknownNode:
 			// A Topology is long, so its faults are given one by one, each with its own line.
 			if t, ok := obj.(*v1alpha1.Topology); ok {
-				if _, errs := manifest.Network(t); len(errs) > 0 {
+				if _, errs := convert.Network(t); len(errs) > 0 {
 					faults.Add(set.Describe(t, errs)...)
 					return
 				}

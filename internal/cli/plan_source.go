@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/domain"
 	"github.com/trunkline-te/trunkline/internal/manifest"
 	"github.com/trunkline-te/trunkline/internal/review"
@@ -91,7 +92,7 @@ func withinValid(set *manifest.Set, name string) (*manifest.Set, error) {
 		return nil, err
 	}
 	var faults manifest.Faults
-	_, errs := manifest.Network(topology)
+	_, errs := convert.Network(topology)
 	faults.Add(set.Describe(topology, errs)...)
 	return review.Within(set, topology), faults.Err()
 }

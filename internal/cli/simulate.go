@@ -10,12 +10,13 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
-	"github.com/trunkline-te/trunkline/internal/engine"
+	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/manifest"
 	"github.com/trunkline-te/trunkline/internal/network"
 	"github.com/trunkline-te/trunkline/internal/sim"
 	"github.com/trunkline-te/trunkline/internal/sim/scenario"
 	tables "github.com/trunkline-te/trunkline/internal/table"
+	"github.com/trunkline-te/trunkline/internal/ted"
 	"github.com/trunkline-te/trunkline/internal/textfile"
 )
 
@@ -167,7 +168,7 @@ func (f *simulateFlags) readManifests(cmd *cobra.Command, file *scenario.File) (
 		return nil, err
 	}
 	faults := &manifest.Faults{}
-	net, errs := manifest.Network(topology)
+	net, errs := convert.Network(topology)
 	faults.Add(set.Describe(topology, errs)...)
 	profiles := profilesOf(cmd, set, topology, *f.topology != "", faults)
 	if net == nil {
@@ -186,8 +187,8 @@ func (f *simulateFlags) readManifests(cmd *cobra.Command, file *scenario.File) (
 	return topology, faults.Err()
 }
 
-func simulatedClasses(set *manifest.Set, g *network.Graph, profiles []*v1alpha1.TrafficProfile, faults *manifest.Faults) []engine.Class {
-	classes := manifest.NewClasses(g, profiles)
+func simulatedClasses(set *manifest.Set, g *network.Graph, profiles []*v1alpha1.TrafficProfile, faults *manifest.Faults) []ted.Class {
+	classes := convert.NewClasses(g, profiles)
 	for _, profile := range classes.Profiles {
 		faults.Add(set.Describe(profile.Object, profile.Faults)...)
 	}

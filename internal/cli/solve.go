@@ -12,6 +12,7 @@ import (
 	"k8s.io/apimachinery/pkg/util/validation/field"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/ledger"
 	"github.com/trunkline-te/trunkline/internal/manifest"
 	"github.com/trunkline-te/trunkline/internal/network"
@@ -145,13 +146,13 @@ func profilesOf(cmd *cobra.Command, set *manifest.Set, topology *v1alpha1.Topolo
 // names and the time allowed for it.
 func problemOf(cmd *cobra.Command, set *manifest.Set, topology *v1alpha1.Topology, named bool) (prealloc.Problem, []string, time.Duration, error) {
 	faults := &manifest.Faults{}
-	net, errs := manifest.Network(topology)
+	net, errs := convert.Network(topology)
 	faults.Add(set.Describe(topology, errs)...)
 	profiles := profilesOf(cmd, set, topology, named, faults)
 	if net == nil {
 		return prealloc.Problem{}, nil, 0, faults
 	}
-	classes := manifest.NewClasses(net.Graph, profiles)
+	classes := convert.NewClasses(net.Graph, profiles)
 	for _, profile := range classes.Profiles {
 		faults.Add(set.Describe(profile.Object, profile.Faults)...)
 	}

@@ -10,13 +10,14 @@ import (
 	"k8s.io/apimachinery/pkg/util/validation/field"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/engine"
-	"github.com/trunkline-te/trunkline/internal/manifest"
+	"github.com/trunkline-te/trunkline/internal/pathcomp"
 )
 
 // accessRules are the namespace selectors of a topology and its profiles.
 type accessRules struct {
-	welcome    labels.Selector
+	allowed    labels.Selector
 	priorities []priorityRule
 	profiles   map[string]labels.Selector
 }
@@ -27,7 +28,7 @@ type priorityRule struct {
 }
 
 func newAccessRules() accessRules {
-	return accessRules{welcome: labels.Everything(), profiles: map[string]labels.Selector{}}
+	return accessRules{allowed: labels.Everything(), profiles: map[string]labels.Selector{}}
 }
 
 // selector reads a namespaceSelector. An absent one picks all, and a faulty one none.
@@ -43,7 +44,7 @@ func selector(at *field.Path, s *metav1.LabelSelector) (labels.Selector, field.E
 }
 
 func (r *accessRules) addTopology(spec *v1alpha1.TopologySpec) (faults field.ErrorList) {
-	r.welcome, faults = selector(field.NewPath("spec"), spec.NamespaceSelector)
+	r.allowed, faults = selector(field.NewPath("spec"), spec.NamespaceSelector)
 	for i, limit := range spec.PriorityLimits {
 		s, more := selector(field.NewPath("spec", "priorityLimits").Index(i), limit.NamespaceSelector)
 		r.priorities, faults = append(r.priorities, priorityRule{s, int(limit.Highest)}), append(faults, more...)
@@ -61,13 +62,13 @@ func (r *accessRules) addProfile(p *v1alpha1.TrafficProfile) (faults field.Error
 // namespace is a tenant, and what the rules allow it.
 type namespace struct {
 	labels  labels.Set
-	welcome bool
+	allowed bool
 	highest int
 	barred  map[string]bool
 }
 
 func (r *accessRules) apply(set labels.Set) *namespace {
-	ns := &namespace{labels: set, welcome: r.welcome.Matches(set), barred: map[string]bool{}}
+	ns := &namespace{labels: set, allowed: r.allowed.Matches(set), barred: map[string]bool{}}
 	if len(r.priorities) > 0 {
 		ns.highest = engine.LowestPriority
 	}
@@ -95,7 +96,8 @@ func (d *Domain) SetNamespace(name string, set map[string]string) {
 		return
 	}
 	d.namespaces[name].labels = set
-	if changed := d.reviewAccess(name); d.Live() {
+	changed := d.reviewAccess(name)
+	if d.Live() {
 		d.putAgain(changed)
 	}
 }
@@ -106,7 +108,7 @@ func (d *Domain) reviewAccess(names ...string) map[string]bool {
 	for _, name := range names {
 		old := d.namespaces[name]
 		now := d.config.rules.apply(old.labels)
-		if now.welcome != old.welcome || now.highest != old.highest || !maps.Equal(now.barred, old.barred) {
+		if now.allowed != old.allowed || now.highest != old.highest || !maps.Equal(now.barred, old.barred) {
 			changed[name] = true
 		}
 		d.namespaces[name] = now
@@ -130,18 +132,18 @@ func (d *Domain) request(obj *v1alpha1.LSPRequest) engine.Request {
 	if !d.KnowsNamespace(obj.Namespace) {
 		d.SetNamespace(obj.Namespace, nil)
 	}
-	req, ns := manifest.Request(obj), d.namespaces[obj.Namespace]
-	req.Barred, req.Unwelcome, req.Highest = ns.barred, !ns.welcome, ns.highest
+	req, ns := convert.Request(obj), d.namespaces[obj.Namespace]
+	req.Barred, req.KeepOnly, req.BestSetup = ns.barred, !ns.allowed, ns.highest
 	forbid := func(format string, args ...any) {
-		req.Refusal = engine.Verdict{Reason: engine.Forbidden, Message: fmt.Sprintf(format, args...), Stalled: true}
+		req.Denied = pathcomp.Refusal{Reason: pathcomp.Forbidden, Message: fmt.Sprintf(format, args...), Stalled: true}
 	}
 	switch {
 	case obj.DeletionTimestamp != nil:
-		req.Refusal = engine.Verdict{Reason: v1alpha1.ReasonTerminating,
+		req.Denied = pathcomp.Refusal{Reason: pathcomp.Terminating,
 			Message: "the request is being deleted and is granted nothing new; what it holds is freed when its finalizers are gone"}
-	case !ns.welcome:
+	case !ns.allowed:
 		forbid("the namespaceSelector of Topology %q does not pick this namespace; ask the network team for access", d.name)
-	case req.Refusal.Reason != "":
+	case req.Denied.Reason != "":
 	case req.Setup < ns.highest:
 		forbid("spec.setupPriority: this namespace may ask for no better than %d on Topology %q", ns.highest, d.name)
 	case req.Hold < ns.highest:

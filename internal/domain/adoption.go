@@ -5,15 +5,14 @@ import (
 	"slices"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/engine"
-	"github.com/trunkline-te/trunkline/internal/manifest"
+	"github.com/trunkline-te/trunkline/internal/network"
+	"github.com/trunkline-te/trunkline/internal/pathcomp"
 	"github.com/trunkline-te/trunkline/internal/pcep/provision"
 	"github.com/trunkline-te/trunkline/internal/pcep/wire"
 	"github.com/trunkline-te/trunkline/internal/search"
 )
-
-// causeAdopted is why a tentative binding gave way to the path that its router has.
-const causeAdopted engine.Cause = "Adopted"
 
 // claim ties a request to its orphans.
 type claim struct {
@@ -76,7 +75,7 @@ func (d *Domain) noteDeletion(id engine.ID) {
 }
 
 func (d *Domain) addClaim(obj *v1alpha1.LSPRequest, o *orphan, color uint32, backup bool) {
-	id := manifest.ID(obj)
+	id := convert.ID(obj)
 	if d.orphans.claims[id] == nil {
 		d.orphans.claims[id] = &claim{}
 	}
@@ -95,7 +94,7 @@ func (d *Domain) adoptOrphans() {
 	for _, id := range slices.SortedFunc(maps.Keys(d.orphans.claims), compareIDs) {
 		c, obj := d.orphans.claims[id], d.requests[id]
 		bound, tentative := d.orphans.tentative[id]
-		if isFirm(&obj.Status) {
+		if convert.IsFirm(&obj.Status) {
 			d.closeClaim(obj, c)
 			continue
 		}
@@ -103,7 +102,7 @@ func (d *Domain) adoptOrphans() {
 			continue
 		}
 		req := d.request(obj)
-		if req.Refusal.Reason != "" {
+		if req.Denied.Reason != "" {
 			continue // its orphans are kept, in case it is mended or its namespace is let in
 		}
 		b := d.settleClaim(&req, c)
@@ -111,13 +110,14 @@ func (d *Domain) adoptOrphans() {
 			continue
 		}
 		o := offer{req, engine.Outcome{Binding: b}}
-		if movesTo(b.Path, bound, &obj.Status) {
-			o.outcome.Move.Cause = causeAdopted
+		if movesTo(b.Route(pathcomp.Working), bound, &obj.Status) {
+			o.outcome.Move.Cause = engine.Adopted
 		}
 		d.engine.Delete(id)
 		d.orphans.tentative[id] = nil
-		needs.add(b.Path.Resolve(d.Graph()), b.Terms.Bandwidth)
-		needs.add(b.Backup.Resolve(d.Graph()), b.Terms.Bandwidth)
+		for _, leg := range b.Legs {
+			needs.add(leg.Route.Resolve(d.Graph()), leg.Bandwidth)
+		}
 		offers = append(offers, o)
 	}
 	d.makeWay(needs)
@@ -127,21 +127,21 @@ func (d *Domain) adoptOrphans() {
 }
 
 // movesTo reports whether a request has shown another path than this one, or is about to.
-func movesTo(path *engine.Route, tentative *engine.Binding, s *v1alpha1.LSPRequestStatus) bool {
+func movesTo(path *network.Route, tentative *engine.Binding, s *v1alpha1.LSPRequestStatus) bool {
 	return s.LastMove != nil || s.Path != nil && !slices.Equal(s.Path.Links, path.Links) ||
-		tentative != nil && !slices.Equal(tentative.Path.Links, path.Links)
+		tentative != nil && !slices.Equal(tentative.Route(pathcomp.Working).Links, path.Links)
 }
 
 // adoptPath leaves the request to be routed afresh if the router's path has no room.
 func (d *Domain) adoptPath(req engine.Request, was engine.Outcome) {
 	b := was.Binding
-	if d.room(b.Path.Resolve(d.Graph())) < b.Terms.Bandwidth {
+	if d.room(b.Route(pathcomp.Working).Resolve(d.Graph())) < b.Spec.Bandwidth {
 		d.engine.Adopt(req, engine.Outcome{Move: engine.Move{Cause: engine.Displaced}}, false)
 		return
 	}
 	d.orphans.claims[req.ID].adopted = true
 	delete(d.orphans.tentative, req.ID)
-	if b.Backup == nil && req.Protection != search.Unprotected {
+	if b.Route(pathcomp.Backup) == nil && req.Protection != search.Unprotected {
 		d.orphans.newBackups[req.ID] = was
 	}
 	d.engine.Adopt(req, was, false)
@@ -161,23 +161,23 @@ func (d *Domain) settleClaim(req *engine.Request, c *claim) *engine.Binding {
 	if working.path == nil {
 		return nil
 	}
-	b := &engine.Binding{Terms: req.Terms, Path: engine.NewRoute(g, working.path)}
-	t := &b.Terms
-	t.Ingress, t.Egress = b.Path.Nodes[0], b.Path.Nodes[len(working.path)]
-	tunnel := provision.Tunnel{Key: req.ID.String(), Source: d.routerID(t.Ingress), Destination: d.routerID(t.Egress)}
+	b, route := &engine.Binding{Spec: req.Spec}, network.NewRoute(g, working.path)
+	t := &b.Spec
+	t.Ingress, t.Egress = route.Ends()
+	tunnel := provision.Tunnel{Key: req.ID.String(), Source: d.Routers().ID(t.Ingress), Destination: d.Routers().ID(t.Egress)}
 	if _, _, arrives := working.Identify(tunnel, slices.Values([]uint32{working.Color})); !arrives {
 		return nil // its labels now lead to some other node
 	}
 	if working.wanted > 0 && !sameOnTheWire(working.wanted, t.Bandwidth) {
 		t.Bandwidth = working.wanted
 	}
-	if !t.Keeps(g, working.path) {
-		t.Limits = engine.Limits{}
+	if !t.Allow(g, working.path) {
+		t.Constraints = pathcomp.Constraints{Protection: t.Protection}
 	}
+	b.Legs = []engine.Leg{{Route: route, Bandwidth: t.Bandwidth}}
 	for _, o := range c.lsps {
-		if backup := engine.NewRoute(g, o.path); o != working && o.backup && backup != nil && t.Protection != search.Unprotected &&
-			backup.Nodes[0] == t.Ingress && backup.Nodes[len(o.path)] == t.Egress {
-			b.Backup = backup
+		if backup := network.NewRoute(g, o.path); o != working && o.backup && backup != nil && t.Protection != search.Unprotected && backup.Joins(t.Ingress, t.Egress) {
+			b.Legs = append(b.Legs[:1], engine.Leg{Role: pathcomp.Backup, Route: backup, Bandwidth: t.Bandwidth})
 		}
 	}
 	return b
@@ -196,7 +196,7 @@ func (d *Domain) makeWayForRestored(obj *v1alpha1.LSPRequest) {
 	}
 	d.followGraph()
 	d.match(obj)
-	if c := d.orphans.claims[manifest.ID(obj)]; c != nil {
+	if c := d.orphans.claims[convert.ID(obj)]; c != nil {
 		for _, o := range c.lsps {
 			d.unreserve(&o.reservation)
 		}
@@ -206,7 +206,7 @@ func (d *Domain) makeWayForRestored(obj *v1alpha1.LSPRequest) {
 // closeClaim is for a request whose stored status the routers follow. Those of its
 // orphans that the status does not describe are left over from an edit.
 func (d *Domain) closeClaim(obj *v1alpha1.LSPRequest, c *claim) {
-	t, wanted := d.Tunnel(obj)
+	t, wanted := d.Routers().Tunnel(obj)
 	path, backup := t.Names(d.name)
 	for _, o := range slices.Clone(c.lsps) {
 		if wanted && (o.Name == path || o.Name == backup) {
@@ -215,5 +215,5 @@ func (d *Domain) closeClaim(obj *v1alpha1.LSPRequest, c *claim) {
 			d.releaseOrphan(o)
 		}
 	}
-	delete(d.orphans.claims, manifest.ID(obj))
+	delete(d.orphans.claims, convert.ID(obj))
 }

@@ -8,18 +8,20 @@ import (
 	"k8s.io/apimachinery/pkg/util/validation/field"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
-	"github.com/trunkline-te/trunkline/internal/engine"
-	"github.com/trunkline-te/trunkline/internal/manifest"
+	"github.com/trunkline-te/trunkline/internal/admission"
+	"github.com/trunkline-te/trunkline/internal/convert"
+	"github.com/trunkline-te/trunkline/internal/pathcomp"
+	"github.com/trunkline-te/trunkline/internal/ted"
 )
 
 // config is what the network team has declared, converted.
 type config struct {
 	topology *v1alpha1.Topology
-	faults   field.ErrorList // of the topology
-	net      *engine.Network // nil if the topology is missing or has faults
-	frozen   engine.Verdict  // what its dependants are told then
+	faults   field.ErrorList  // of the topology
+	net      *ted.Network     // nil if the topology is missing or has faults
+	frozen   pathcomp.Refusal // what its dependants are told then
 
-	classes manifest.Classes
+	classes convert.Classes
 	missing string // why new requests must wait for a profile, if they must
 	rules   accessRules
 }
@@ -28,26 +30,26 @@ func compile(name string, t *v1alpha1.Topology, profiles []*v1alpha1.TrafficProf
 	c := &config{topology: t, rules: newAccessRules()}
 	switch {
 	case t == nil:
-		c.frozen = engine.Verdict{Reason: v1alpha1.ReasonTopologyNotFound, Message: fmt.Sprintf("there is no Topology %q; create it", name)}
+		c.frozen = pathcomp.Refusal{Reason: pathcomp.TopologyNotFound, Message: fmt.Sprintf("there is no Topology %q; create it", name)}
 	case old.net != nil && sameSpec(t, old.topology):
 		c.net = old.net
 	default:
-		c.net, c.faults = manifest.Network(t)
+		c.net, c.faults = convert.Network(t)
 	}
 	if t != nil {
 		c.faults = append(c.faults, c.rules.addTopology(&t.Spec)...)
 	}
 	if len(c.faults) > 0 {
 		c.net = nil
-		c.frozen = engine.Verdict{Reason: v1alpha1.ReasonTopologyInvalid, Message: fmt.Sprintf("Topology %q is invalid; its status says why", name)}
+		c.frozen = pathcomp.Refusal{Reason: pathcomp.TopologyInvalid, Message: fmt.Sprintf("Topology %q is invalid; its status says why", name)}
 	}
 	if c.net == nil {
 		for _, p := range profiles {
-			c.classes.Profiles = append(c.classes.Profiles, manifest.Profile{Object: p})
+			c.classes.Profiles = append(c.classes.Profiles, convert.Profile{Object: p})
 		}
 		return c
 	}
-	c.classes = manifest.NewClasses(c.net.Graph, profiles)
+	c.classes = convert.NewClasses(c.net.Graph, profiles)
 	for i := range c.classes.Profiles {
 		p := &c.classes.Profiles[i]
 		p.Faults = append(p.Faults, c.rules.addProfile(p.Object)...)
@@ -55,6 +57,8 @@ func compile(name string, t *v1alpha1.Topology, profiles []*v1alpha1.TrafficProf
 	c.missing = c.missingProfiles()
 	return c
 }
+
+func (c *config) admission() admission.Kind { return admission.KindOf(c.net.Policy.Admission) }
 
 func sameSpec(a, b metav1.Object) bool {
 	return a.GetName() == b.GetName() && a.GetUID() == b.GetUID() && a.GetGeneration() == b.GetGeneration()
@@ -65,7 +69,7 @@ func (c *config) same(old *config) bool {
 	if (c.topology == nil) != (old.topology == nil) || c.topology != nil && !sameSpec(c.topology, old.topology) {
 		return false
 	}
-	return slices.EqualFunc(c.classes.Profiles, old.classes.Profiles, func(a, b manifest.Profile) bool {
+	return slices.EqualFunc(c.classes.Profiles, old.classes.Profiles, func(a, b convert.Profile) bool {
 		return sameSpec(a.Object, b.Object)
 	})
 }
@@ -85,7 +89,7 @@ func (c *config) missingProfiles() string {
 	case len(absent) > 1:
 		// Naming them would rewrite every waiting request as each one arrives.
 		return "several TrafficProfiles that the topology's spec.profiles names are missing or invalid"
-	case len(present) == 0 && c.net.Policy.NeedsProfile():
+	case len(present) == 0 && c.admission().NeedsProfile:
 		return "the topology has no valid TrafficProfile; create one, or set its routing.admission to Capacity"
 	}
 	return ""

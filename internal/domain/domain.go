@@ -4,34 +4,32 @@
 package domain
 
 import (
+	"cmp"
 	"context"
+	"iter"
 	"maps"
-	"net/netip"
 	"slices"
 	"time"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/engine"
-	"github.com/trunkline-te/trunkline/internal/manifest"
-	"github.com/trunkline-te/trunkline/internal/network"
 )
 
 // Domain is one topology. It is frozen while the Topology is missing or invalid,
 // and live from the first Replay after that.
 type Domain struct {
-	name       string
-	config     *config
+	name   string
+	config *config
+	observed
 	requests   map[engine.ID]*v1alpha1.LSPRequest
 	namespaces map[string]*namespace
 
 	engine      *engine.Engine // nil unless live
 	reoptimized *v1alpha1.Reoptimization
 	token       string // the latest spec.reoptimize that was acted on
-	answers     []Answer
-
-	depths     map[netip.Addr]int // that routers have announced
-	signalling signalling
-	orphans    orphans
+	outcomes    []engine.Outcome
+	orphans     orphans
 }
 
 // New returns the Domain of the named Topology, which is missing so far.
@@ -51,6 +49,7 @@ func (d *Domain) Configure(topology *v1alpha1.Topology, profiles []*v1alpha1.Tra
 		return nil
 	}
 	d.unreserveAll()
+	d.declare()
 	changed := d.reviewAccess(slices.Collect(maps.Keys(d.namespaces))...)
 	switch {
 	case d.Frozen():
@@ -60,15 +59,24 @@ func (d *Domain) Configure(topology *v1alpha1.Topology, profiles []*v1alpha1.Tra
 		}
 	case d.Live():
 		d.putAgain(changed)
-		if err := d.engine.Configure(d.config.net, d.config.classes.All, d.config.missing); err != nil {
+		if err := d.configureEngine(); err != nil {
 			return err
 		}
-		d.applyDepths()
 		d.noticeToken(d.engine.Reoptimize)
 		d.collect()
 	}
 	return nil
 }
+
+func (d *Domain) configureEngine() error {
+	return d.engine.Configure(d.ted.Network(), d.config.classes.All, d.config.missing)
+}
+
+// Topology is the Topology as it was last configured, or nil if it is missing.
+func (d *Domain) Topology() *v1alpha1.Topology { return d.config.topology }
+
+// Requests yields the latest version of every request, in no order.
+func (d *Domain) Requests() iter.Seq2[engine.ID, *v1alpha1.LSPRequest] { return maps.All(d.requests) }
 
 // Frozen reports whether the Topology is missing or invalid.
 func (d *Domain) Frozen() bool { return d.config.net == nil }
@@ -82,7 +90,7 @@ func (d *Domain) Engine() *engine.Engine { return d.engine }
 // Observe takes the latest version of a request. Its status counts only at a
 // Replay and when the request is first seen; otherwise the engine knows better.
 func (d *Domain) Observe(obj *v1alpha1.LSPRequest) {
-	id := manifest.ID(obj)
+	id := convert.ID(obj)
 	old := d.requests[id]
 	if old != nil && old.UID != obj.UID {
 		d.Forget(id)
@@ -107,7 +115,7 @@ func (d *Domain) Observe(obj *v1alpha1.LSPRequest) {
 func (d *Domain) Forget(id engine.ID) {
 	delete(d.requests, id)
 	d.noteDeletion(id)
-	d.answers = slices.DeleteFunc(d.answers, func(a Answer) bool { return a.ID == id })
+	d.outcomes = slices.DeleteFunc(d.outcomes, func(o engine.Outcome) bool { return o.ID == id })
 	if d.Live() {
 		d.engine.Delete(id)
 	}
@@ -115,14 +123,6 @@ func (d *Domain) Forget(id engine.ID) {
 
 // Empty reports whether the Domain has neither requests nor profiles.
 func (d *Domain) Empty() bool { return len(d.requests) == 0 && len(d.config.classes.Profiles) == 0 }
-
-// Graph is the Topology's graph, or nil while the Domain is frozen.
-func (d *Domain) Graph() *network.Graph {
-	if d.Frozen() {
-		return nil
-	}
-	return d.config.net.Graph
-}
 
 // Advance tells the Domain the time. Call it before each batch of events.
 func (d *Domain) Advance(now time.Time) {
@@ -177,12 +177,33 @@ func (d *Domain) ClaimDue() *v1alpha1.ReoptimizationClaim {
 // Claim lets the reoptimization make the moves that ClaimDue named.
 func (d *Domain) Claim() { d.engine.Claim() }
 
+// noticeToken starts a reoptimization if spec.reoptimize has a new value.
 func (d *Domain) noticeToken(reoptimize func(token string)) {
 	token := d.config.topology.Spec.Reoptimize
-	if token == d.token {
-		return
-	}
-	if d.token = token; token != "" {
+	if token != d.token && token != "" {
 		reoptimize(token)
 	}
+	d.token = token
+}
+
+// Outcomes returns those decided since the last call, in order.
+func (d *Domain) Outcomes() []engine.Outcome {
+	outcomes := d.outcomes
+	d.outcomes = nil
+	return outcomes
+}
+
+// collect takes the engine's outcomes over.
+func (d *Domain) collect() {
+	for _, o := range d.engine.Outcomes() {
+		if o.ID.Namespace != orphanNamespace {
+			d.noteOutcome(&o)
+			d.outcomes = append(d.outcomes, o)
+		}
+	}
+}
+
+func (d *Domain) answerFrozen(obj *v1alpha1.LSPRequest) {
+	req := convert.Request(obj)
+	d.outcomes = append(d.outcomes, engine.Outcome{ID: req.ID, Generation: req.Generation, Refusal: cmp.Or(req.Denied, d.config.frozen), Keep: true})
 }

@@ -10,6 +10,7 @@ import (
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/domain"
 )
 
@@ -48,9 +49,9 @@ func (f *fixture) must(err error) {
 
 func (f *fixture) settle() {
 	f.must(f.Settle(f.Context()))
-	for _, a := range f.Answers() {
+	for _, a := range f.Outcomes() {
 		obj := f.requests[a.ID.String()]
-		obj.Status = a.Status(&obj.Status, epoch)
+		obj.Status = convert.RequestStatus(&obj.Status, &a, epoch)
 	}
 	if f.topology != nil {
 		f.topology.Status = f.TopologyStatus(&f.topology.Status, epoch)
@@ -81,7 +82,7 @@ func (f *fixture) restart() {
 	for _, obj := range f.requests {
 		f.Observe(obj)
 	}
-	f.Answers()
+	f.Outcomes()
 	f.configure()
 }
 

@@ -10,6 +10,7 @@ import (
 	"github.com/trunkline-te/trunkline/internal/engine"
 	"github.com/trunkline-te/trunkline/internal/network"
 	"github.com/trunkline-te/trunkline/internal/pcep/provision"
+	"github.com/trunkline-te/trunkline/internal/southbound"
 )
 
 // An orphan is an LSP that a router holds for this topology and that no request
@@ -95,9 +96,9 @@ func (d *Domain) SetOrphans(lists map[netip.Addr][]provision.Orphan, now time.Ti
 	d.followGraph()
 	for i := range d.config.topology.Spec.Nodes {
 		n := &d.config.topology.Spec.Nodes[i]
-		if list, given := lists[sessionAddress(n)]; given {
-			d.orphans.newlyReported = d.orphans.newlyReported || !d.orphans.reported[sessionAddress(n)]
-			d.orphans.reported[sessionAddress(n)] = true
+		if list, given := lists[southbound.SessionAddress(n)]; given {
+			d.orphans.newlyReported = d.orphans.newlyReported || !d.orphans.reported[southbound.SessionAddress(n)]
+			d.orphans.reported[southbound.SessionAddress(n)] = true
 			d.setGroup(n.Name, list, now)
 		}
 	}

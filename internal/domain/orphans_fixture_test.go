@@ -10,11 +10,12 @@ import (
 	"time"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/domain"
 	"github.com/trunkline-te/trunkline/internal/engine"
-	"github.com/trunkline-te/trunkline/internal/manifest"
 	"github.com/trunkline-te/trunkline/internal/pcep/provision"
 	"github.com/trunkline-te/trunkline/internal/pcep/wire"
+	"github.com/trunkline-te/trunkline/internal/southbound"
 )
 
 // rebuild is a Domain with PCEP on, in a cluster that knows nothing of what the routers have.
@@ -23,7 +24,7 @@ import (
 type rebuild struct {
 	*fixture
 	now      time.Time
-	palette  *domain.Palette
+	colors   *southbound.Colors
 	routers  map[string][]provision.Orphan // by node
 	released []string                      // by key
 }
@@ -57,11 +58,11 @@ func (r *rebuild) lead() {
 	for _, obj := range r.requests {
 		r.Observe(obj)
 	}
-	r.Answers()
+	r.Outcomes()
 	r.must(r.Configure(r.topology, r.profiles))
 	_, err := r.Replay()
 	r.must(err)
-	r.palette = r.NewPalette()
+	r.colors = southbound.NewColors(r.ByPriority())
 	r.turn()
 }
 
@@ -73,11 +74,11 @@ func (r *rebuild) turn() {
 			r.released = append(r.released, o.Key)
 		}
 		r.must(r.Settle(r.Context()))
-		for _, a := range r.Answers() {
+		for _, a := range r.Outcomes() {
 			obj := r.requests[a.ID.String()]
-			next := a.Status(&obj.Status, r.now)
+			next := convert.RequestStatus(&obj.Status, &a, r.now)
 			if next.Color != 0 || !r.OrphanHasColor(obj) {
-				r.palette.Assign(obj, &next)
+				r.colors.Assign(obj, &next)
 			}
 			obj.Status = next
 		}
@@ -125,7 +126,7 @@ func (r *rebuild) has(l lsp) *provision.Orphan {
 	if l.color == 0 {
 		obj, status := &v1alpha1.LSPRequest{Spec: spec{Topology: "net"}}, v1alpha1.LSPRequestStatus{Path: &v1alpha1.Path{}}
 		obj.Namespace, obj.Name, _ = strings.Cut(l.key, "/")
-		domain.New("net").NewPalette().Assign(obj, &status)
+		southbound.NewColors(nil).Assign(obj, &status)
 		l.color = uint32(status.Color)
 	}
 	t := provision.Tunnel{Key: l.key, Source: routerIDs[l.ingress], Destination: routerIDs["b"], Color: l.color}
@@ -147,7 +148,7 @@ func (r *rebuild) report(nodes ...string) {
 	for _, node := range nodes {
 		lists[routerIDs[node]] = slices.DeleteFunc(slices.Clone(r.routers[node]), func(o provision.Orphan) bool {
 			return slices.ContainsFunc(slices.Collect(maps.Values(r.requests)), func(obj *v1alpha1.LSPRequest) bool {
-				t, wanted := r.Tunnel(obj)
+				t, wanted := r.Routers().Tunnel(obj)
 				path, backup := t.Names("net")
 				return wanted && !t.Tentative && (o.Name == path || o.Name == backup)
 			})
@@ -181,10 +182,10 @@ func (r *rebuild) wantOrphans(count, uncounted int, released ...string) {
 func (r *rebuild) wantKept(id string) {
 	r.Helper()
 	obj := r.requests[id]
-	t, wanted := r.Tunnel(obj)
+	t, wanted := r.Routers().Tunnel(obj)
 	path, backup := t.Names("net")
 	routes, found := map[string]provision.Route{path: t.Path, backup: t.Backup}, 0
-	for _, o := range r.routers[manifest.Outcome(obj).Binding.Terms.Ingress] {
+	for _, o := range r.routers[convert.Outcome(obj).Binding.Spec.Ingress] {
 		route, own := routes[o.Name]
 		if !own {
 			continue

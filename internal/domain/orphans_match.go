@@ -6,9 +6,10 @@ import (
 	"slices"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/engine"
-	"github.com/trunkline-te/trunkline/internal/manifest"
 	"github.com/trunkline-te/trunkline/internal/pcep/provision"
+	"github.com/trunkline-te/trunkline/internal/southbound"
 )
 
 // An LSP's name is a hash of its request's name, its ends and its color. An orphan
@@ -48,7 +49,7 @@ func (d *Domain) match(obj *v1alpha1.LSPRequest) {
 		d.matchByName(obj, g)
 	}
 	// The request may have had other ends or another color, which the orphan then has to tell.
-	key := manifest.ID(obj).String()
+	key := convert.ID(obj).String()
 	namesakes := d.orphans.byKey[provision.ShownKey(key)]
 	if len(namesakes) > mostNamesakes {
 		return
@@ -58,7 +59,7 @@ func (d *Domain) match(obj *v1alpha1.LSPRequest) {
 			continue
 		}
 		o.searched = key
-		t := provision.Tunnel{Key: key, Source: d.routerID(o.node), Destination: d.destination(o)}
+		t := provision.Tunnel{Key: key, Source: d.Routers().ID(o.node), Destination: d.destination(o)}
 		colors := likelyColors(obj)
 		if o.Color != 0 {
 			colors = []uint32{o.Color}
@@ -74,7 +75,7 @@ func (d *Domain) match(obj *v1alpha1.LSPRequest) {
 }
 
 func (d *Domain) matchByName(obj *v1alpha1.LSPRequest, g *orphanGroup) {
-	t := provision.Tunnel{Key: manifest.ID(obj).String(), Source: d.routerID(obj.Spec.Ingress), Destination: d.routerID(obj.Spec.Egress)}
+	t := provision.Tunnel{Key: convert.ID(obj).String(), Source: d.Routers().ID(obj.Spec.Ingress), Destination: d.Routers().ID(obj.Spec.Egress)}
 	for _, t.Color = range likelyColors(obj) {
 		path, backup := t.Names(d.name)
 		for _, name := range []string{path, backup} {
@@ -92,7 +93,7 @@ func likelyColors(obj *v1alpha1.LSPRequest) (colors []uint32) {
 		}
 	}
 	for attempt := range colorsProbed {
-		colors = append(colors, uint32(assignedColor(obj, attempt)))
+		colors = append(colors, uint32(southbound.AssignedColor(obj, attempt)))
 	}
 	return colors
 }
@@ -106,30 +107,22 @@ func typedColors(yield func(uint32) bool) {
 	}
 }
 
-// routerID is not valid for a node that is unknown or has none.
-func (d *Domain) routerID(node string) netip.Addr {
-	if n := d.router(node); n != nil {
-		return manifest.ParseAddress(n.RouterID)
-	}
-	return netip.Addr{}
-}
-
 func (d *Domain) destination(o *orphan) netip.Addr {
 	if o.path == nil || o.Destination.IsValid() && !o.Destination.IsUnspecified() {
 		return o.Destination
 	}
 	g := d.Graph()
-	return d.routerID(g.Nodes[g.Head[o.path[len(o.path)-1]]].Name)
+	return d.Routers().ID(g.Nodes[g.Head[o.path[len(o.path)-1]]].Name)
 }
 
 // OrphanHasColor reports whether an orphan of some other request has the
 // spec.color of this one, between the same routers. The Domain must not be frozen.
 func (d *Domain) OrphanHasColor(obj *v1alpha1.LSPRequest) bool {
-	g, id := d.orphans.groups[obj.Spec.Ingress], manifest.ID(obj)
+	g, id := d.orphans.groups[obj.Spec.Ingress], convert.ID(obj)
 	if g == nil || obj.Spec.Color == 0 || d.orphans.claims[id] != nil {
 		return false
 	}
-	wish, source, destination := uint32(obj.Spec.Color), d.routerID(obj.Spec.Ingress), d.routerID(obj.Spec.Egress)
+	wish, source, destination := uint32(obj.Spec.Color), d.Routers().ID(obj.Spec.Ingress), d.Routers().ID(obj.Spec.Egress)
 	for _, o := range g.lsps {
 		if d.destination(o) != destination {
 			continue

@@ -6,9 +6,8 @@ import (
 	"slices"
 
 	"github.com/trunkline-te/trunkline/internal/engine"
-	"github.com/trunkline-te/trunkline/internal/manifest"
 	"github.com/trunkline-te/trunkline/internal/network"
-	"github.com/trunkline-te/trunkline/internal/pcep/wire"
+	"github.com/trunkline-te/trunkline/internal/pathcomp"
 )
 
 // The engine holds an orphan's bandwidth as the binding of a made-up request.
@@ -76,7 +75,7 @@ func (d *Domain) followGraph() {
 	}
 	d.orphans.graph, d.orphans.newlyReported = d.Graph(), true // an ingress may have another address now
 	for node, g := range d.orphans.groups {
-		if d.router(node) == nil {
+		if d.Routers().Node(node) == nil {
 			for _, o := range g.lsps {
 				d.dropOrphan(o)
 			}
@@ -114,54 +113,15 @@ func (d *Domain) dropStandIns(g *orphanGroup) {
 // locate works out where an orphan runs, from what its router has reported.
 func (d *Domain) locate(o *orphan) {
 	d.unreserve(&o.reservation)
-	o.key, o.path, o.wanted = o.node+"\x00"+o.Name, d.follow(o.node, o.Path), min(o.Bandwidth, network.MaxBandwidth)
+	o.key, o.path, o.wanted = o.node+"\x00"+o.Name, d.Routers().Follow(o.node, o.Path), min(o.Bandwidth, network.MaxBandwidth)
 	if o.claim == nil || !o.claim.settled {
 		d.want(&o.reservation)
 	}
 }
 
-// follow turns a segment list or an explicit route into a path. It returns nil
-// unless that is known exactly, has no loop, and crosses no link that is down.
-func (d *Domain) follow(ingress string, hops []wire.Hop) (path network.Path) {
-	g := d.Graph()
-	from, _ := g.Node(ingress)
-	if len(hops) == 0 || len(hops) > engine.MaxHops {
-		return nil
-	}
-	if hops[0].Address.IsValid() {
-		path = d.followAddresses(from, hops)
-	} else {
-		labels := make([]uint32, len(hops))
-		for i, hop := range hops {
-			labels[i] = hop.Label
-		}
-		path = d.signals().search.Follow(from, labels)
-	}
-	visited := map[network.Node]bool{from: true}
-	for _, a := range path {
-		visited[g.Head[a]] = true
-	}
-	if len(visited) != len(path)+1 || !(engine.Limits{MaxHops: engine.MaxHops}).Keeps(g, path) {
-		return nil
-	}
-	return path
-}
-
-func (d *Domain) followAddresses(at network.Node, hops []wire.Hop) (path network.Path) {
-	g := d.Graph()
-	for _, hop := range hops {
-		i := slices.IndexFunc(g.Out(at), func(a network.Arc) bool { return manifest.ParseAddress(d.farAddress(a)) == hop.Address })
-		if i < 0 || hop.Loose || !hop.Address.IsValid() {
-			return nil
-		}
-		path, at = append(path, g.Out(at)[i]), g.Head[g.Out(at)[i]]
-	}
-	return path
-}
-
 // room is what the fullest link direction of a path has left.
 func (d *Domain) room(path network.Path) int64 {
-	room, used := network.MaxBandwidth, d.engine.Router().Used()
+	room, used := network.MaxBandwidth, d.engine.Computer().Books.Ledger.Used()
 	for _, a := range path {
 		room = min(room, d.Graph().Capacity[a]-used[a])
 	}
@@ -189,12 +149,12 @@ func (d *Domain) reserveForOrphans() {
 		if r.held == r.wanted {
 			delete(d.orphans.short, r)
 		}
-		route := engine.NewRoute(d.Graph(), r.path)
-		// Nothing may preempt it, as the router would keep it all the same. Being
-		// unwelcome and refused, it is never moved or restored either.
-		terms := engine.Terms{Ingress: route.Nodes[0], Egress: route.Nodes[len(r.path)], Bandwidth: r.held, Class: orphanClass}
-		d.engine.Adopt(engine.Request{ID: r.id(), Terms: terms, Unwelcome: true, Refusal: engine.Verdict{Reason: engine.Forbidden, Stalled: true}},
-			engine.Outcome{Binding: &engine.Binding{Terms: terms, Path: route}}, true)
+		route := network.NewRoute(d.Graph(), r.path)
+		// Nothing may preempt it, as the router would keep it all the same. Being denied, it is never moved or restored either.
+		spec := engine.Spec{Bandwidth: r.held, Class: orphanClass}
+		spec.Ingress, spec.Egress = route.Ends()
+		d.engine.Adopt(engine.Request{ID: r.id(), Spec: spec, KeepOnly: true, Denied: pathcomp.Refusal{Reason: pathcomp.Forbidden, Stalled: true}},
+			engine.Outcome{Binding: &engine.Binding{Spec: spec, Legs: []engine.Leg{{Route: route, Bandwidth: r.held}}}}, true)
 	}
 }
 

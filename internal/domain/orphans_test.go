@@ -9,7 +9,7 @@ import (
 	"k8s.io/apimachinery/pkg/api/equality"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
-	"github.com/trunkline-te/trunkline/internal/manifest"
+	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/pcep/wire"
 )
 
@@ -189,7 +189,7 @@ func TestWhatCarriesNoTrafficMakesWayForALateRouter(t *testing.T) {
 		r.apply("ns/x", spec{Bandwidth: "9G"})
 		r.apply("ns/y", spec{Bandwidth: "9G", Ingress: "c"})
 		r.want("ns/x", "near", "Bound")
-		if tunnel, _ := r.Tunnel(r.requests["ns/x"]); !tunnel.Hold {
+		if tunnel, _ := r.Routers().Tunnel(r.requests["ns/x"]); !tunnel.Hold {
 			t.Errorf("a tentative binding is sent: %+v", tunnel)
 		}
 		r.report("c")
@@ -260,7 +260,7 @@ func TestARestoredStatusFitsWhereItsOrphanIs(t *testing.T) {
 	r = newRebuild(t)
 	r.has(lsp{key: "ns/x", gbps: 9, links: "far"})
 	r.report("a")
-	r.requests[manifest.ID(restored).String()] = restored
+	r.requests[convert.ID(restored).String()] = restored
 	r.Observe(restored)
 	r.turn()
 	r.wantKept("ns/x")

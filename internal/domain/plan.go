@@ -9,6 +9,7 @@ import (
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/manifest"
 )
 
@@ -79,11 +80,11 @@ func Plan(ctx context.Context, set *manifest.Set) (map[string]*Domain, error) {
 	return domains, nil
 }
 
-// writeStatuses puts the answers straight into the objects, as only a plan may.
+// writeStatuses puts the outcomes straight into the objects, as only a plan may.
 func (d *Domain) writeStatuses() {
-	for _, a := range d.Answers() {
-		if obj := d.requests[a.ID]; !a.Interim {
-			obj.Status = a.Status(&obj.Status, planTime)
+	for _, o := range d.Outcomes() {
+		if obj := d.requests[o.ID]; !o.Interim {
+			obj.Status = convert.RequestStatus(&obj.Status, &o, planTime)
 		}
 	}
 	if t := d.config.topology; t != nil {

@@ -8,8 +8,7 @@ import (
 	"time"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
-	"github.com/trunkline-te/trunkline/internal/engine"
-	"github.com/trunkline-te/trunkline/internal/manifest"
+	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/network"
 )
 
@@ -22,24 +21,24 @@ const (
 // ProfileStatus is the status that follows that of a profile, or false if the
 // Domain is configured with another generation of it. The Domain must be frozen or at rest.
 func (d *Domain) ProfileStatus(obj *v1alpha1.TrafficProfile, now time.Time) (v1alpha1.TrafficProfileStatus, bool) {
-	i := slices.IndexFunc(d.config.classes.Profiles, func(p manifest.Profile) bool { return sameSpec(p.Object, obj) })
+	i := slices.IndexFunc(d.config.classes.Profiles, func(p convert.Profile) bool { return sameSpec(p.Object, obj) })
 	if i < 0 {
 		return obj.Status, false
 	}
 	p := d.config.classes.Profiles[i]
-	c := manifest.EditConditions(obj.Status.Conditions, obj.Generation, now)
+	c := convert.EditConditions(obj.Status.Conditions, obj.Generation, now)
 	s := v1alpha1.TrafficProfileStatus{ObservedGeneration: obj.Generation, ClassCount: int32(p.End - p.First)}
-	verdict := d.config.frozen
+	refusal := d.config.frozen
 	if len(p.Faults) > 0 {
-		verdict = engine.Verdict{Reason: v1alpha1.ReasonInvalidSpec, Message: manifest.Describe(p.Faults), Stalled: true}
+		refusal = convert.Invalid(p.Faults)
 	}
 	switch {
-	case d.Frozen() || d.config.net.Policy.NeedsProfile():
-		c.SetReady(verdict, v1alpha1.ReasonAllocated, "capacity is set aside for the classes")
-	case d.config.net.Policy.ReadsProfile():
-		c.SetReady(verdict, v1alpha1.ReasonAllocated, "the classes guide the prices, and capacity is set aside for their minimums alone")
+	case d.Frozen() || d.config.admission().NeedsProfile:
+		c.SetReady(refusal, v1alpha1.ReasonAllocated, "capacity is set aside for the classes")
+	case d.config.admission().ReadsProfile:
+		c.SetReady(refusal, v1alpha1.ReasonAllocated, "the classes guide the prices, and capacity is set aside for their minimums alone")
 	default:
-		c.SetReady(verdict, v1alpha1.ReasonActive, "the topology's admission sets no capacity aside for profiles")
+		c.SetReady(refusal, v1alpha1.ReasonActive, "the topology's admission sets no capacity aside for profiles")
 	}
 	if d.Frozen() {
 		c.Remove(v1alpha1.ConditionMinimumsMet)
@@ -51,15 +50,15 @@ func (d *Domain) ProfileStatus(obj *v1alpha1.TrafficProfile, now time.Time) (v1a
 	return s, true
 }
 
-func (d *Domain) describeClasses(p manifest.Profile, s *v1alpha1.TrafficProfileStatus, c *manifest.Conditions) {
-	r, g := d.engine.Router(), d.config.net.Graph
+func (d *Domain) describeClasses(p convert.Profile, s *v1alpha1.TrafficProfileStatus, c *convert.Conditions) {
+	books, g := d.engine.Computer().Books, d.Graph()
 	var demand, allocated, used network.Total
 	var minimums, unmet int
 	var example string
 	for j := p.First; j < p.End; j++ {
 		class, share := d.config.classes.All[j], int64(0)
 		entry := v1alpha1.ClassStatus{Ingress: g.Nodes[class.Ingress].Name, Egress: g.Nodes[class.Egress].Name, Name: class.Name}
-		if solved := r.Preallocation(); solved != nil && solved.Allocated != nil {
+		if solved := books.Solved; solved != nil && solved.Allocated != nil {
 			share = solved.Allocated[j]
 			if class.Minimum > 0 {
 				minimums++
@@ -71,9 +70,9 @@ func (d *Domain) describeClasses(p manifest.Profile, s *v1alpha1.TrafficProfileS
 		}
 		demand.Add(class.Bandwidth)
 		allocated.Add(share)
-		used.Add(r.ClassUse()[j])
+		used.Add(books.ClassUse[j])
 		if len(s.Classes) < classesShown {
-			entry.Allocated, entry.Used = v1alpha1.NewBandwidth(share), v1alpha1.NewBandwidth(r.ClassUse()[j])
+			entry.Allocated, entry.Used = v1alpha1.NewBandwidth(share), v1alpha1.NewBandwidth(books.ClassUse[j])
 			s.Classes = append(s.Classes, entry)
 		}
 	}

@@ -1,7 +1,6 @@
 package domain
 
 import (
-	"bytes"
 	"cmp"
 	"maps"
 	"slices"
@@ -10,12 +9,10 @@ import (
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/engine"
-	"github.com/trunkline-te/trunkline/internal/manifest"
+	"github.com/trunkline-te/trunkline/internal/pathcomp"
 )
-
-// FieldManager is the name under which the controller writes.
-const FieldManager = "trunkline"
 
 // Replay builds a new engine from the statuses as last observed, which are the
 // only durable state. The Domain must not be frozen.
@@ -25,14 +22,13 @@ func (d *Domain) Replay() (unsettled []engine.ID, err error) {
 	d.Suspend()
 	d.restartAdoption()
 	d.engine = engine.New()
-	if err := d.engine.Configure(d.config.net, d.config.classes.All, d.config.missing); err != nil {
+	if err := d.configureEngine(); err != nil {
 		d.engine = nil
 		return nil, err
 	}
-	d.applyDepths()
 	var doubtful []*v1alpha1.LSPRequest
-	for _, obj := range d.byPriority() {
-		if slices.ContainsFunc(obj.ManagedFields, IsForeignBinding) {
+	for _, obj := range d.ByPriority() {
+		if slices.ContainsFunc(obj.ManagedFields, convert.IsForeignBinding) {
 			doubtful = append(doubtful, obj)
 		} else {
 			d.adopt(obj, true)
@@ -70,10 +66,11 @@ func lastReoptimization(token string, s *v1alpha1.TopologyStatus) *v1alpha1.Reop
 	return s.Reoptimization
 }
 
-// Suspend drops the engine and its answers, until the next Replay.
-func (d *Domain) Suspend() { d.engine, d.answers = nil, nil }
+// Suspend drops the engine and its outcomes, until the next Replay.
+func (d *Domain) Suspend() { d.engine, d.outcomes = nil, nil }
 
-func (d *Domain) byPriority() []*v1alpha1.LSPRequest {
+// ByPriority lists the requests by hold priority, and then by age.
+func (d *Domain) ByPriority() []*v1alpha1.LSPRequest {
 	hold := func(obj *v1alpha1.LSPRequest) int32 {
 		return *cmp.Or(obj.Spec.HoldPriority, obj.Spec.SetupPriority, new(int32(engine.LowestPriority)))
 	}
@@ -83,37 +80,26 @@ func (d *Domain) byPriority() []*v1alpha1.LSPRequest {
 	})
 }
 
-// IsForeignBinding reports whether a managed-fields entry shows that someone
-// other than the controller wrote a binding: a restore tool, or a forger.
-func IsForeignBinding(entry metav1.ManagedFieldsEntry) bool {
-	if entry.Subresource != "status" || entry.Manager == FieldManager || entry.FieldsV1 == nil {
-		return false
-	}
-	return slices.ContainsFunc([]string{`"f:phase"`, `"f:path"`, `"f:backupPath"`, `"f:bandwidth"`, `"f:admitted"`, `"f:lost"`}, func(name string) bool {
-		return bytes.Contains(entry.FieldsV1.GetRawBytes(), []byte(name))
-	})
-}
-
 func (d *Domain) adopt(obj *v1alpha1.LSPRequest, trusted bool) {
-	req, was := d.request(obj), manifest.Outcome(obj)
-	terms := was.Lost
+	req, was := d.request(obj), convert.Outcome(obj)
+	spec := was.Lost
 	if was.Binding != nil {
-		terms = &was.Binding.Terms
+		spec = &was.Binding.Spec
 	}
-	if terms != nil && !trusted && !d.plausible(obj, &req, *terms) {
+	if spec != nil && !trusted && !plausible(obj, &req, spec) {
 		was = engine.Outcome{Move: engine.Move{Cause: engine.InvalidStatus}}
 	}
 	// A self-profile counts those who were refused before it tries them again.
 	if ready := meta.FindStatusCondition(obj.Status.Conditions, v1alpha1.ConditionReady); ready != nil && was.Binding == nil {
-		was.Verdict.Reason = engine.Reason(ready.Reason)
+		was.Refusal.Reason = pathcomp.Reason(ready.Reason)
 	}
 	d.engine.Adopt(req, was, trusted)
 	d.noteArrival(obj, was.Binding)
 }
 
 // plausible reports whether a controller could have bound the request on these terms.
-func (d *Domain) plausible(obj *v1alpha1.LSPRequest, req *engine.Request, t engine.Terms) bool {
-	if req.Unwelcome || t.Hold < d.namespaces[obj.Namespace].highest {
+func plausible(obj *v1alpha1.LSPRequest, req *engine.Request, t *engine.Spec) bool {
+	if req.KeepOnly || t.Hold < req.BestSetup {
 		return false
 	}
 	ready := meta.FindStatusCondition(obj.Status.Conditions, v1alpha1.ConditionReady)

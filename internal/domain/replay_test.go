@@ -259,13 +259,13 @@ func TestAnInterruptedReoptimizationKeepsToMaxMoves(t *testing.T) {
 		f.Step(100)
 	}
 	f.must(f.Solve(t.Context()))
-	if f.Step(100); len(f.Answers()) > 0 {
+	if f.Step(100); len(f.Outcomes()) > 0 {
 		t.Fatal("an LSP moved before its move was claimed")
 	}
 	f.topology.Status.Reoptimizing = f.ClaimDue()
 	f.Claim()
 	f.Step(100)
-	if moved := f.Answers(); len(moved) != 1 || moved[0].ID.Name != "x" {
+	if moved := f.Outcomes(); len(moved) != 1 || moved[0].ID.Name != "x" {
 		t.Fatalf("a claim of %+v gave %+v", f.topology.Status.Reoptimizing, moved)
 	}
 	delete(f.requests, "red/x")

@@ -6,55 +6,53 @@ import (
 	"slices"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/engine"
-	"github.com/trunkline-te/trunkline/internal/manifest"
 	"github.com/trunkline-te/trunkline/internal/network"
+	"github.com/trunkline-te/trunkline/internal/pathcomp"
 )
 
 // A request may arrive before its router has reported. It does not wait, since the
 // router may never come, but its binding is tentative: nothing is sent for it, and
 // it gives way to the LSPs that the routers turn out to have, its own included.
 
-// isFirm reports whether a router may have been sent something for a request with this status.
-func isFirm(s *v1alpha1.LSPRequestStatus) bool { return s.Color != 0 && !s.Tentative }
-
 // noteArrival is for a request that the engine has just been given, with the binding in its status.
 func (d *Domain) noteArrival(obj *v1alpha1.LSPRequest, b *engine.Binding) {
-	if d.orphans.reported != nil && !isFirm(&obj.Status) {
-		d.orphans.tentative[manifest.ID(obj)] = b
+	if d.orphans.reported != nil && !convert.IsFirm(&obj.Status) {
+		d.orphans.tentative[convert.ID(obj)] = b
 	}
 	d.noteEdit(obj)
 }
 
 func (d *Domain) noteEdit(obj *v1alpha1.LSPRequest) {
 	if d.orphans.reported != nil {
-		d.orphans.unmatched[manifest.ID(obj)] = struct{}{}
+		d.orphans.unmatched[convert.ID(obj)] = struct{}{}
 	}
 }
 
-// noteAnswer completes an answer with what adoption adds to it.
-func (d *Domain) noteAnswer(answer *Answer) {
-	a, id := &d.orphans.adoption, answer.ID
+// noteOutcome completes an outcome with what adoption adds to it.
+func (d *Domain) noteOutcome(o *engine.Outcome) {
+	a, id := &d.orphans.adoption, o.ID
 	if c := a.claims[id]; c != nil {
-		answer.Color = c.color
+		o.Color = c.color
 	}
 	if _, tracked := a.newBackups[id]; tracked {
-		a.newBackups[id] = answer.Outcome
+		a.newBackups[id] = *o
 	}
 	if _, tentative := a.tentative[id]; !tentative {
 		return
 	}
 	_, unmatched := a.unmatched[id]
-	if answer.Binding != nil && !unmatched && !a.matchAll && !d.awaitsRouter(answer.Binding) {
+	if o.Binding != nil && !unmatched && !a.matchAll && !d.awaitsRouter(o.Binding) {
 		delete(a.tentative, id)
 		return
 	}
-	a.tentative[id], answer.Tentative = answer.Binding, true
+	a.tentative[id], o.Tentative = o.Binding, true
 }
 
 func (d *Domain) awaitsRouter(b *engine.Binding) bool {
-	ingress := d.router(b.Terms.Ingress)
-	return ingress != nil && d.router(b.Terms.Egress) != nil && !d.orphans.reported[sessionAddress(ingress)]
+	router, lacking := d.Routers().Ingress(b.Spec.Ingress, b.Spec.Egress)
+	return lacking == "" && !d.orphans.reported[router]
 }
 
 // confirmTentative has the engine answer again for the bindings whose routers have now reported.
@@ -86,17 +84,18 @@ func (d *Domain) makeWay(needs demand) {
 	if !slices.ContainsFunc(slices.Collect(maps.Keys(needs)), lacks) {
 		return
 	}
-	inTheWay := func(r *engine.Route) bool { return slices.ContainsFunc(r.Resolve(d.Graph()), lacks) }
+	inTheWay := func(leg engine.Leg) bool { return slices.ContainsFunc(leg.Route.Resolve(d.Graph()), lacks) }
+	backupInTheWay := func(leg engine.Leg) bool { return leg.Role == pathcomp.Backup && inTheWay(leg) }
 	for _, id := range slices.SortedFunc(maps.Keys(d.orphans.tentative), compareIDs) {
-		if b := d.orphans.tentative[id]; b != nil && (inTheWay(b.Path) || inTheWay(b.Backup)) {
+		if b := d.orphans.tentative[id]; b != nil && slices.ContainsFunc(b.Legs, inTheWay) {
 			d.orphans.tentative[id] = nil
 			d.engine.Adopt(d.request(d.requests[id]), engine.Outcome{Move: engine.Move{Cause: engine.Displaced}}, false)
 		}
 	}
 	for _, id := range slices.SortedFunc(maps.Keys(d.orphans.newBackups), compareIDs) {
-		if was := d.orphans.newBackups[id]; was.Binding != nil && inTheWay(was.Binding.Backup) {
+		if was := d.orphans.newBackups[id]; was.Binding != nil && slices.ContainsFunc(was.Binding.Legs, backupInTheWay) {
 			bare := *was.Binding
-			bare.Backup, was.Binding = nil, &bare
+			bare.Legs, was.Binding = slices.DeleteFunc(slices.Clone(bare.Legs), backupInTheWay), &bare
 			d.orphans.newBackups[id] = was
 			d.engine.Adopt(d.request(d.requests[id]), was, true)
 		}

@@ -7,9 +7,9 @@ import (
 	"time"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
-	"github.com/trunkline-te/trunkline/internal/engine"
-	"github.com/trunkline-te/trunkline/internal/manifest"
+	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/network"
+	"github.com/trunkline-te/trunkline/internal/pathcomp"
 )
 
 const (
@@ -23,7 +23,7 @@ const (
 // Domain be frozen or at rest.
 func (d *Domain) TopologyStatus(old *v1alpha1.TopologyStatus, now time.Time) v1alpha1.TopologyStatus {
 	t := d.config.topology
-	c := manifest.EditConditions(old.Conditions, t.Generation, now)
+	c := convert.EditConditions(old.Conditions, t.Generation, now)
 	s := v1alpha1.TopologyStatus{
 		ObservedGeneration: t.Generation, Stamp: old.Stamp, Reoptimization: old.Reoptimization,
 		Nodes: int32(len(t.Spec.Nodes)), Links: int32(len(t.Spec.Links)),
@@ -36,7 +36,7 @@ func (d *Domain) TopologyStatus(old *v1alpha1.TopologyStatus, now time.Time) v1a
 				s.Pending++
 			}
 		}
-		c.SetReady(engine.Verdict{Reason: v1alpha1.ReasonInvalidSpec, Message: manifest.Describe(d.config.faults), Stalled: true}, "", "")
+		c.SetReady(convert.Invalid(d.config.faults), "", "")
 		c.Remove(v1alpha1.ConditionDrained)
 		s.Conditions, s.Reoptimizing, s.Orphans = c.List, old.Reoptimizing, old.Orphans
 		if t.Spec.Reoptimize != "" {
@@ -50,7 +50,7 @@ func (d *Domain) TopologyStatus(old *v1alpha1.TopologyStatus, now time.Time) v1a
 	s.Orphans = d.orphanStatus()
 	d.describeLinks(&s)
 	d.describeDrain(&s, c)
-	if p := d.engine.Router().Preallocation(); p != nil {
+	if p := d.engine.Computer().Books.Solved; p != nil {
 		s.LastSolve = &v1alpha1.SolveStatus{Demand: v1alpha1.NewTotalBandwidth(p.Demand.Big()), Carried: v1alpha1.NewTotalBandwidth(p.Carried.Big())}
 		if p.Gap > gapFloor {
 			s.LastSolve.Gap = p.Gap
@@ -59,20 +59,21 @@ func (d *Domain) TopologyStatus(old *v1alpha1.TopologyStatus, now time.Time) v1a
 	if token, moved, finished := d.engine.Reoptimized(); finished {
 		d.reoptimized = &v1alpha1.Reoptimization{Token: token, Moved: int32(moved)}
 	}
-	if s.Reoptimization = d.reoptimized; t.Spec.Reoptimize == "" {
+	s.Reoptimization = d.reoptimized
+	if t.Spec.Reoptimize == "" {
 		s.Reoptimization = nil
 	}
 	message := "requests are being bound"
-	if d.config.net.Policy.ReadsProfile() && d.config.missing != "" {
+	if d.config.admission().ReadsProfile && d.config.missing != "" {
 		message = "new requests wait: " + d.config.missing
 	}
-	c.SetReady(engine.Verdict{}, v1alpha1.ReasonActive, message)
+	c.SetReady(pathcomp.Refusal{}, v1alpha1.ReasonActive, message)
 	s.Conditions = c.List
 	return s
 }
 
 func (d *Domain) describeLinks(s *v1alpha1.TopologyStatus) {
-	g, used := d.config.net.Graph, d.engine.Router().Used()
+	g, used := d.Graph(), d.engine.Computer().Books.Ledger.Used()
 	var capacity network.Total
 	var busy []network.Arc
 	for a := range network.Arc(g.NumArcs()) {
@@ -98,8 +99,8 @@ func (d *Domain) describeLinks(s *v1alpha1.TopologyStatus) {
 	}
 }
 
-func (d *Domain) describeDrain(s *v1alpha1.TopologyStatus, c *manifest.Conditions) {
-	g := d.config.net.Graph
+func (d *Domain) describeDrain(s *v1alpha1.TopologyStatus, c *convert.Conditions) {
+	g := d.Graph()
 	var inUse, empty []v1alpha1.DrainingLink
 	for a := range network.Arc(g.NumArcs()) {
 		if g.State[a] != network.Draining || !g.Forward(a) {

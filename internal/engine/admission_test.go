@@ -6,10 +6,13 @@ import (
 	"testing"
 	"time"
 
+	"github.com/trunkline-te/trunkline/internal/admission"
 	"github.com/trunkline-te/trunkline/internal/engine"
 	"github.com/trunkline-te/trunkline/internal/network"
 	"github.com/trunkline-te/trunkline/internal/network/networktest"
+	"github.com/trunkline-te/trunkline/internal/pathcomp"
 	"github.com/trunkline-te/trunkline/internal/search"
+	"github.com/trunkline-te/trunkline/internal/ted"
 )
 
 func TestUnallocatedCapacityAndTheResidue(t *testing.T) {
@@ -44,7 +47,7 @@ func TestAResolveWorksOnWhatIsLeft(t *testing.T) {
 	w := newWorld(t, triangle(), byProfile, class{"s", "t", "voice", 8})
 	allocated := func(want ...int64) {
 		t.Helper()
-		if got := w.e.Router().Preallocation().Allocated; !slices.Equal(got, want) {
+		if got := w.e.Computer().Books.Solved.Allocated; !slices.Equal(got, want) {
 			t.Fatalf("allocated %v, want %v", got, want)
 		}
 	}
@@ -67,10 +70,10 @@ func TestAResolveWorksOnWhatIsLeft(t *testing.T) {
 }
 
 func TestAProtectedLSPCountsOnceAgainstItsClass(t *testing.T) {
-	w := newWorld(t, triangle(), byProfile, class{"s", "t", engine.DefaultClass, 4})
+	w := newWorld(t, triangle(), byProfile, class{"s", "t", ted.DefaultClass, 4})
 	w.ask("x", 4, protected(search.LinkDisjoint))
 	w.want("x: s-t + s-m m-t")
-	if got := w.e.Router().ClassUse()[0]; got != 4 {
+	if got := w.e.Computer().Books.ClassUse[0]; got != 4 {
 		t.Errorf("the class uses %d", got)
 	}
 }
@@ -92,28 +95,28 @@ func TestPendingReasons(t *testing.T) {
 	for _, tc := range []struct {
 		bandwidth int64
 		option    option
-		reason    engine.Reason
+		reason    pathcomp.Reason
 		says      string
 		stalled   bool
 	}{
-		{11, inClass(""), engine.InsufficientCapacity, "ask for less", false},
-		{5, inClass(""), engine.ProfileExhausted, "set routing.admission to Capacity", false},
-		{1, limited(engine.Limits{MaxDelay: time.Millisecond}), engine.DelayUnreachable, "takes 5ms", true},
-		{1, limited(engine.Limits{MaxHops: 1}), engine.NoRoute, "has 2 links", true},
-		{1, limited(engine.Limits{Affinity: &engine.Affinity{IncludeAll: []string{"gold"}}}), engine.NoRoute, "spec.affinity", true},
-		{1, to("island"), engine.NoRoute, "no links that are up", true},
-		{1, to("cut"), engine.NoRoute, "down or draining", false},
-		{1, to("nowhere"), engine.UnknownNode, `spec.egress: the topology has no node "nowhere"`, true},
-		{1, inClass("video"), engine.ClassNotFound, `"video"`, false},
-		{1, barred, engine.Forbidden, "namespaceSelector", true},
-		{1, protected(search.LinkDisjoint), engine.NoDisjointPath, "weaken the protection", true},
-		{1, func(r *engine.Request) { r.Egress, r.Protection = "m", search.LinkDisjoint }, engine.NoDisjointPath, "down or draining", false},
+		{11, inClass(""), pathcomp.InsufficientCapacity, "ask for less", false},
+		{5, inClass(""), pathcomp.ProfileExhausted, "set routing.admission to Capacity", false},
+		{1, limited(pathcomp.Constraints{MaxDelay: time.Millisecond}), pathcomp.DelayUnreachable, "takes 5ms", true},
+		{1, limited(pathcomp.Constraints{MaxHops: 1}), pathcomp.NoRoute, "has 2 links", true},
+		{1, limited(pathcomp.Constraints{Affinity: &pathcomp.Affinity{IncludeAll: []string{"gold"}}}), pathcomp.NoRoute, "spec.affinity", true},
+		{1, to("island"), pathcomp.NoRoute, "no links that are up", true},
+		{1, to("cut"), pathcomp.NoRoute, "down or draining", false},
+		{1, to("nowhere"), pathcomp.UnknownNode, `spec.egress: the topology has no node "nowhere"`, true},
+		{1, inClass("video"), pathcomp.ClassNotFound, `"video"`, false},
+		{1, barred, pathcomp.Forbidden, "namespaceSelector", true},
+		{1, protected(search.LinkDisjoint), pathcomp.NoDisjointPath, "weaken the protection", true},
+		{1, func(r *engine.Request) { r.Egress, r.Protection = "m", search.LinkDisjoint }, pathcomp.NoDisjointPath, "down or draining", false},
 	} {
 		w := newWorld(t, networktest.Parse("s-m 10 2", "m-t 10 3", "t-cut 10", "island>s 10", "s-m#2 10 2"), byProfile, class{"s", "t", "voice", 6})
 		w.link("t-cut").State, w.link("s-m#2").State = network.Down, network.Down
 		w.reconfigure()
 		w.ask("x", tc.bandwidth, tc.option)
-		if v := w.outcomes[engine.ID{Name: "x"}].Verdict; v.Reason != tc.reason || !strings.Contains(v.Message, tc.says) || v.Stalled != tc.stalled {
+		if v := w.outcomes[engine.ID{Name: "x"}].Refusal; v.Reason != tc.reason || !strings.Contains(v.Message, tc.says) || v.Stalled != tc.stalled {
 			t.Errorf("got %+v, want %s with %q, stalled: %v", v, tc.reason, tc.says, tc.stalled)
 		}
 	}
@@ -140,16 +143,16 @@ func TestAnLSPMayShrinkWithoutItsClass(t *testing.T) {
 		w.ask("x", 2, inClass("voice"))
 		w.want("x: s-t")
 		w.ask("x", 3, inClass("voice"))
-		if o := w.outcomes[engine.ID{Name: "x"}]; o.Binding.Terms.Bandwidth != 2 || !strings.Contains(o.Verdict.Message, "old reservation stands") {
-			t.Errorf("holds %d and is told %q", o.Binding.Terms.Bandwidth, o.Verdict.Message)
+		if o := w.outcomes[engine.ID{Name: "x"}]; o.Binding.Spec.Bandwidth != 2 || !strings.Contains(o.Refusal.Message, "old reservation stands") {
+			t.Errorf("holds %d and is told %q", o.Binding.Spec.Bandwidth, o.Refusal.Message)
 		}
 	}
 }
 
 func TestABarredDefaultClassIsNotSaidToBeMissing(t *testing.T) {
-	w := newWorld(t, networktest.Parse("s-t 10"), byProfile, class{"s", "t", engine.DefaultClass, 10})
+	w := newWorld(t, networktest.Parse("s-t 10"), byProfile, class{"s", "t", ted.DefaultClass, 10})
 	w.ask("x", 1, func(r *engine.Request) { r.Barred = map[string]bool{"p": true} })
-	if v := w.outcomes[engine.ID{Name: "x"}].Verdict; v.Reason != engine.ProfileExhausted || !strings.Contains(v.Message, "namespaceSelector") {
+	if v := w.outcomes[engine.ID{Name: "x"}].Refusal; v.Reason != pathcomp.ProfileExhausted || !strings.Contains(v.Message, "namespaceSelector") {
 		t.Errorf("got %+v", v)
 	}
 }
@@ -160,13 +163,13 @@ func TestABoundedSearchSaysThatItGaveUp(t *testing.T) {
 		links, at = append(links, at+"-"+next+"#1 1 1", at+"-"+next+"#2 1 1"), next
 	}
 	w := newWorld(t, networktest.Parse(links...), byProfile)
-	w.ask("x", 1, protected(search.LinkDisjoint), limited(engine.Limits{MaxDelay: 20 * time.Millisecond}))
+	w.ask("x", 1, protected(search.LinkDisjoint), limited(pathcomp.Constraints{MaxDelay: 20 * time.Millisecond}))
 	w.want("x: !SearchLimitReached")
 }
 
 func TestAutoPicksBySpec(t *testing.T) {
-	w := newWorld(t, triangle(), engine.Policy{Admission: engine.ByCapacity})
-	bounded := limited(engine.Limits{MaxDelay: time.Second})
+	w := newWorld(t, triangle(), ted.Policy{Admission: admission.Capacity})
+	bounded := limited(pathcomp.Constraints{MaxDelay: time.Second})
 	w.ask("MIRA", 1)
 	w.ask("M-MDWCRA", 1, bounded)
 	w.ask("FTAR", 1, bounded, func(r *engine.Request) { r.Holding = time.Hour })

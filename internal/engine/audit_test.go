@@ -9,21 +9,20 @@ import (
 	"github.com/trunkline-te/trunkline/internal/ledger"
 	"github.com/trunkline-te/trunkline/internal/network"
 	"github.com/trunkline-te/trunkline/internal/network/networktest"
+	"github.com/trunkline-te/trunkline/internal/pathcomp"
 	"github.com/trunkline-te/trunkline/internal/search"
+	"github.com/trunkline-te/trunkline/internal/ted"
 )
 
-// legs lists a binding's path and backup.
-func legs(b *engine.Binding) []*engine.Route {
-	switch {
-	case b == nil:
-		return nil
-	case b.Backup == nil:
-		return []*engine.Route{b.Path}
+// legs lists the routes of a binding, which may be nil.
+func legs(b *engine.Binding) (routes []*network.Route) {
+	for i := 0; b != nil && i < len(b.Legs); i++ {
+		routes = append(routes, b.Legs[i].Route)
 	}
-	return []*engine.Route{b.Path, b.Backup}
+	return routes
 }
 
-func sameRoute(a, b *engine.Route) bool {
+func sameRoute(a, b *network.Route) bool {
 	return a == b || a != nil && b != nil && slices.Equal(a.Links, b.Links) && slices.Equal(a.Nodes, b.Nodes)
 }
 
@@ -35,7 +34,7 @@ func (w *world) load(counts func(engine.ID, *engine.Binding) bool) []int64 {
 		for _, r := range legs(o.Binding) {
 			for i := range r.Links {
 				if a, ok := w.g.Arc(r.Hop(i)); ok && counts(id, o.Binding) {
-					load[a] += o.Binding.Terms.Bandwidth
+					load[a] += o.Binding.Spec.Bandwidth
 				}
 			}
 		}
@@ -46,7 +45,7 @@ func (w *world) load(counts func(engine.ID, *engine.Binding) bool) []int64 {
 func everyone(engine.ID, *engine.Binding) bool { return true }
 
 // keeps reports whether p exists, is no worse than worst anywhere, and keeps the terms' limits.
-func (w *world) keeps(p network.Path, t engine.Terms, worst network.State) bool {
+func (w *world) keeps(p network.Path, t engine.Spec, worst network.State) bool {
 	for _, a := range p {
 		if w.g.State[a] > worst || !t.Affinity.Allows(w.g.LinkOf(a)) {
 			return false
@@ -56,11 +55,11 @@ func (w *world) keeps(p network.Path, t engine.Terms, worst network.State) bool 
 		(t.MaxHops == 0 || len(p) <= t.MaxHops) && (t.MaxDelay == 0 || w.g.PathDelay(p) <= t.MaxDelay)
 }
 
-func (w *world) sound(r *engine.Route, t engine.Terms) bool {
+func (w *world) sound(r *network.Route, t engine.Spec) bool {
 	return w.keeps(r.Resolve(w.g), t, network.Draining)
 }
 
-func (w *world) drains(r *engine.Route) bool {
+func (w *world) drains(r *network.Route) bool {
 	return slices.ContainsFunc(r.Resolve(w.g), func(a network.Arc) bool { return w.g.State[a] == network.Draining })
 }
 
@@ -69,9 +68,9 @@ func (w *world) fits(p network.Path, bandwidth int64, load []int64) bool {
 }
 
 // apply records a change, checks what it adds, and returns the binding before it.
-func (w *world) apply(c engine.Change) (old *engine.Binding) {
+func (w *world) apply(c engine.Outcome) (old *engine.Binding) {
 	old, before := w.outcomes[c.ID].Binding, w.load(everyone)
-	w.outcomes[c.ID] = c.Outcome
+	w.outcomes[c.ID] = c
 	for a, now := range w.load(everyone) {
 		if now > before[a] && (now > w.g.Capacity[a] || w.g.State[a] != network.Up) {
 			w.t.Fatalf("%v brings %v, in state %d, to %d of %d", c.ID, w.g.Name(network.Arc(a)), w.g.State[a], now, w.g.Capacity[a])
@@ -79,12 +78,12 @@ func (w *world) apply(c engine.Change) (old *engine.Binding) {
 	}
 	b := c.Binding
 	for _, r := range legs(b) {
-		if !w.sound(r, b.Terms) {
-			w.t.Fatalf("%v: %+v does not keep %+v", c.ID, r, b.Terms)
+		if !w.sound(r, b.Spec) {
+			w.t.Fatalf("%v: %+v does not keep %+v", c.ID, r, b.Spec)
 		}
 	}
-	if b != nil && b.Backup != nil && !search.AreDisjoint(w.g, b.Path.Resolve(w.g), b.Backup.Resolve(w.g), b.Terms.Protection) {
-		w.t.Fatalf("%v: %+v and %+v are not disjoint", c.ID, b.Path, b.Backup)
+	if b != nil && b.Route(pathcomp.Backup) != nil && !search.AreDisjoint(w.g, b.Route(pathcomp.Working).Resolve(w.g), b.Route(pathcomp.Backup).Resolve(w.g), b.Spec.Protection) {
+		w.t.Fatalf("%v: %+v and %+v are not disjoint", c.ID, b.Route(pathcomp.Working), b.Route(pathcomp.Backup))
 	}
 	return old
 }
@@ -92,14 +91,14 @@ func (w *world) apply(c engine.Change) (old *engine.Binding) {
 // victim is a sound path or backup that was taken from an LSP.
 type victim struct {
 	id    engine.ID
-	route *engine.Route
-	terms engine.Terms
+	route *network.Route
+	terms engine.Spec
 }
 
-func (w *world) victims(c engine.Change, old *engine.Binding) (taken []victim) {
+func (w *world) victims(c engine.Outcome, old *engine.Binding) (taken []victim) {
 	for _, r := range legs(old) {
-		if w.sound(r, old.Terms) && !slices.ContainsFunc(legs(c.Binding), func(kept *engine.Route) bool { return sameRoute(r, kept) }) {
-			taken = append(taken, victim{c.ID, r, old.Terms})
+		if w.sound(r, old.Spec) && !slices.ContainsFunc(legs(c.Binding), func(kept *network.Route) bool { return sameRoute(r, kept) }) {
+			taken = append(taken, victim{c.ID, r, old.Spec})
 		}
 	}
 	return taken
@@ -113,12 +112,12 @@ func (w *world) auditNeeded(victims []victim) {
 	}
 }
 
-func leftPath(c engine.Change, old *engine.Binding) bool {
-	return old != nil && (c.Binding == nil || !sameRoute(old.Path, c.Binding.Path))
+func leftPath(c engine.Outcome, old *engine.Binding) bool {
+	return old != nil && (c.Binding == nil || !sameRoute(old.Route(pathcomp.Working), c.Binding.Route(pathcomp.Working)))
 }
 
 // auditConfigure checks what a new network did at once: it may take away only what broke or no longer fits.
-func (w *world) auditConfigure(changes []engine.Change) {
+func (w *world) auditConfigure(changes []engine.Outcome) {
 	var displaced []victim
 	for _, c := range changes {
 		old := w.apply(c)
@@ -127,13 +126,13 @@ func (w *world) auditConfigure(changes []engine.Change) {
 			continue
 		}
 		want := engine.Displaced
-		if !w.sound(old.Path, old.Terms) {
-			if want = engine.PathBroken; w.sound(old.Backup, old.Terms) {
+		if !w.sound(old.Route(pathcomp.Working), old.Spec) {
+			if want = engine.PathBroken; w.sound(old.Route(pathcomp.Backup), old.Spec) {
 				want = engine.Failover
 			}
 		}
-		if c.Move.Cause != want || want == engine.Failover && !sameRoute(c.Binding.Path, old.Backup) {
-			w.t.Fatalf("%v left %v as %q, want %q", c.ID, old.Path.Links, c.Move.Cause, want)
+		if c.Move.Cause != want || want == engine.Failover && !sameRoute(c.Binding.Route(pathcomp.Working), old.Route(pathcomp.Backup)) {
+			w.t.Fatalf("%v left %v as %q, want %q", c.ID, old.Route(pathcomp.Working).Links, c.Move.Cause, want)
 		}
 	}
 	w.auditNeeded(displaced)
@@ -145,7 +144,7 @@ func (w *world) auditConfigure(changes []engine.Change) {
 }
 
 // auditStep checks one decision: the changes of its victims, if any, and then its own.
-func (w *world) auditStep(changes []engine.Change) {
+func (w *world) auditStep(changes []engine.Outcome) {
 	if len(changes) == 0 {
 		w.auditBooks()
 		return
@@ -155,7 +154,7 @@ func (w *world) auditStep(changes []engine.Change) {
 	for _, c := range changes[:len(changes)-1] {
 		old := w.apply(c)
 		preempted = append(preempted, w.victims(c, old)...)
-		if !w.policy.Preempt || last.Binding == nil || old.Terms.Hold <= last.Binding.Terms.Setup {
+		if !w.policy.Preempt || last.Binding == nil || old.Spec.Hold <= last.Binding.Spec.Setup {
 			w.t.Fatalf("%+v may not preempt %+v", last.Binding, old)
 		}
 		if leftPath(c, old) && c.Move.Cause != engine.Preempted {
@@ -163,19 +162,19 @@ func (w *world) auditStep(changes []engine.Change) {
 		}
 	}
 	old := w.apply(last)
-	if !w.policy.Preallocates() {
+	if !w.preallocates() {
 		w.auditNeeded(preempted)
 	}
 	if !leftPath(last, old) {
 		return
 	}
 	justified := map[engine.Cause]bool{
-		engine.Drained:     w.drains(old.Path),
-		engine.Edited:      !reflect.DeepEqual(old.Terms, w.requests[last.ID].Terms),
+		engine.Drained:     w.drains(old.Route(pathcomp.Working)),
+		engine.Edited:      !reflect.DeepEqual(old.Spec, w.requests[last.ID].Spec),
 		engine.Reoptimized: w.token != "" && w.movesLeft > 0 && last.Move.Token == w.token,
 	}
-	if last.Binding == nil || !justified[last.Move.Cause] || w.requests[last.ID].Unwelcome {
-		w.t.Fatalf("%v left %v for %+v without cause (%+v)", last.ID, old.Path.Links, last.Binding, last.Move)
+	if last.Binding == nil || !justified[last.Move.Cause] || w.requests[last.ID].KeepOnly {
+		w.t.Fatalf("%v left %v for %+v without cause (%+v)", last.ID, old.Route(pathcomp.Working).Links, last.Binding, last.Move)
 	}
 	if last.Move.Cause == engine.Reoptimized {
 		w.movesLeft--
@@ -184,7 +183,7 @@ func (w *world) auditStep(changes []engine.Change) {
 
 // auditBooks checks that the engine has booked nothing that it did not announce.
 func (w *world) auditBooks() {
-	if got, want := w.e.Router().Used(), w.load(everyone); !slices.Equal(got, want) {
+	if got, want := w.e.Computer().Books.Ledger.Used(), w.load(everyone); !slices.Equal(got, want) {
 		w.t.Fatalf("the engine has booked %v, and announced %v", got, want)
 	}
 }
@@ -192,45 +191,45 @@ func (w *world) auditBooks() {
 // auditRest checks that every request has its answer, and that none lacks anything it could have.
 func (w *world) auditRest() {
 	w.auditBooks()
-	classUse := make([]int64, len(w.e.Router().Classes()))
+	classUse := make([]int64, len(w.e.Computer().Books.Classes))
 	for id, req := range w.requests {
 		o, answered := w.outcomes[id]
 		b := o.Binding
-		granted := b != nil && reflect.DeepEqual(b.Terms, req.Terms)
-		exposed := b != nil && b.Terms.Protection != search.Unprotected && b.Backup == nil
-		if !answered || o.Verdict.Reason == engine.Restoring || (o.Verdict.Reason == "") != (granted && !exposed && req.Refusal.Reason == "") {
-			w.t.Fatalf("%v has %+v and is told %+v", id, b, o.Verdict)
+		granted := b != nil && reflect.DeepEqual(b.Spec, req.Spec)
+		exposed := b != nil && b.Spec.Protection != search.Unprotected && b.Route(pathcomp.Backup) == nil
+		if !answered || o.Refusal.Reason == pathcomp.Restoring || (o.Refusal.Reason == "") != (granted && !exposed && req.Denied.Reason == "") {
+			w.t.Fatalf("%v has %+v and is told %+v", id, b, o.Refusal)
 		}
-		if !granted && req.Refusal.Reason == "" {
+		if !granted && req.Denied.Reason == "" {
 			w.auditWaiting(req, o)
 		}
 		if b == nil {
 			continue
 		}
-		if j := w.classOf(req, b.Terms); j != ledger.Classless {
-			classUse[j] += b.Terms.Bandwidth
+		if j := w.classOf(req, b.Spec); j != ledger.Classless {
+			classUse[j] += b.Spec.Bandwidth
 		}
-		if o.Draining != slices.ContainsFunc(legs(b), w.drains) || b.Path.Delay != w.g.PathDelay(b.Path.Resolve(w.g)) {
-			w.t.Fatalf("%v: the delay of %+v, or draining: %v, is out of date", id, b.Path, o.Draining)
+		if o.Draining != slices.ContainsFunc(legs(b), w.drains) || b.Route(pathcomp.Working).Delay != w.g.PathDelay(b.Route(pathcomp.Working).Resolve(w.g)) {
+			w.t.Fatalf("%v: the delay of %+v, or draining: %v, is out of date", id, b.Route(pathcomp.Working), o.Draining)
 		}
-		if !w.policy.Preallocates() && !req.Unwelcome {
-			w.auditUpkeep(id, b, exposed)
+		if !w.preallocates() && !req.KeepOnly {
+			w.auditMended(id, b, exposed)
 		}
 	}
-	if got := w.e.Router().ClassUse(); !slices.Equal(got, classUse) {
+	if got := w.e.Computer().Books.ClassUse; !slices.Equal(got, classUse) {
 		w.t.Fatalf("the classes use %v, want %v", got, classUse)
 	}
 }
 
-func (w *world) classOf(req engine.Request, t engine.Terms) int {
-	return slices.IndexFunc(w.e.Router().Classes(), func(c engine.Class) bool {
+func (w *world) classOf(req engine.Request, t engine.Spec) int {
+	return slices.IndexFunc(w.e.Computer().Books.Classes, func(c ted.Class) bool {
 		return w.g.Nodes[c.Ingress].Name == t.Ingress && w.g.Nodes[c.Egress].Name == t.Egress &&
-			c.Name == cmp.Or(t.Class, engine.DefaultClass) && !req.Barred[c.Profile]
+			c.Name == cmp.Or(t.Class, ted.DefaultClass) && !req.Barred[c.Profile]
 	})
 }
 
 // open lists the paths that could take new terms beside a load.
-func (w *world) open(t engine.Terms, load []int64) []network.Path {
+func (w *world) open(t engine.Spec, load []int64) []network.Path {
 	from, hasFrom := w.g.Node(t.Ingress)
 	to, hasTo := w.g.Node(t.Egress)
 	if !hasFrom || !hasTo {
@@ -246,35 +245,36 @@ func (w *world) hasBackup(p network.Path, among []network.Path, kind search.Disj
 }
 
 func (w *world) auditWaiting(req engine.Request, o engine.Outcome) {
-	switch o.Verdict.Reason {
-	case engine.UnknownNode, engine.ClassNotFound, engine.WaitingForProfile, engine.Forbidden:
+	switch o.Refusal.Reason {
+	case pathcomp.UnknownNode, pathcomp.ClassNotFound, pathcomp.WaitingForProfile, pathcomp.Forbidden:
 		return
 	}
-	if w.policy.Preallocates() {
-		call := engine.Call{Class: w.classOf(req, req.Terms), Bandwidth: req.Bandwidth, Holding: req.Holding, Limits: req.Limits}
-		call.Ingress, _ = w.g.Node(req.Ingress)
-		call.Egress, _ = w.g.Node(req.Egress)
-		if p := w.e.Router().Route(&call); p != nil && req.Protection == search.Unprotected && w.e.Router().Affords(&call, req.Setup, p) {
-			w.t.Fatalf("%v waits (%+v), though its class has room on %v", req.ID, o.Verdict, p)
+	if w.preallocates() {
+		ingress, _ := w.g.Node(req.Ingress)
+		egress, _ := w.g.Node(req.Egress)
+		r := call(ingress, egress, w.classOf(req, req.Spec), req.Bandwidth)
+		r.Holding, r.Constraints, r.Setup = req.Holding, req.Constraints, req.Setup
+		if d := w.e.Computer().Compute(r, nil); d.Legs != nil && req.Protection == search.Unprotected && !d.TooDear {
+			w.t.Fatalf("%v waits (%+v), though its class has room on %v", req.ID, o.Refusal, d.Legs)
 		}
 		return
 	}
-	paths := w.open(req.Terms, w.load(func(id engine.ID, b *engine.Binding) bool {
-		return id != req.ID && (!w.policy.Preempt || b.Terms.Hold <= req.Setup)
+	paths := w.open(req.Spec, w.load(func(id engine.ID, b *engine.Binding) bool {
+		return id != req.ID && (!w.policy.Preempt || b.Spec.Hold <= req.Setup)
 	}))
 	for _, p := range paths {
 		if req.Protection == search.Unprotected || w.hasBackup(p, paths, req.Protection) {
-			w.t.Fatalf("%v waits (%+v), though it fits on %v", req.ID, o.Verdict, p)
+			w.t.Fatalf("%v waits (%+v), though it fits on %v", req.ID, o.Refusal, p)
 		}
 	}
 }
 
-func (w *world) auditUpkeep(id engine.ID, b *engine.Binding, exposed bool) {
-	paths := w.open(b.Terms, w.load(func(other engine.ID, _ *engine.Binding) bool { return other != id }))
-	if w.drains(b.Path) && len(paths) > 0 {
+func (w *world) auditMended(id engine.ID, b *engine.Binding, exposed bool) {
+	paths := w.open(b.Spec, w.load(func(other engine.ID, _ *engine.Binding) bool { return other != id }))
+	if w.drains(b.Route(pathcomp.Working)) && len(paths) > 0 {
 		w.t.Fatalf("%v stays on a draining link, though it fits on %v", id, paths[0])
 	}
-	if (exposed || w.drains(b.Backup)) && w.hasBackup(b.Path.Resolve(w.g), paths, b.Terms.Protection) {
-		w.t.Fatalf("%v has the backup %+v, though a sound one fits", id, b.Backup)
+	if (exposed || w.drains(b.Route(pathcomp.Backup))) && w.hasBackup(b.Route(pathcomp.Working).Resolve(w.g), paths, b.Spec.Protection) {
+		w.t.Fatalf("%v has the backup %+v, though a sound one fits", id, b.Route(pathcomp.Backup))
 	}
 }

@@ -5,16 +5,19 @@ import (
 	"testing"
 	"time"
 
+	"github.com/trunkline-te/trunkline/internal/admission"
 	"github.com/trunkline-te/trunkline/internal/engine"
 	"github.com/trunkline-te/trunkline/internal/network"
 	"github.com/trunkline-te/trunkline/internal/network/networktest"
+	"github.com/trunkline-te/trunkline/internal/pathcomp"
 	"github.com/trunkline-te/trunkline/internal/search"
+	"github.com/trunkline-te/trunkline/internal/ted"
 )
 
 var (
-	byCapacity = engine.Policy{Admission: engine.ByCapacity, Algorithm: "MinHop", MaxMoves: 9}
-	preempting = engine.Policy{Admission: engine.ByCapacity, Algorithm: "MinHop", Preempt: true}
-	byProfile  = engine.Policy{Admission: engine.ByProfile, Algorithm: "MinHop", MaxMoves: 9}
+	byCapacity = ted.Policy{Admission: admission.Capacity, Algorithm: "MinHop", MaxMoves: 9}
+	preempting = ted.Policy{Admission: admission.Capacity, Algorithm: "MinHop", Preempt: true}
+	byProfile  = ted.Policy{Admission: admission.Profile, Algorithm: "MinHop", MaxMoves: 9}
 )
 
 // triangle has a direct link from s to t, and a way round by m.
@@ -26,14 +29,16 @@ func priority(p int) option { return func(r *engine.Request) { r.Setup, r.Hold =
 func inClass(name string) option {
 	return func(r *engine.Request) { r.Class = name }
 }
-func limited(l engine.Limits) option { return func(r *engine.Request) { r.Limits = l } }
+func limited(l pathcomp.Constraints) option {
+	return func(r *engine.Request) { r.MaxDelay, r.MaxHops, r.Affinity = l.MaxDelay, l.MaxHops, l.Affinity }
+}
 func protected(kind search.Disjointness) option {
 	return func(r *engine.Request) { r.Protection = kind }
 }
 
 // ask creates or edits a request from s to t, and settles.
 func (w *world) ask(name string, bandwidth int64, options ...option) {
-	req := engine.Request{ID: engine.ID{Name: name}, Terms: engine.Terms{Ingress: "s", Egress: "t", Bandwidth: bandwidth, Setup: 7, Hold: 7}}
+	req := engine.Request{ID: engine.ID{Name: name}, Spec: engine.Spec{Ingress: "s", Egress: "t", Bandwidth: bandwidth, Setup: 7, Hold: 7}}
 	for _, o := range options {
 		o(&req)
 	}
@@ -75,8 +80,8 @@ func (w *world) want(outcomes ...string) {
 		if o.Draining {
 			got += " draining"
 		}
-		if o.Verdict.Reason != "" {
-			got += " !" + string(o.Verdict.Reason)
+		if o.Refusal.Reason != "" {
+			got += " !" + string(o.Refusal.Reason)
 		}
 		if got != want {
 			w.t.Fatalf("got %q, want %q", got, want)
@@ -93,7 +98,7 @@ func TestBrokenPathsAreRestoredInPriorityOrder(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			w := newWorld(t, triangle(), byCapacity)
-			limits := limited(engine.Limits{MaxDelay: 5 * time.Millisecond, Affinity: &engine.Affinity{ExcludeAny: []string{"red"}}})
+			limits := limited(pathcomp.Constraints{MaxDelay: 5 * time.Millisecond, Affinity: &pathcomp.Affinity{ExcludeAny: []string{"red"}}})
 			w.ask("old", 5, limits)
 			w.ask("strong", 5, limits, priority(3))
 			w.ask("bystander", 5, limits)
@@ -163,14 +168,14 @@ func TestEditsAreMakeBeforeBreak(t *testing.T) {
 	w.ask("x", 6)
 	w.ask("x", 9)
 	w.want("x: s-m m-t#slow")
-	quick := limited(engine.Limits{MaxDelay: 5 * time.Millisecond})
+	quick := limited(pathcomp.Constraints{MaxDelay: 5 * time.Millisecond})
 	w.ask("x", 9, quick) // both paths need s-m, which has no room for two
 	w.want("x: s-m m-x x-t (Edited)")
 	w.ask("other", 1)
 	w.ask("x", 10, quick)
 	w.want("x: s-m m-x x-t (Edited) !InsufficientCapacity")
-	if o := w.outcomes[engine.ID{Name: "x"}]; o.Binding.Terms.Bandwidth != 9 || !strings.Contains(o.Verdict.Message, "old reservation stands") {
-		t.Errorf("holds %d and is told %q", o.Binding.Terms.Bandwidth, o.Verdict.Message)
+	if o := w.outcomes[engine.ID{Name: "x"}]; o.Binding.Spec.Bandwidth != 9 || !strings.Contains(o.Refusal.Message, "old reservation stands") {
+		t.Errorf("holds %d and is told %q", o.Binding.Spec.Bandwidth, o.Refusal.Message)
 	}
 	w.drop("other")
 	w.want("x: s-m m-x x-t (Edited)")
@@ -197,7 +202,7 @@ func TestTheAdmittedTermsAreRestoredWheneverRoomReturns(t *testing.T) {
 	w.ask("x", 70)
 	w.drop("blocker")
 	w.want("x: s-m m-t (PathBroken) !InsufficientCapacity")
-	if o := w.outcomes[engine.ID{Name: "x"}]; o.Binding.Terms.Bandwidth != 6 || o.Lost != nil {
+	if o := w.outcomes[engine.ID{Name: "x"}]; o.Binding.Spec.Bandwidth != 6 || o.Lost != nil {
 		t.Errorf("it is restored as %+v", o)
 	}
 }
@@ -265,9 +270,9 @@ func TestAProtectedLSPReturnsWithTheFirstPath(t *testing.T) {
 }
 
 func TestReoptimization(t *testing.T) {
-	for _, policy := range []engine.Policy{byCapacity, byProfile} {
+	for _, policy := range []ted.Policy{byCapacity, byProfile} {
 		policy.MaxMoves = 2
-		w := newWorld(t, triangle(), policy, class{"s", "t", engine.DefaultClass, 9})
+		w := newWorld(t, triangle(), policy, class{"s", "t", ted.DefaultClass, 9})
 		setDirect := func(state network.State) {
 			w.link("s-t").State = state
 			w.reconfigure()

@@ -9,10 +9,13 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/trunkline-te/trunkline/internal/admission"
 	"github.com/trunkline-te/trunkline/internal/engine"
 	"github.com/trunkline-te/trunkline/internal/network"
 	"github.com/trunkline-te/trunkline/internal/network/networktest"
+	"github.com/trunkline-te/trunkline/internal/pathcomp"
 	"github.com/trunkline-te/trunkline/internal/search"
+	"github.com/trunkline-te/trunkline/internal/ted"
 )
 
 func init() { networktest.Seed(400) }
@@ -28,9 +31,9 @@ type machine struct {
 	serial int
 }
 
-func drawPolicy(t *rapid.T) engine.Policy {
-	return engine.Policy{
-		Admission:      pick(t, "admission", engine.ByCapacity, engine.ByProfile, engine.ByCapacity, engine.BySelfProfile, engine.ByPrice),
+func drawPolicy(t *rapid.T) ted.Policy {
+	return ted.Policy{
+		Admission:      pick(t, "admission", admission.Capacity, admission.Profile, admission.Capacity, admission.SelfProfile, admission.Priced),
 		WarmUp:         3,
 		Algorithm:      pick(t, "algorithm", "MinHop", "Auto", "MIRA", "MDWCRA", "M-MDWCRA", "FTAR"),
 		ResiduePercent: pick(t, "residue", 0, 30),
@@ -49,7 +52,7 @@ func (m *machine) drawEnds(t *rapid.T) (ingress, egress string) {
 func (m *machine) drawClasses(t *rapid.T) {
 	m.classes = slices.Clone(rapid.SliceOfNDistinct(rapid.Custom(func(t *rapid.T) (c class) {
 		c.ingress, c.egress = m.drawEnds(t)
-		c.name, c.bandwidth = pick(t, "name", engine.DefaultClass, "voice"), rapid.Int64Range(0, 15).Draw(t, "bandwidth")
+		c.name, c.bandwidth = pick(t, "name", ted.DefaultClass, "voice"), rapid.Int64Range(0, 15).Draw(t, "bandwidth")
 		return c
 	}), 0, 4, func(c class) string { return c.ingress + c.egress + c.name }).Draw(t, "classes"))
 }
@@ -65,7 +68,9 @@ func (m *machine) requestEdits(t *rapid.T, r *engine.Request) []func() {
 		func() { r.MaxDelay = pick(t, "maxDelay", 0, 0, 4*time.Millisecond, 9*time.Millisecond) },
 		func() { r.MaxHops = pick(t, "maxHops", 0, 0, 0, 2) },
 		func() { r.Holding = pick(t, "holding", 0, time.Minute) },
-		func() { r.Affinity = pick(t, "affinity", nil, nil, nil, &engine.Affinity{ExcludeAny: []string{"red"}}) },
+		func() {
+			r.Affinity = pick(t, "affinity", nil, nil, nil, &pathcomp.Affinity{ExcludeAny: []string{"red"}})
+		},
 	}
 }
 
@@ -94,14 +99,14 @@ func (m *machine) edit(t *rapid.T) {
 
 func (m *machine) changeAccess(t *rapid.T) {
 	req := m.drawRequest(t)
-	req.Refusal, req.Unwelcome, req.Barred = engine.Verdict{}, false, nil
+	req.Denied, req.KeepOnly, req.Barred = pathcomp.Refusal{}, false, nil
 	switch pick(t, "access", "full", "barred", "refused", "unwelcome") {
 	case "barred":
 		req.Barred = map[string]bool{"p": true}
 	case "refused":
-		req.Refusal.Reason = engine.Forbidden
+		req.Denied.Reason = pathcomp.Forbidden
 	case "unwelcome":
-		req.Refusal.Reason, req.Unwelcome = engine.Forbidden, true
+		req.Denied.Reason, req.KeepOnly = pathcomp.Forbidden, true
 	}
 	m.put(req)
 }
@@ -151,10 +156,10 @@ func (m *machine) checkStill(event func()) {
 }
 
 func (m *machine) restartAtRest(t *rapid.T) {
-	if m.policy.Admission == engine.BySelfProfile || m.policy.Admission == engine.ByPrice {
+	if m.policy.Admission == admission.SelfProfile || m.policy.Admission == admission.Priced {
 		t.Skip("a restart forgets past arrivals, which may admit those who wait")
 	}
-	if m.policy.Preallocates() {
+	if m.preallocates() {
 		// A restart solves again, which may admit those who wait. Begin from such a solve.
 		for range 3 {
 			m.settle()
@@ -174,8 +179,8 @@ func (m *machine) wakeEveryone(*rapid.T) {
 		}
 	})
 	for id, was := range before {
-		if now := m.outcomes[id].Verdict; now != was.Verdict {
-			m.t.Fatalf("%v was left with %+v, but on asking again is told %+v", id, was.Verdict, now)
+		if now := m.outcomes[id].Refusal; now != was.Refusal {
+			m.t.Fatalf("%v was left with %+v, but on asking again is told %+v", id, was.Refusal, now)
 		}
 	}
 }

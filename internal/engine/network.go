@@ -1,121 +1,173 @@
-// Package engine routes the LSPs of one topology. It is plain and deterministic:
-// no Kubernetes, no goroutine that outlives a call, no clock but the one handed in.
-//
-// A Router takes one decision at a time: admit, weigh, search, reserve. The
-// simulator drives it directly. An Engine adds the life of a request around
-// that: waiting, edits, failures, preemption. Its decisions take effect at once
-// in its own ledger; getting them safely into the API server is package publish's job.
 package engine
 
 import (
+	"maps"
 	"slices"
-	"time"
 
 	"github.com/trunkline-te/trunkline/internal/network"
-	"github.com/trunkline-te/trunkline/internal/prealloc"
-	"github.com/trunkline-te/trunkline/internal/routing"
+	"github.com/trunkline-te/trunkline/internal/pathcomp"
+	"github.com/trunkline-te/trunkline/internal/ted"
 )
 
-// MaxHops bounds every path, as the TTL of an MPLS label does.
-const MaxHops = 255
-
-// Network is a graph and the rules for routing on it.
-type Network struct {
-	Graph  *network.Graph
-	Pairs  []routing.Pair // derived from the traffic if empty
-	Policy Policy
-	// Depths holds the maximum SID depth of the ingresses that are declared to have one.
-	Depths map[network.Node]int
-}
-
-// Admission decides which arcs a call may use.
-type Admission string
-
-// The admissions.
-const (
-	ByProfile     Admission = "Profile"
-	BySelfProfile Admission = "SelfProfile"
-	ByPrice       Admission = "Priced"
-	ByCapacity    Admission = "Capacity"
-)
-
-// Policy holds a topology's routing settings.
-type Policy struct {
-	Admission      Admission
-	Algorithm      string
-	ResiduePercent int
-	Fairness       float64       // as in prealloc.Problem
-	SolveTimeout   time.Duration // none if zero; the driver puts it on the context of each Solve
-	Idle           bool          // unallocated capacity is not shared
-	Preempt        bool
-	MaxPairs       int // 64 if zero
-	MaxMoves       int
-	WarmUp         int // requests before the first self-profile; 100 if zero
-	Settings       routing.Settings
-}
-
-// Preallocates reports whether the admission sets capacity aside for classes.
-func (p Policy) Preallocates() bool { return p.Admission != ByCapacity }
-
-// ReadsProfile reports whether the profiles bear on admission, so that requests wait for those that are due.
-func (p Policy) ReadsProfile() bool { return p.Admission == ByProfile || p.Admission == ByPrice }
-
-// NeedsProfile reports whether there must be a profile, and it must have the class that a request names.
-func (p Policy) NeedsProfile() bool { return p.Admission == ByProfile }
-
-// DefaultClass is the class of a request that names none.
-const DefaultClass = "default"
-
-// Class is a traffic class. Its ends and name are unique within a topology.
-type Class struct {
-	prealloc.Class
-	Name    string
-	Profile string // the profile that declares it
-}
-
-// Affinity limits a path to links of certain colors, as in RFC 3209.
-type Affinity struct{ ExcludeAny, IncludeAny, IncludeAll []string }
-
-// Allows reports whether a link passes. A nil Affinity passes all.
-func (f *Affinity) Allows(l *network.LinkSpec) bool {
-	if f == nil {
-		return true
+// Configure sets the network and its classes, and calls for a solve. If missing is
+// not empty, it is the reason that new requests must wait for a profile.
+//
+// An LSP whose path broke fails over at once, or is queued to be restored. If only
+// attributes of links have changed, only the LSPs on those links are looked at.
+func (e *Engine) Configure(net *ted.Network, classes []ted.Class, missing string) error {
+	e.classes.missing, e.solveDue = missing, true
+	if e.pc != nil && slices.Equal(classes, e.pc.Books.Classes) {
+		if delta := ted.Diff(e.pc.Network(), net); !delta.Whole {
+			return e.changeLinks(net, delta)
+		}
 	}
-	has := func(color string) bool { return slices.Contains(l.Colors, color) }
-	return !slices.ContainsFunc(f.ExcludeAny, has) &&
-		(len(f.IncludeAny) == 0 || slices.ContainsFunc(f.IncludeAny, has)) &&
-		!slices.ContainsFunc(f.IncludeAll, func(color string) bool { return !has(color) })
+	return e.rebuild(net, classes)
 }
 
-func (f *Affinity) equal(g *Affinity) bool {
-	if f == nil || g == nil {
-		return f == g
+// Update is Configure for a change that was observed, which leaves the shape of the
+// network, its policy and its classes as they are. A new SID depth calls for no solve.
+func (e *Engine) Update(net *ted.Network) error {
+	old := e.pc.Network()
+	if net.Graph != old.Graph {
+		return e.Configure(net, e.pc.Books.Classes, e.classes.missing)
 	}
-	return slices.Equal(f.ExcludeAny, g.ExcludeAny) && slices.Equal(f.IncludeAny, g.IncludeAny) &&
-		slices.Equal(f.IncludeAll, g.IncludeAll)
+	e.pc.SetDepths(net)
+	e.changeDepths(ted.Diff(old, net))
+	return nil
 }
 
-// Limits are what a path must keep to, apart from having room.
-type Limits struct {
-	MaxDelay time.Duration // none if zero
-	MaxHops  int           // none if zero
-	Affinity *Affinity
+// rebuild starts new books, and carries every binding over to them.
+func (e *Engine) rebuild(net *ted.Network, classes []ted.Class) error {
+	pc, err := pathcomp.New(net, classes, e.pc)
+	if err != nil {
+		return err
+	}
+	sameAdmission := e.pc != nil && e.pc.Books.Kind.Name == pc.Books.Kind.Name
+	e.reservations, e.classes.byKey = newReservations(pc), indexClasses(classes)
+	for _, l := range e.inOrder() {
+		l.arrived, l.granted = l.arrived && sameAdmission, l.granted && sameAdmission
+		if l.held != nil {
+			e.carryOver(l, l.binding, true)
+		}
+	}
+	e.Shed()
+	return nil
 }
 
-// Keeps reports whether p is within the limits and crosses no arc that is down.
-func (l Limits) Keeps(g *network.Graph, p network.Path) bool {
-	return (l.MaxDelay == 0 || g.PathDelay(p) <= l.MaxDelay) && (l.MaxHops == 0 || len(p) <= l.MaxHops) &&
-		!slices.ContainsFunc(p, func(a network.Arc) bool {
-			return g.State[a] == network.Down || !l.Affinity.Allows(g.LinkOf(a))
-		})
+// changeLinks keeps the books, and carries over only the bindings on the arcs that changed.
+func (e *Engine) changeLinks(net *ted.Network, delta ted.Delta) error {
+	affected := slices.SortedFunc(maps.Keys(e.on(delta.Arcs)), byPriority)
+	for _, l := range affected {
+		e.unbook(l)
+	}
+	if err := e.pc.SetNetwork(net); err != nil {
+		return err
+	}
+	for _, l := range affected {
+		e.carryOver(l, l.binding, true)
+	}
+	e.changeDepths(delta)
+	for l := range e.followers {
+		if e.pc.NeedsMending(l.held) {
+			e.queue.add(l)
+		}
+	}
+	e.Shed()
+	return nil
 }
 
-// Call is a request in the terms of one graph.
-type Call struct {
-	Ingress, Egress network.Node
-	Class           int // an index into the classes, or ledger.Classless
-	Bandwidth       int64
-	Holding         time.Duration // unknown if zero
-	MaxDepth        int           // of its segment list; none if zero
-	Limits
+// changeDepths queues the LSPs of the ingresses whose SID depth has changed.
+func (e *Engine) changeDepths(delta ted.Delta) {
+	if len(delta.Ingresses) == 0 {
+		return
+	}
+	net := e.pc.Network()
+	for _, l := range e.lsps {
+		asksFrom, known := net.Graph.Node(l.Ingress)
+		holdsFrom := l.held != nil && delta.Ingresses[l.held.Ingress]
+		if holdsFrom {
+			e.without(l, func() { l.held.MaxDepth = net.Depths[l.held.Ingress] })
+		}
+		if holdsFrom || known && delta.Ingresses[asksFrom] {
+			e.queue.add(l)
+		}
+	}
+}
+
+// carryOver books as much of a binding as the present network supports, for an LSP that is
+// off the books. Of a binding that is not trusted, it keeps only the legs that fit.
+func (e *Engine) carryOver(l *lsp, b *Binding, trusted bool) {
+	g := e.pc.Network().Graph
+	l.held, l.binding = nil, nil
+	r, _ := e.resolve(l, b.Spec)
+	if r == nil {
+		e.salvage(l, b, nil, nil, PathBroken)
+		return
+	}
+	res := &pathcomp.Reservation{Request: *r, Legs: make(pathcomp.Legs, len(b.Legs))}
+	relabelled := b.Class != e.pc.Books.ClassName(&r.Demand)
+	for i, leg := range b.Legs {
+		res.Legs[i] = pathcomp.Leg{Role: leg.Role, Path: leg.Route.Resolve(g), Bandwidth: leg.Bandwidth}
+		relabelled = relabelled || leg.Route.Delay != g.PathDelay(res.Legs[i].Path)
+	}
+	intact := e.pc.Intact(res)
+	res.Legs = intact
+	if !trusted {
+		res.Legs = intact.Without(e.overbooks)
+	}
+	switch {
+	case intact.Path(pathcomp.Working) != nil && res.Legs.Path(pathcomp.Working) == nil:
+		l.move = Move{Cause: InvalidStatus}
+		return
+	case len(res.Legs) < len(b.Legs):
+		e.salvage(l, b, r, res.Legs, PathBroken)
+		return
+	case relabelled:
+		e.bind(l, b.Spec, r, pathcomp.Decision{Legs: res.Legs, Algorithm: b.Algorithm})
+	default:
+		l.held, l.binding = res, b
+		e.book(l)
+	}
+	if relabelled || e.pc.NeedsMending(res) {
+		e.queue.add(l)
+	}
+	e.arrive(l, r)
+	e.countGranted(l, r)
+}
+
+// excess is how far an arc is booked beyond its capacity. It is negative if there is room.
+func (rs *reservations) excess(a network.Arc) int64 {
+	return rs.pc.Books.Ledger.Used()[a] - rs.pc.Network().Graph.Capacity[a]
+}
+
+func (rs *reservations) overbooks(leg pathcomp.Leg) bool {
+	return slices.ContainsFunc(leg.Path, func(a network.Arc) bool { return rs.excess(a)+leg.Bandwidth > 0 })
+}
+
+// salvage books the legs that are left of a released binding, and queues the LSP for repair.
+func (e *Engine) salvage(l *lsp, b *Binding, r *pathcomp.Request, left pathcomp.Legs, cause Cause) {
+	if left.Path(pathcomp.Working) == nil {
+		left, l.move = left.FailOver(), Move{Cause: cause}
+		if left != nil && cause == PathBroken {
+			l.move.Cause = Failover
+		}
+	}
+	l.lost, l.urgent = &b.Spec, true
+	switch {
+	case left != nil:
+		e.bind(l, b.Spec, r, pathcomp.Decision{Legs: left, Algorithm: b.Algorithm})
+		l.refusal = unprotected
+	case cause == Preempted:
+		l.refusal = pathcomp.Refusal{Reason: pathcomp.Preempted, Message: preemptedMessage}
+	default:
+		l.refusal = pathcomp.Refusal{Reason: pathcomp.Restoring, Message: "the LSP lost its path, and another is being sought"}
+	}
+	e.report(l, Outcome{Interim: l.held == nil, Evicted: cause != PathBroken})
+	e.queue.add(l)
+}
+
+// Shed displaces as little as it can from arcs that hold more than their capacity.
+func (e *Engine) Shed() {
+	victims, _ := e.victims(e.arcsWhere(func(a network.Arc) bool { return e.excess(a) > 0 }), 0, e.excess)
+	e.evict(victims, Displaced)
 }

@@ -5,196 +5,150 @@ import (
 	"slices"
 
 	"github.com/trunkline-te/trunkline/internal/network"
-	"github.com/trunkline-te/trunkline/internal/search"
+	"github.com/trunkline-te/trunkline/internal/pathcomp"
 )
 
-// leg is an LSP's path or its backup, which can be taken away singly.
-type leg struct {
-	l      *lsp
-	backup bool
+// victim is one leg of an LSP. Legs can be taken away singly.
+type victim struct {
+	l     *lsp
+	index int
 }
 
-func (g leg) arcs() network.Path {
-	if g.backup {
-		return g.l.held.backup
-	}
-	return g.l.held.path
+func (v victim) leg() pathcomp.Leg { return v.l.held.Legs[v.index] }
+func (v victim) hold() int         { return v.l.binding.Spec.Hold }
+
+func (rs *reservations) mayPreempt(setup int) bool {
+	return rs.pc.Network().Policy.Preempt && setup < LowestPriority
 }
 
-func (g leg) bandwidth() int64 { return g.l.held.call.Bandwidth }
-
-func (e *Engine) mayPreempt(setup int) bool { return e.r.net.Policy.Preempt && setup < LowestPriority }
-
-// preempt finds paths for a call by taking bandwidth from LSPs whose hold
-// priority is weaker than its setup priority (RFC 3209, section 4.7.1). It takes
-// nothing unless the call then fits.
-func (e *Engine) preempt(t Terms, c Call, old *reservation) *reservation {
-	path, backup, victims := e.preemption(t, c, old)
-	if path == nil {
-		return nil
-	}
+// preempt finds legs for a request by taking bandwidth from LSPs whose hold priority is
+// weaker than its setup priority (RFC 3209, section 4.7.1). It takes nothing unless the request then fits.
+func (e *Engine) preempt(r *pathcomp.Request, held *pathcomp.Reservation) pathcomp.Decision {
+	d := e.planPreemption(r, held)
+	victims, _ := e.victims(d.Legs.Arcs(), r.Setup+1, func(a network.Arc) int64 { return e.pc.Shortage(r, held, a) })
 	e.evict(victims, Preempted)
-	return e.newReservation(t, c, e.r.scheme().Name, path, backup)
+	return d
 }
 
-// preemption is what preempt would do. It changes nothing.
-func (e *Engine) preemption(t Terms, c Call, old *reservation) (path, backup network.Path, victims []leg) {
-	weaker := t.Setup + 1
-	if !e.mayPreempt(t.Setup) || slices.Max(e.holding[weaker:]) == 0 {
-		return nil, nil, nil
+// planPreemption returns the legs that preempt would find. It changes nothing.
+func (rs *reservations) planPreemption(r *pathcomp.Request, held *pathcomp.Reservation) pathcomp.Decision {
+	if !rs.mayPreempt(r.Setup) || slices.Max(rs.byHold[r.Setup+1:]) == 0 {
+		return pathcomp.Decision{}
 	}
-	admitted := slices.Clone(e.admitBeside(&c, old).Usable)
-	shortage := func(a network.Arc) int64 {
-		if admitted[a] {
-			return 0
-		}
-		return c.Bandwidth - e.r.room(&c, a)
-	}
-	// An arc weighs the number of its victims, and a little more the stronger they are.
-	weight := make([]int64, e.r.g.NumArcs())
-	q := e.r.suppose(&c, func(a network.Arc) bool {
-		if admitted[a] || e.r.g.State[a] != network.Up || e.r.g.Capacity[a] < c.Bandwidth {
-			return admitted[a]
-		}
-		victims, enough := e.victims([]network.Arc{a}, weaker, shortage)
+	shortage := func(a network.Arc) int64 { return rs.pc.Shortage(r, held, a) }
+	// An arc costs the number of its victims, and a little more the stronger they are.
+	return rs.pc.Displace(r, held, func(a network.Arc) (cost int64, possible bool) {
+		victims, enough := rs.victims([]network.Arc{a}, r.Setup+1, shortage)
 		for _, v := range victims {
-			weight[a] += int64(64 + LowestPriority - v.l.held.Terms.Hold)
+			cost += int64(64 + LowestPriority - v.hold())
 		}
-		return enough
+		return cost, enough
 	})
-	if path, backup = e.lightestLegs(&c, q, weight, t.Protection); path != nil {
-		victims, _ = e.victims(slices.Concat(path, backup), weaker, shortage)
-	}
-	return path, backup, victims
 }
 
-func (e *Engine) lightestLegs(c *Call, q *search.Query, weight []int64, kind search.Disjointness) (path, backup network.Path) {
-	s := e.r.view.Search
-	if candidates, only := e.r.candidates(c); only {
-		path = lightestOf(candidates, q.Usable, weight)
-	} else {
-		path = s.Lightest(q, weight)
-	}
-	if path == nil || kind == search.Unprotected {
-		return path, nil
-	}
-	rest := *q
-	rest.Usable = slices.Clone(q.Usable)
-	search.Exclude(e.r.g, path, kind, rest.Usable)
-	if backup = s.Lightest(&rest, weight); backup == nil {
-		path, backup, _ = s.Pair(q, kind)
-	}
-	return path, backup
-}
-
-func lightestOf(paths []network.Path, usable []bool, weight []int64) (best network.Path) {
-	var least int64
-	for _, p := range paths {
-		if sum := p.Sum(weight); (best == nil || sum < least) && !slices.ContainsFunc(p, func(a network.Arc) bool { return !usable[a] }) {
-			best, least = p, sum
-		}
-	}
-	return best
-}
-
-// victims picks legs with a hold priority of weakest or weaker whose removal ends
+// victims picks legs with a hold priority of strongest or weaker whose removal ends
 // the shortage on every one of the arcs. It leaves the books as they were.
 //
 // It takes the weakest first and then spares, strongest first, every leg that
 // turns out not to be needed. So no victim could be left in place.
-func (e *Engine) victims(arcs []network.Arc, weakest int, shortage func(network.Arc) int64) (victims []leg, enough bool) {
-	book := func(g leg, sign int64) { e.r.use(&g.l.held.call, g.arcs(), sign*g.bandwidth()) }
+func (rs *reservations) victims(arcs []network.Arc, strongest int, shortage func(network.Arc) int64) (victims []victim, enough bool) {
+	book := func(v victim, sign int64) { rs.pc.Books.Use(&v.l.held.Demand, v.leg().Path, sign*v.leg().Bandwidth) }
 	short := func(a network.Arc) bool { return shortage(a) > 0 }
-	taken := map[leg]bool{}
+	wanted := func(a network.Arc) bool { return slices.Contains(arcs, a) && short(a) }
+	taken := map[victim]bool{}
 	for _, a := range arcs {
 		if !short(a) {
 			continue
 		}
-		candidates := e.candidates(a, weakest, taken, func(b network.Arc) bool { return slices.Contains(arcs, b) && short(b) })
+		candidates := rs.candidates(a, func(v victim) bool { return v.hold() >= strongest && !taken[v] }, wanted)
 		for len(candidates) > 0 && short(a) {
 			i := bestFit(candidates, shortage(a))
-			g := candidates[i].leg
+			v := candidates[i].victim
 			copy(candidates[1:], candidates[:i])
-			candidates, victims, taken[g] = candidates[1:], append(victims, g), true
-			book(g, -1)
+			candidates, victims, taken[v] = candidates[1:], append(victims, v), true
+			book(v, -1)
 		}
 	}
 	enough = !slices.ContainsFunc(arcs, short)
 	slices.Reverse(victims)
-	slices.SortStableFunc(victims, func(a, b leg) int { return a.l.held.Terms.Hold - b.l.held.Terms.Hold })
-	victims = slices.DeleteFunc(victims, func(g leg) bool {
-		book(g, +1)
-		if enough && slices.ContainsFunc(g.arcs(), func(a network.Arc) bool { return slices.Contains(arcs, a) && short(a) }) {
-			book(g, -1)
-			return false
+	slices.SortStableFunc(victims, func(a, b victim) int { return a.hold() - b.hold() })
+	victims = slices.DeleteFunc(victims, func(v victim) bool {
+		book(v, +1)
+		needed := enough && slices.ContainsFunc(v.leg().Path, wanted)
+		if needed {
+			book(v, -1)
 		}
-		return true
+		return !needed
 	})
-	for _, g := range victims {
-		book(g, +1)
+	for _, v := range victims {
+		book(v, +1)
 	}
 	return victims, enough
 }
 
 type candidate struct {
-	leg
-	// tier orders by weakest priority, then backups before paths, then most arcs relieved.
+	victim
+	// tier orders by weakest priority, then backups before other legs, then most arcs relieved.
 	tier [3]int
 }
 
-// candidates lists the legs on an arc by tier, then largest and youngest first.
-func (e *Engine) candidates(a network.Arc, weakest int, taken map[leg]bool, wanted func(network.Arc) bool) []candidate {
-	var list []candidate
-	for l := range e.holders[a] {
-		c := candidate{leg: leg{l, slices.Contains(l.held.backup, a)}, tier: [3]int{-l.held.Terms.Hold}}
-		if l.held.Terms.Hold < weakest || taken[c.leg] {
-			continue
-		}
-		if c.backup {
-			c.tier[1]--
-		}
-		for _, b := range c.arcs() {
-			if wanted(b) {
-				c.tier[2]--
+// candidates lists the eligible legs on an arc by tier, then largest and youngest first.
+func (rs *reservations) candidates(a network.Arc, eligible func(victim) bool, wanted func(network.Arc) bool) (list []candidate) {
+	for l := range rs.holders[a] {
+		for i, leg := range l.held.Legs {
+			c := candidate{victim{l, i}, [3]int{-l.binding.Spec.Hold}}
+			if !eligible(c.victim) || !slices.Contains(leg.Path, a) {
+				continue
 			}
+			if leg.Role == pathcomp.Backup {
+				c.tier[1]--
+			}
+			for _, b := range leg.Path {
+				if wanted(b) {
+					c.tier[2]--
+				}
+			}
+			list = append(list, c)
 		}
-		list = append(list, c)
 	}
 	slices.SortFunc(list, func(a, b candidate) int {
-		if order := cmp.Or(slices.Compare(a.tier[:], b.tier[:]), cmp.Compare(b.bandwidth(), a.bandwidth())); order != 0 {
+		if order := cmp.Or(slices.Compare(a.tier[:], b.tier[:]), cmp.Compare(b.leg().Bandwidth, a.leg().Bandwidth)); order != 0 {
 			return order
 		}
-		return byAge(b.l, a.l)
+		return cmp.Or(byAge(b.l, a.l), b.index-a.index)
 	})
 	return list
 }
 
 // bestFit picks, from the first tier, the smallest leg that ends the shortage alone, else the largest.
 func bestFit(list []candidate, shortage int64) (best int) {
-	for i := 1; i < len(list) && list[i].tier == list[0].tier && list[i].bandwidth() >= shortage; i++ {
-		if list[i].bandwidth() < list[best].bandwidth() {
+	for i := 1; i < len(list) && list[i].tier == list[0].tier && list[i].leg().Bandwidth >= shortage; i++ {
+		if list[i].leg().Bandwidth < list[best].leg().Bandwidth {
 			best = i
 		}
 	}
 	return best
 }
 
-// evict takes the legs away from their LSPs.
-func (e *Engine) evict(victims []leg, cause Cause) {
-	left := map[*lsp]*reservation{}
-	var order []*lsp
-	for _, g := range victims {
-		if left[g.l] == nil {
-			res := *e.release(g.l)
-			left[g.l], order = &res, append(order, g.l)
-		}
-		if g.backup {
-			left[g.l].backup = nil
-		} else {
-			left[g.l].path = nil
-		}
+// evict takes the victims away from their LSPs.
+func (e *Engine) evict(victims []victim, cause Cause) {
+	lost := map[*lsp][]int{}
+	for _, v := range victims {
+		lost[v.l] = append(lost[v.l], v.index)
 	}
-	for _, l := range order {
-		e.salvage(l, left[l], cause)
+	for _, v := range victims {
+		l, held, binding := v.l, v.l.held, v.l.binding
+		if lost[l] == nil {
+			continue
+		}
+		var left pathcomp.Legs
+		for i, leg := range held.Legs {
+			if !slices.Contains(lost[l], i) {
+				left = append(left, leg)
+			}
+		}
+		delete(lost, l)
+		e.release(l)
+		e.salvage(l, binding, &held.Request, left, cause)
 	}
 }

@@ -7,11 +7,14 @@ import (
 	"testing"
 	"time"
 
+	"github.com/trunkline-te/trunkline/internal/admission"
 	"github.com/trunkline-te/trunkline/internal/engine"
 	"github.com/trunkline-te/trunkline/internal/ledger"
 	"github.com/trunkline-te/trunkline/internal/network"
 	"github.com/trunkline-te/trunkline/internal/network/networktest"
+	"github.com/trunkline-te/trunkline/internal/pathcomp"
 	"github.com/trunkline-te/trunkline/internal/prealloc"
+	"github.com/trunkline-te/trunkline/internal/ted"
 )
 
 // row is three links in a row, each expected to be filled by traffic of its own.
@@ -23,11 +26,11 @@ type row struct {
 
 func newRow(t *testing.T, minimum int64) *row {
 	r := &row{t, engine.New(), map[string]engine.Outcome{}}
-	var classes []engine.Class
+	var classes []ted.Class
 	for n := range network.Node(3) {
-		classes = append(classes, engine.Class{Name: engine.DefaultClass, Class: prealloc.Class{Ingress: n, Egress: n + 1, Bandwidth: 100, Minimum: minimum}})
+		classes = append(classes, ted.Class{Name: ted.DefaultClass, Class: prealloc.Class{Ingress: n, Egress: n + 1, Bandwidth: 100, Minimum: minimum}})
 	}
-	net := &engine.Network{Graph: networktest.Parse("a>b 100", "b>c 100", "c>d 100"), Policy: engine.Policy{Admission: engine.ByPrice}}
+	net := &ted.Network{Graph: networktest.Parse("a>b 100", "b>c 100", "c>d 100"), Policy: ted.Policy{Admission: admission.Priced}}
 	succeed(t, r.e.Configure(net, classes, ""))
 	r.e.Advance(time.Unix(1, 0))
 	return r
@@ -35,24 +38,24 @@ func newRow(t *testing.T, minimum int64) *row {
 
 func (r *row) settle() {
 	succeed(r.T, r.e.Settle(r.Context()))
-	for _, c := range r.e.Changes() {
-		r.outcomes[c.ID.Name] = c.Outcome
+	for _, c := range r.e.Outcomes() {
+		r.outcomes[c.ID.Name] = c
 	}
 }
 
-func (r *row) ask(name, ingress, egress string, bandwidth int64, priority int) engine.Reason {
-	r.e.Put(engine.Request{ID: engine.ID{Name: name}, Terms: engine.Terms{Ingress: ingress, Egress: egress, Bandwidth: bandwidth, Setup: priority, Hold: priority}})
+func (r *row) ask(name, ingress, egress string, bandwidth int64, priority int) pathcomp.Reason {
+	r.e.Put(engine.Request{ID: engine.ID{Name: name}, Spec: engine.Spec{Ingress: ingress, Egress: egress, Bandwidth: bandwidth, Setup: priority, Hold: priority}})
 	r.settle()
-	return r.outcomes[name].Verdict.Reason
+	return r.outcomes[name].Refusal.Reason
 }
 
 func TestARequestRefusedOnPriceIsBoundWhenTheTrafficNeverComes(t *testing.T) {
 	r := newRow(t, 0)
-	if got := r.ask("long", "a", "d", 50, 7); got != engine.PriceTooHigh {
+	if got := r.ask("long", "a", "d", 50, 7); got != pathcomp.PriceTooHigh {
 		t.Fatalf("the long request got %q", got)
 	}
 	x := r.e.Explain(engine.ID{Name: "long"})
-	if x.Limit != engine.LimitPrice || len(x.Path) != 3 || x.Path[0].Price+x.Path[1].Price+x.Path[2].Price <= x.Worth {
+	if x.Limit != pathcomp.LimitPrice || len(x.Path) != 3 || x.Path[0].Price+x.Path[1].Price+x.Path[2].Price <= x.Worth {
 		t.Errorf("it is explained as %+v", x)
 	}
 	now := time.Unix(1, 0)
@@ -64,17 +67,17 @@ func TestARequestRefusedOnPriceIsBoundWhenTheTrafficNeverComes(t *testing.T) {
 		r.e.Advance(now)
 		r.settle()
 	}
-	if _, due := r.e.RepriceIn(); due || r.outcomes["long"].Binding.Algorithm != engine.Cheapest {
+	if _, due := r.e.RepriceIn(); due || r.outcomes["long"].Binding.Algorithm != admission.Cheapest {
 		t.Errorf("bound as %+v, with a repricing still due: %v", r.outcomes["long"].Binding, due)
 	}
 }
 
 func TestOneBriefRequestDoesNotMakeTheProfileOverdue(t *testing.T) {
 	r := newRow(t, 0)
-	r.e.Put(engine.Request{ID: engine.ID{Name: "brief"}, Terms: engine.Terms{Ingress: "a", Egress: "b", Bandwidth: 1}, Holding: time.Nanosecond})
+	r.e.Put(engine.Request{ID: engine.ID{Name: "brief"}, Spec: engine.Spec{Ingress: "a", Egress: "b", Bandwidth: 1}, Holding: time.Nanosecond})
 	r.settle()
 	r.e.Advance(time.Unix(60, 0))
-	if got := r.ask("long", "a", "d", 50, 7); got != engine.PriceTooHigh {
+	if got := r.ask("long", "a", "d", 50, 7); got != pathcomp.PriceTooHigh {
 		t.Errorf("a minute later the long request got %q", got)
 	}
 }
@@ -87,15 +90,15 @@ func TestAnEditOfTheEndsIsPutToThePrice(t *testing.T) {
 	if got := r.ask("x", "a", "c", 49, 7); got != "" {
 		t.Errorf("asking for less got %q", got)
 	}
-	if got := r.ask("x", "a", "d", 49, 7); got != engine.PriceTooHigh || !strings.Contains(r.outcomes["x"].Verdict.Message, "old reservation stands") {
-		t.Errorf("other ends got %+v", r.outcomes["x"].Verdict)
+	if got := r.ask("x", "a", "d", 49, 7); got != pathcomp.PriceTooHigh || !strings.Contains(r.outcomes["x"].Refusal.Message, "old reservation stands") {
+		t.Errorf("other ends got %+v", r.outcomes["x"].Refusal)
 	}
 }
 
 func TestPriorityOutbidsAPriceButNotAMinimum(t *testing.T) {
 	r := newRow(t, 60)
-	if got := r.ask("large", "a", "d", 41, 0); got != engine.ProfileExhausted || !strings.Contains(r.outcomes["large"].Verdict.Message, "lower the minimums") {
-		t.Errorf("a request for part of a minimum got %+v", r.outcomes["large"].Verdict)
+	if got := r.ask("large", "a", "d", 41, 0); got != pathcomp.ProfileExhausted || !strings.Contains(r.outcomes["large"].Refusal.Message, "lower the minimums") {
+		t.Errorf("a request for part of a minimum got %+v", r.outcomes["large"].Refusal)
 	}
 	if got := r.ask("urgent", "a", "d", 40, 0); got != "" {
 		t.Errorf("a request for the rest got %q", got)
@@ -108,36 +111,32 @@ func TestPriorityOutbidsAPriceButNotAMinimum(t *testing.T) {
 // Each link is offered its capacity in one-hop calls, and as much again in calls
 // that cross all three. With no profile, the prices must learn to turn those away.
 func TestPricesAreLearnedWithoutAProfile(t *testing.T) {
-	carried := func(admission engine.Admission) (total int) {
+	carried := func(kind string) (total int) {
 		g := networktest.Parse("a>b 50", "b>c 50", "c>d 50")
-		r, err := engine.NewRouter(&engine.Network{Graph: g, Policy: engine.Policy{Admission: admission}}, nil)
-		succeed(t, err)
-		succeed(t, r.Solve(t.Context()))
+		r := newExchange(t, &ted.Network{Graph: g, Policy: ted.Policy{Admission: kind}}, nil)
 		type held struct {
-			call *engine.Call
+			call *pathcomp.Request
 			path network.Path
 		}
-		lots, slots := rand.New(rand.NewPCG(1, 1)), make([]held, 200)
+		random, slots := rand.New(rand.NewPCG(1, 1)), make([]held, 200)
 		for range 20_000 {
-			slot := &slots[lots.IntN(len(slots))] // each of 200 sources hangs up and calls again
+			slot := &slots[random.IntN(len(slots))] // each of 200 sources hangs up and calls again
 			if slot.path != nil {
-				r.Release(slot.call, slot.path)
+				r.hangUp(slot.call, slot.path)
 			}
-			n := network.Node(lots.IntN(4))
-			slot.call = &engine.Call{Ingress: n, Egress: n + 1, Class: ledger.Classless, Bandwidth: 1}
+			n := network.Node(random.IntN(4))
+			slot.call = call(n, n+1, ledger.Classless, 1)
 			if n == 3 {
 				slot.call.Ingress, slot.call.Egress = 0, 3
 			}
-			if slot.path = r.Offer(slot.call); slot.path != nil {
+			if slot.path = r.offer(slot.call); slot.path != nil {
 				total++
 			}
-			if r.ProfileDue() {
-				succeed(t, r.Solve(t.Context()))
-			}
+			r.solveIfDue()
 		}
 		return total
 	}
-	if priced, greedy := carried(engine.ByPrice), carried(engine.ByCapacity); priced < greedy*108/100 {
+	if priced, greedy := carried(admission.Priced), carried(admission.Capacity); priced < greedy*108/100 {
 		t.Errorf("Priced carries %d calls and Capacity %d, want 8%% more", priced, greedy)
 	}
 }
@@ -148,8 +147,8 @@ func TestAPairAloneIsNeverRefusedOnPrice(t *testing.T) {
 		for _, size := range []int64{120, 40, 10, 1} {
 			r := &row{t, engine.New(), map[string]engine.Outcome{}}
 			g := networktest.Parse("a>b 120", "b>c 120", "c>d 120", "d>e 120", "e>f 120", "f>g 120")
-			classes := []engine.Class{{Name: engine.DefaultClass, Class: prealloc.Class{Egress: 6, Bandwidth: profiled}}}
-			succeed(t, r.e.Configure(&engine.Network{Graph: g, Policy: engine.Policy{Admission: engine.ByPrice}}, classes, ""))
+			classes := []ted.Class{{Name: ted.DefaultClass, Class: prealloc.Class{Egress: 6, Bandwidth: profiled}}}
+			succeed(t, r.e.Configure(&ted.Network{Graph: g, Policy: ted.Policy{Admission: admission.Priced}}, classes, ""))
 			for round := range int64(3) {
 				r.e.Advance(time.Unix(1+3600*round, 0))
 				for i := range 120 / size {
@@ -165,11 +164,11 @@ func TestAPairAloneIsNeverRefusedOnPrice(t *testing.T) {
 
 func TestAnUnknownClassIsRefusedOnlyBesideAProfile(t *testing.T) {
 	r := newRow(t, 60)
-	r.e.Put(engine.Request{ID: engine.ID{Name: "x"}, Terms: engine.Terms{Ingress: "a", Egress: "b", Bandwidth: 1, Class: "voice"}})
-	if r.settle(); r.outcomes["x"].Verdict.Reason != engine.ClassNotFound {
+	r.e.Put(engine.Request{ID: engine.ID{Name: "x"}, Spec: engine.Spec{Ingress: "a", Egress: "b", Bandwidth: 1, Class: "voice"}})
+	if r.settle(); r.outcomes["x"].Refusal.Reason != pathcomp.ClassNotFound {
 		t.Errorf("with a profile it got %+v", r.outcomes["x"])
 	}
-	succeed(t, r.e.Configure(r.e.Router().Network(), nil, ""))
+	succeed(t, r.e.Configure(r.e.Computer().Network(), nil, ""))
 	if r.settle(); r.outcomes["x"].Binding == nil {
 		t.Errorf("with none it got %+v", r.outcomes["x"])
 	}

@@ -7,50 +7,51 @@ import (
 	"testing"
 	"time"
 
-	"github.com/trunkline-te/trunkline/internal/engine"
+	"github.com/trunkline-te/trunkline/internal/admission"
 	"github.com/trunkline-te/trunkline/internal/ledger"
 	"github.com/trunkline-te/trunkline/internal/network"
 	"github.com/trunkline-te/trunkline/internal/network/networktest"
+	"github.com/trunkline-te/trunkline/internal/pathcomp"
 	"github.com/trunkline-te/trunkline/internal/routing"
+	"github.com/trunkline-te/trunkline/internal/ted"
 )
 
 // carriedShares offers Poisson calls from nodes "1", "2" and so on to "d", and
 // returns each path's share of what its source got through.
 func carriedShares(t *testing.T, g *network.Graph, algorithm string, loads []float64) map[string]float64 {
 	const calls, warmUp = 150_000, 30_000
-	policy := engine.Policy{Admission: engine.ByCapacity, Algorithm: algorithm, Settings: routing.Settings{FTAR: routing.FTARSettings{MeanHolding: time.Second}}}
-	r, err := engine.NewRouter(&engine.Network{Graph: g, Policy: policy}, nil)
-	succeed(t, err)
+	policy := ted.Policy{Admission: admission.Capacity, Algorithm: algorithm, Settings: routing.Settings{FTAR: routing.FTARSettings{MeanHolding: time.Second}}}
+	r := newExchange(t, &ted.Network{Graph: g, Policy: policy}, nil)
 	type flow struct {
-		call *engine.Call
+		call *pathcomp.Request
 		path network.Path
 	}
-	var sources []engine.Call
+	var sources []pathcomp.Request
 	var active []flow
 	total := 0.0
 	for i, load := range loads {
-		c := engine.Call{Class: ledger.Classless, Bandwidth: 1}
+		c := *call(0, 0, ledger.Classless, 1)
 		c.Ingress, _ = g.Node(fmt.Sprint(i + 1))
 		c.Egress, _ = g.Node("d")
 		sources, total = append(sources, c), total+load
 	}
-	lots, now, shares, carried := rand.New(rand.NewPCG(1, 1)), time.Unix(0, 0), map[string]float64{}, map[byte]float64{}
+	random, now, shares, carried := rand.New(rand.NewPCG(1, 1)), time.Unix(0, 0), map[string]float64{}, map[byte]float64{}
 	for n := 0; n < calls; {
 		rate := total + float64(len(active))
-		now = now.Add(time.Duration(lots.ExpFloat64() / rate * 1e9))
+		now = now.Add(time.Duration(random.ExpFloat64() / rate * 1e9))
 		r.Advance(now)
-		lot := lots.Float64() * rate
-		if lot >= total {
-			i, last := int(lot-total), len(active)-1
-			r.Release(active[i].call, active[i].path)
+		draw := random.Float64() * rate
+		if draw >= total {
+			i, last := int(draw-total), len(active)-1
+			r.hangUp(active[i].call, active[i].path)
 			active[i], active = active[last], active[:last]
 			continue
 		}
 		c := &sources[0]
-		if n++; lot >= loads[0] {
+		if n++; draw >= loads[0] {
 			c = &sources[1]
 		}
-		if p := r.Offer(c); p != nil {
+		if p := r.offer(c); p != nil {
 			if active = append(active, flow{c, p}); n > warmUp {
 				name := networktest.Names(g, p)
 				shares[name]++

@@ -6,9 +6,34 @@ import (
 	"strings"
 )
 
-// queue orders the LSPs that need a decision: those whose path failed come
+// queue orders the LSPs that need a decision: those whose path has just failed come
 // first, then setup priority, age, namespace and name.
 type queue []*lsp
+
+// queued is an LSP's place in the queue.
+type queued struct {
+	slot int // from 1; 0 if it is not queued
+	rank int
+}
+
+func (q *queue) add(l *lsp) {
+	q.remove(l)
+	l.rank = l.setup()
+	if !l.urgent || l.move.Cause == Preempted {
+		l.rank += LowestPriority + 1
+	}
+	heap.Push(q, l)
+}
+
+// remove takes an LSP out of the queue, and ends its wait.
+func (q *queue) remove(l *lsp) {
+	if l.ticket != nil {
+		l.ticket.l, l.ticket = nil, nil
+	}
+	if l.slot > 0 {
+		heap.Remove(q, l.slot-1)
+	}
+}
 
 func (q queue) Len() int { return len(q) }
 
@@ -44,33 +69,22 @@ func byAge(a, b *lsp) int {
 	return cmp.Or(strings.Compare(a.ID.Namespace, b.ID.Namespace), strings.Compare(a.ID.Name, b.ID.Name))
 }
 
+func byPriority(a, b *lsp) int {
+	if order := a.setup() - b.setup(); order != 0 {
+		return order
+	}
+	return byAge(a, b)
+}
+
 // setup is the setup priority that the LSP is entitled to.
 func (l *lsp) setup() int {
 	switch {
-	case l.Refusal.Reason == "":
+	case l.Denied.Reason == "":
 		return l.Setup
 	case l.held != nil:
-		return max(l.held.Terms.Setup, l.Highest)
-	case l.lost != nil || l.owed != nil:
-		return max(cmp.Or(l.lost, l.owed).Setup, l.Highest)
+		return max(l.binding.Spec.Setup, l.BestSetup)
+	case l.lost != nil:
+		return max(l.lost.Setup, l.BestSetup)
 	}
 	return LowestPriority
-}
-
-func (e *Engine) enqueue(l *lsp) {
-	e.unqueue(l)
-	l.rank = l.setup()
-	if l.lost == nil || l.move.Cause == Preempted {
-		l.rank += LowestPriority + 1
-	}
-	heap.Push(&e.queue, l)
-}
-
-func (e *Engine) unqueue(l *lsp) {
-	if l.ticket != nil {
-		l.ticket.l, l.ticket = nil, nil
-	}
-	if l.slot > 0 {
-		heap.Remove(&e.queue, l.slot-1)
-	}
 }

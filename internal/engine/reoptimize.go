@@ -1,11 +1,5 @@
 package engine
 
-import (
-	"slices"
-
-	"github.com/trunkline-te/trunkline/internal/routing"
-)
-
 // reoptimization moves bound LSPs to shorter paths, once the queue is empty.
 //
 // A residual solve keeps each class's allocation where its LSPs are, and would
@@ -53,7 +47,7 @@ func (e *Engine) ResumeReoptimization(token string, claimed int) {
 // ClaimDue reports whether the reoptimization is waiting for Claim, and how many
 // moves it will then have claimed in all.
 func (e *Engine) ClaimDue() (token string, moves int, due bool) {
-	o, limit := e.reopt, e.r.net.Policy.MaxMoves
+	o, limit := e.reopt, e.pc.Network().Policy.MaxMoves
 	if !o.underWay() || o.left > 0 || o.claimed >= limit {
 		return "", 0, false
 	}
@@ -75,42 +69,43 @@ func (e *Engine) Reoptimized() (token string, moved int, finished bool) {
 	return e.reopt.token, e.reopt.movedBefore + len(e.reopt.moved), true
 }
 
-// reoptimizeNext takes the next step of a pending reoptimization, or reports that it needs a claim first.
-func (e *Engine) reoptimizeNext() bool {
-	o := e.reopt
-	switch {
+// finished reports whether the moves are used up, or a whole pass has moved nothing.
+func (o *reoptimization) finished(maxMoves int) bool {
+	return o.claimed-o.left >= maxMoves || len(o.todo) == 0 && len(o.moved) == o.movedAtPass
+}
+
+// canStep reports whether there is a next step that does not wait for a claim.
+func (o *reoptimization) canStep(maxMoves int) bool {
+	return o.pending() && (!o.started || o.finished(maxMoves) || len(o.todo) == 0 || o.left > 0)
+}
+
+// reoptimizeNext takes the next step of a pending reoptimization.
+func (e *Engine) reoptimizeNext() {
+	switch o := e.reopt; {
 	case !o.started:
 		o.started, e.solveDue = true, true
-	case o.claimed-o.left >= e.r.net.Policy.MaxMoves || len(o.todo) == 0 && len(o.moved) == o.movedAtPass:
+	case o.finished(e.pc.Network().Policy.MaxMoves):
 		o.todo, o.done, e.solveDue = nil, true, true
 	case len(o.todo) == 0: // one move can make room for another, so pass again until none moves
 		o.todo, o.movedAtPass = e.inOrder(), len(o.moved)
-	case o.left == 0:
-		return false
 	default:
-		l, why := o.todo[0], Move{Reoptimized, o.token}
+		e.shorten(o.todo[0])
 		o.todo = o.todo[1:]
-		if l.held != nil && !l.Unwelcome && !o.moved[l.ID] && e.shorten(l, why) {
-			o.moved[l.ID] = true
-			o.left--
-		}
 	}
-	return true
 }
 
-// shorten moves an LSP to the algorithm's present choice, if that is shorter or
-// gives it the sound backup that it lacks.
-func (e *Engine) shorten(l *lsp, why Move) bool {
-	old := e.lift(l)
-	res := e.find(old.Terms, old.call, old, false)
-	if res != nil && (slices.Equal(res.path, old.path) || !e.needsUpkeep(old) && !routing.Shorter(e.r.scheme().Scheme, e.r.g, res.path, old.path)) {
-		res = nil
+// shorten moves an LSP to the algorithm's present choice, if that is better.
+func (e *Engine) shorten(l *lsp) {
+	o := e.reopt
+	if l.held == nil || l.KeepOnly || o.moved[l.ID] {
+		return
 	}
-	e.replace(l, old, res, why)
-	if res != nil {
-		// The move is announced at once, ahead of whoever takes what it freed.
-		e.unqueue(l)
-		e.attend(l)
+	e.unbook(l)
+	d := e.pc.Shorten(l.held)
+	e.rebind(l, l.binding.Spec, &l.held.Request, d, Move{Reoptimized, o.token})
+	if d.Legs != nil {
+		o.moved[l.ID] = true
+		o.left--
+		e.decide(l) // the move is reported at once, ahead of whoever takes what it freed
 	}
-	return res != nil
 }

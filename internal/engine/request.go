@@ -3,85 +3,57 @@ package engine
 import (
 	"time"
 
+	"github.com/trunkline-te/trunkline/internal/admission"
 	"github.com/trunkline-te/trunkline/internal/network"
-	"github.com/trunkline-te/trunkline/internal/search"
+	"github.com/trunkline-te/trunkline/internal/pathcomp"
 )
 
 // LowestPriority is the weakest setup or hold priority; 0 is the strongest.
-const LowestPriority = 7
+const LowestPriority = admission.LowestPriority
 
 // ID names a request.
 type ID struct{ Namespace, Name string }
 
 func (id ID) String() string { return id.Namespace + "/" + id.Name }
 
-// Terms are what a request asks for, by name, so that they outlive a graph.
-type Terms struct {
+// Spec is what a request asks for, by name, so that it outlives a graph.
+type Spec struct {
 	Ingress, Egress string
 	Bandwidth       int64
 	Class           string // as the request names it, so possibly empty
-	Limits
-	Setup, Hold int // Hold is never weaker than Setup, so preemption cannot cycle
-	Protection  search.Disjointness
+	Setup, Hold     int    // Hold is never weaker than Setup, so preemption cannot cycle
+	pathcomp.Constraints
 }
 
-func (t Terms) equal(u Terms) bool {
-	same := t.Affinity.equal(u.Affinity)
-	t.Affinity, u.Affinity = nil, nil
-	return same && t == u
+func (s Spec) equal(other Spec) bool {
+	same := s.Equal(other.Constraints)
+	s.Constraints = other.Constraints
+	return same && s == other
 }
 
-// shrinks reports whether t is old with less bandwidth.
-func (t Terms) shrinks(old Terms) bool {
-	less := t.Bandwidth < old.Bandwidth
-	t.Bandwidth = old.Bandwidth
-	return less && t.equal(old)
+// shrinks reports whether s is old with less bandwidth.
+func (s Spec) shrinks(old Spec) bool {
+	less := s.Bandwidth < old.Bandwidth
+	s.Bandwidth = old.Bandwidth
+	return less && s.equal(old)
 }
 
 // Request is a wanted LSP.
 type Request struct {
-	ID      ID
-	Created time.Time
-	Terms
+	ID         ID
+	Generation int64 // of the object; outcomes repeat it
+	Created    time.Time
+	Spec
 	Holding time.Duration
 
-	// Refusal, if it has a reason, is why Terms may not be granted or mean nothing.
-	Refusal Verdict
-	// Unwelcome marks a request that may keep the paths it has but get no others.
-	Unwelcome bool
-	// Highest is the best setup priority that it may use now, whatever it was once bound on.
-	Highest int
+	// Denied, if it has a reason, is why the Spec may not be granted or means nothing.
+	Denied pathcomp.Refusal
+	// KeepOnly marks a request that may keep the paths it has but get no others.
+	KeepOnly bool
+	// BestSetup is the best setup priority that it may use now, whatever it was once bound on.
+	BestSetup int
 	// Barred holds the profiles whose classes the request may not draw on.
 	Barred map[string]bool
-}
-
-// Reason is a stable word for why a request is not as it asks to be.
-type Reason string
-
-// The reasons that the engine gives.
-const (
-	InsufficientCapacity Reason = "InsufficientCapacity"
-	ProfileExhausted     Reason = "ProfileExhausted"
-	PriceTooHigh         Reason = "PriceTooHigh"
-	DelayUnreachable     Reason = "DelayUnreachable"
-	NoRoute              Reason = "NoRoute"
-	UnknownNode          Reason = "UnknownNode"
-	ClassNotFound        Reason = "ClassNotFound"
-	WaitingForProfile    Reason = "WaitingForProfile"
-	Forbidden            Reason = "Forbidden"
-	WasPreempted         Reason = "Preempted"
-	Restoring            Reason = "Restoring"
-	NoDisjointPath       Reason = "NoDisjointPath"
-	SearchLimitReached   Reason = "SearchLimitReached"
-	Unprotected          Reason = "Unprotected"
-)
-
-// Verdict says why a request lacks something. The zero Verdict says that it lacks
-// nothing. Messages name no other request, and no figure that other bindings change.
-type Verdict struct {
-	Reason  Reason
-	Message string
-	Stalled bool // only an edit can help
 }
 
 // Cause is why an LSP left a path.
@@ -96,6 +68,7 @@ const (
 	Drained       Cause = "Drained"
 	Edited        Cause = "Edited"
 	Reoptimized   Cause = "Reoptimized"
+	Adopted       Cause = "Adopted" // a tentative path gave way to the one that the router has
 	InvalidStatus Cause = "InvalidStatus"
 	TooDeep       Cause = "TooDeep" // the ingress can no longer force the path with its labels
 )
@@ -106,69 +79,59 @@ type Move struct {
 	Token string // of the reoptimization, if that was the cause
 }
 
-// Route is a path by name.
-type Route struct {
-	Nodes, Links []string
-	Delay        time.Duration
+// Leg is a pathcomp.Leg by name.
+type Leg struct {
+	Role      pathcomp.Role
+	Route     *network.Route
+	Bandwidth int64
 }
 
-// Hop names the route's i-th arc.
-func (r *Route) Hop(i int) network.ArcName {
-	return network.ArcName{Link: r.Links[i], From: r.Nodes[i], To: r.Nodes[i+1]}
+// Equal reports whether two legs reserve the same for the same purpose.
+func (leg Leg) Equal(other Leg) bool {
+	return leg.Role == other.Role && leg.Bandwidth == other.Bandwidth && leg.Route.Equal(other.Route)
 }
 
-// Resolve finds the route in g. It returns nil for a nil route, or if an arc is missing.
-func (r *Route) Resolve(g *network.Graph) network.Path {
-	if r == nil {
-		return nil
-	}
-	p := make(network.Path, len(r.Links))
-	for i := range p {
-		var found bool
-		if p[i], found = g.Arc(r.Hop(i)); !found {
-			return nil
+// Binding is a reservation by name. It is never changed once it has been handed out.
+type Binding struct {
+	Spec      Spec   // that it was granted on
+	Class     string // the class that it counts against; empty if classless
+	Algorithm string
+	Legs      []Leg // loop-free, a working one first
+}
+
+// Route returns the first route in a role. It is nil if there is none, or b is nil.
+func (b *Binding) Route(role pathcomp.Role) *network.Route {
+	for i := 0; b != nil && i < len(b.Legs); i++ {
+		if b.Legs[i].Role == role {
+			return b.Legs[i].Route
 		}
 	}
-	return p
+	return nil
 }
 
-// NewRoute names a path. It returns nil for no path.
-func NewRoute(g *network.Graph, p network.Path) *Route {
-	if len(p) == 0 {
-		return nil
-	}
-	r := &Route{Nodes: make([]string, len(p)+1), Links: make([]string, len(p)), Delay: g.PathDelay(p)}
-	r.Nodes[0] = g.Nodes[g.Tail[p[0]]].Name
-	for i, a := range p {
-		r.Links[i], r.Nodes[i+1] = g.LinkOf(a).Name, g.Nodes[g.Head[a]].Name
-	}
-	return r
-}
-
-// Binding is a reservation. It is never changed once it has been handed out.
-type Binding struct {
-	Terms        Terms
-	Class        string // the class that it counts against; empty if classless
-	Algorithm    string
-	Path, Backup *Route // loop-free, from Terms.Ingress to Terms.Egress
-}
-
-// Outcome is the engine's answer to a request.
+// Outcome is the answer to one generation of a request. Applied in the order of
+// their decision, outcomes never overbook an arc.
 type Outcome struct {
-	Binding  *Binding // nil while the request is pending
-	Lost     *Terms   // of a binding that is to be restored, where the request no longer stands for them
-	Verdict  Verdict
-	Move     Move
-	Draining bool // it is on a draining arc, with nowhere to go
-}
+	ID         ID
+	Generation int64
+	Binding    *Binding // nil while the request is pending
+	Lost       *Spec    // of a binding that is to be restored, where the request no longer stands for it
+	Refusal    pathcomp.Refusal
+	Move       Move
+	Draining   bool // it is on a draining arc, with nowhere to go
 
-// Change is a new outcome. Applied in order, changes never overbook an arc.
-type Change struct {
-	ID ID
-	Outcome
 	// Interim marks the loss of a path, ahead of the attempt to restore it.
 	Interim bool
-	// Evicted marks the loss of a path or backup to preemption or a shrink. Which
-	// LSP that befalls depends on all the others, so its own status gives no sign of it.
+	// Evicted marks the loss of a leg to preemption or a shrink. Which LSP that
+	// befalls depends on all the others, so its own status gives no sign of it.
 	Evicted bool
+
+	// The rest is for the engine's driver to set.
+
+	// Keep leaves the binding in the status as it stands, as for a frozen topology. Only the refusal, if any, is written.
+	Keep bool
+	// Tentative says that the binding may yet give way to what the routers report.
+	Tentative bool
+	// Color, unless zero, is that of the LSP which the router already has for the request.
+	Color int64
 }

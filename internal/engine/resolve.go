@@ -4,43 +4,66 @@ import (
 	"cmp"
 	"fmt"
 
+	"github.com/trunkline-te/trunkline/internal/admission"
 	"github.com/trunkline-te/trunkline/internal/ledger"
+	"github.com/trunkline-te/trunkline/internal/network"
+	"github.com/trunkline-te/trunkline/internal/pathcomp"
+	"github.com/trunkline-te/trunkline/internal/ted"
 )
 
-// resolve puts terms into the present graph and classes. The call is usable,
-// as a classless one, whenever ok is true; the verdict says why new terms may not be granted.
-func (e *Engine) resolve(l *lsp, t Terms) (c Call, v Verdict, ok bool) {
-	ingress, hasIngress := e.r.g.Node(t.Ingress)
-	egress, hasEgress := e.r.g.Node(t.Egress)
-	switch {
-	case !hasIngress:
-		return c, Verdict{UnknownNode, fmt.Sprintf("spec.ingress: the topology has no node %q", t.Ingress), true}, false
-	case !hasEgress:
-		return c, Verdict{UnknownNode, fmt.Sprintf("spec.egress: the topology has no node %q", t.Egress), true}, false
-	}
-	c = Call{Ingress: ingress, Egress: egress, Class: ledger.Classless, Bandwidth: t.Bandwidth, Holding: l.Holding, Limits: t.Limits}
-	c.MaxDepth = e.depth(ingress)
-	j, found := e.classes[classKey{ends{ingress, egress}, cmp.Or(t.Class, DefaultClass)}]
-	barred := found && l.Barred[e.r.classes[j].Profile]
-	if found && !barred {
-		c.Class = j
-	}
-	switch {
-	case barred && t.Class != "":
-		v = Verdict{Forbidden, fmt.Sprintf("spec.class: this namespace may not draw on class %q; "+
-			"name another, or ask for the profile's namespaceSelector to be widened", t.Class), true}
-	case e.missing != "" && e.r.net.Policy.ReadsProfile():
-		v = Verdict{Reason: WaitingForProfile, Message: e.missing}
-	case !found && t.Class != "" && (e.r.net.Policy.NeedsProfile() || e.r.prices != nil && len(e.classes) > 0):
-		v = Verdict{Reason: ClassNotFound, Message: fmt.Sprintf("spec.class: no profile has a class %q from %q to %q; "+
-			"add it to a TrafficProfile, or name another", t.Class, t.Ingress, t.Egress)}
-	}
-	return c, v, true
+// classIndex finds a class by its ends and name.
+type classIndex struct {
+	byKey map[classKey]int
+	// missing, unless empty, is why new requests wait for a profile.
+	missing string
 }
 
-func (e *Engine) className(c *Call) string {
-	if c.Class == ledger.Classless {
-		return ""
+type classKey struct {
+	ingress, egress network.Node
+	name            string
+}
+
+func indexClasses(classes []ted.Class) map[classKey]int {
+	byKey := make(map[classKey]int, len(classes))
+	for j, c := range classes {
+		byKey[classKey{c.Ingress, c.Egress, c.Name}] = j
 	}
-	return e.r.classes[c.Class].Name
+	return byKey
+}
+
+// resolve puts a Spec into the terms of the present graph and classes. The refusal says why it
+// may not be granted anew. The request is nil if an end is missing, and else is fit for a restoration.
+func (e *Engine) resolve(l *lsp, s Spec) (*pathcomp.Request, pathcomp.Refusal) {
+	net, books := e.pc.Network(), e.pc.Books
+	refuse := func(reason pathcomp.Reason, stalled bool, format string, args ...any) pathcomp.Refusal {
+		return pathcomp.Refusal{Reason: reason, Message: fmt.Sprintf(format, args...), Stalled: stalled}
+	}
+	ingress, hasIngress := net.Graph.Node(s.Ingress)
+	egress, hasEgress := net.Graph.Node(s.Egress)
+	switch {
+	case !hasIngress:
+		return nil, refuse(pathcomp.UnknownNode, true, "spec.ingress: the topology has no node %q", s.Ingress)
+	case !hasEgress:
+		return nil, refuse(pathcomp.UnknownNode, true, "spec.egress: the topology has no node %q", s.Egress)
+	}
+	j, found := e.classes.byKey[classKey{ingress, egress, cmp.Or(s.Class, ted.DefaultClass)}]
+	r := &pathcomp.Request{
+		Demand:      admission.Demand{Ingress: ingress, Egress: egress, Class: ledger.Classless, Bandwidth: s.Bandwidth, Holding: l.Holding},
+		Constraints: s.Constraints, Setup: s.Setup, ClassBarred: found && l.Barred[books.Classes[j].Profile],
+	}
+	r.MaxDepth = net.Depths[ingress]
+	if found && !r.ClassBarred {
+		r.Class = j
+	}
+	switch {
+	case r.ClassBarred && s.Class != "":
+		return r, refuse(pathcomp.Forbidden, true, "spec.class: this namespace may not draw on class %q; "+
+			"name another, or ask for the profile's namespaceSelector to be widened", s.Class)
+	case e.classes.missing != "" && books.Kind.ReadsProfile:
+		return r, refuse(pathcomp.WaitingForProfile, false, "%s", e.classes.missing)
+	case !found && s.Class != "" && (books.Kind.NeedsProfile || books.Kind.ReadsProfile && len(books.Classes) > 0):
+		return r, refuse(pathcomp.ClassNotFound, false, "spec.class: no profile has a class %q from %q to %q; "+
+			"add it to a TrafficProfile, or name another", s.Class, s.Ingress, s.Egress)
+	}
+	return r, pathcomp.Refusal{}
 }

@@ -6,8 +6,11 @@ import (
 	"testing"
 	"time"
 
+	"github.com/trunkline-te/trunkline/internal/admission"
 	"github.com/trunkline-te/trunkline/internal/engine"
 	"github.com/trunkline-te/trunkline/internal/network/networktest"
+	"github.com/trunkline-te/trunkline/internal/pathcomp"
+	"github.com/trunkline-te/trunkline/internal/ted"
 )
 
 // lot is the parking lot of four, with room for ten requests on a link. In each
@@ -15,7 +18,7 @@ import (
 type lot struct {
 	*testing.T
 	worstCase
-	policy   engine.Policy
+	policy   ted.Policy
 	e        *engine.Engine
 	requests []engine.Request
 	outcomes map[engine.ID]engine.Outcome
@@ -23,9 +26,9 @@ type lot struct {
 
 const lotRound = 50
 
-func newLot(t *testing.T, admission engine.Admission, warmUp int) *lot {
+func newLot(t *testing.T, kind string, warmUp int) *lot {
 	l := &lot{
-		T: t, worstCase: parkingLot(4), policy: engine.Policy{Admission: admission, Algorithm: "MinHop", WarmUp: warmUp},
+		T: t, worstCase: parkingLot(4), policy: ted.Policy{Admission: kind, Algorithm: "MinHop", WarmUp: warmUp},
 		e: engine.New(), outcomes: map[engine.ID]engine.Outcome{},
 	}
 	l.configure()
@@ -33,13 +36,13 @@ func newLot(t *testing.T, admission engine.Admission, warmUp int) *lot {
 }
 
 func (l *lot) configure() {
-	succeed(l.T, l.e.Configure(&engine.Network{Graph: networktest.Parse(l.links...), Policy: l.policy}, nil, ""))
+	succeed(l.T, l.e.Configure(&ted.Network{Graph: networktest.Parse(l.links...), Policy: l.policy}, nil, ""))
 }
 
 func (l *lot) settle() (bound int) {
 	succeed(l.T, l.e.Settle(l.Context()))
-	for _, c := range l.e.Changes() {
-		l.outcomes[c.ID] = c.Outcome
+	for _, c := range l.e.Outcomes() {
+		l.outcomes[c.ID] = c
 	}
 	bound, _, _ = l.e.Totals()
 	return bound
@@ -48,7 +51,7 @@ func (l *lot) settle() (bound int) {
 func (l *lot) ask(d demand, requests int) (bound int) {
 	for range requests {
 		n := len(l.requests)
-		req := engine.Request{ID: engine.ID{Name: fmt.Sprint(n)}, Created: time.Unix(int64(n), 0), Terms: engine.Terms{
+		req := engine.Request{ID: engine.ID{Name: fmt.Sprint(n)}, Created: time.Unix(int64(n), 0), Spec: engine.Spec{
 			Ingress: d.ingress, Egress: d.egress, Bandwidth: unit / 10, Setup: 7, Hold: 7,
 		}}
 		l.requests = append(l.requests, req)
@@ -73,18 +76,18 @@ func (l *lot) round() (bound int) {
 	return bound
 }
 
-func (l *lot) profiled() int64 { return l.e.Router().Preallocation().Demand.Big().Int64() }
+func (l *lot) profiled() int64 { return l.e.Computer().Books.Solved.Demand.Big().Int64() }
 
 func TestSelfProfileWarmsUpAndThenProfilesAtEachDoubling(t *testing.T) {
-	l := newLot(t, engine.BySelfProfile, 3)
+	l := newLot(t, admission.SelfProfile, 3)
 	l.settle()
 	var at []int
 	for n := 1; n <= 800; n++ {
-		before := l.e.Router().Preallocation()
+		before := l.e.Computer().Books.Solved
 		if n%20 == 0 {
 			l.empty()
 		}
-		if l.ask(l.demands[1], 1); l.e.Router().Preallocation() != before {
+		if l.ask(l.demands[1], 1); l.e.Computer().Books.Solved != before {
 			at = append(at, n)
 		}
 		// Three requests so far, and as many again to come.
@@ -101,7 +104,7 @@ func TestSelfProfileLearnsTheParkingLot(t *testing.T) {
 	// The warm-up may end anywhere in a round. What S0 holds then stays its own
 	// until a profile finds that LSPs come and go, which may be the third.
 	for _, warmUp := range []int{20, lotRound, lotRound + 1, 77, 2 * lotRound} {
-		greedy, learning := newLot(t, engine.ByCapacity, warmUp), newLot(t, engine.BySelfProfile, warmUp)
+		greedy, learning := newLot(t, admission.Capacity, warmUp), newLot(t, admission.SelfProfile, warmUp)
 		for round := range 12 {
 			if without, with := greedy.round(), learning.round(); without != 10 || with < without || round >= 5 && with != 40 {
 				t.Errorf("warm-up %d, round %d: %d are bound with a self-profile and %d without, want 40 and 10", warmUp, round, with, without)
@@ -111,7 +114,7 @@ func TestSelfProfileLearnsTheParkingLot(t *testing.T) {
 }
 
 func TestSelfProfileFollowsTheTraffic(t *testing.T) {
-	l := newLot(t, engine.BySelfProfile, 2)
+	l := newLot(t, admission.SelfProfile, 2)
 	for range 4 {
 		l.round()
 	}
@@ -126,7 +129,7 @@ func TestSelfProfileFollowsTheTraffic(t *testing.T) {
 }
 
 func TestSelfProfileSurvivesConfigure(t *testing.T) {
-	l := newLot(t, engine.BySelfProfile, 2*lotRound)
+	l := newLot(t, admission.SelfProfile, 2*lotRound)
 	for range 3 {
 		l.round()
 	}
@@ -151,7 +154,7 @@ func TestSelfProfileSurvivesConfigure(t *testing.T) {
 }
 
 func TestSelfProfileIsRebuiltByAReplay(t *testing.T) {
-	l := newLot(t, engine.BySelfProfile, 30)
+	l := newLot(t, admission.SelfProfile, 30)
 	for range 4 {
 		l.round()
 	}
@@ -166,15 +169,15 @@ func TestSelfProfileIsRebuiltByAReplay(t *testing.T) {
 	for _, req := range l.requests {
 		l.e.Adopt(req, l.outcomes[req.ID], true)
 	}
-	if bound := l.settle(); bound != 20 || l.outcomes[l.requests[0].ID].Verdict.Reason != engine.ProfileExhausted {
+	if bound := l.settle(); bound != 20 || l.outcomes[l.requests[0].ID].Refusal.Reason != pathcomp.ProfileExhausted {
 		t.Errorf("%d are bound, want 20; the long pair has %+v", bound, l.outcomes[l.requests[0].ID])
 	}
 }
 
 func TestSelfProfileCountsWhatIsThereWhenItIsTurnedOn(t *testing.T) {
-	l := newLot(t, engine.ByCapacity, 4)
+	l := newLot(t, admission.Capacity, 4)
 	l.ask(l.demands[1], 4)
-	l.policy.Admission = engine.BySelfProfile
+	l.policy.Admission = admission.SelfProfile
 	l.configure()
 	if l.settle(); l.profiled() != 8*unit/10 {
 		t.Errorf("the profile is %d, want twice what is bound", l.profiled())

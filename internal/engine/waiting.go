@@ -4,39 +4,27 @@ import (
 	"slices"
 
 	"github.com/trunkline-te/trunkline/internal/network"
-	"github.com/trunkline-te/trunkline/internal/search"
+	"github.com/trunkline-te/trunkline/internal/pathcomp"
 )
 
-// widestCut bounds the arcs that one waiting LSP is filed under.
-const widestCut = 32
-
-// blockage says which releases could help a waiting LSP. The zero value says that none could.
-type blockage struct {
-	// anyRelease is set where there is no simple test: the LSP holds paths, or may preempt.
+// waits says what could help an LSP that lacks something. With the zero value, only a solve wakes it.
+type waits struct {
+	blockage *pathcomp.Blockage
+	// anyRelease is set where a release on any arc could help, whatever the blockage says.
 	anyRelease bool
-	// Otherwise an arc must come to have room for call, and leave reach if that is not nil.
-	call      *Call
-	reach     search.NodeSet
-	byProfile bool // the room in question is the class's, not the arc's
-
-	// witness holds the arcs, a backup's too, that the verdict says have room: free
-	// room, or if admitted is set, room that the admission leaves to call.
-	witness  []network.Arc
-	admitted bool
-	// priced is the path that the verdict says is too dear.
-	priced network.Path
-
-	draining bool
+	// unmended says that it holds a leg that it should leave, or lacks a backup.
+	unmended bool
+	ticket   *ticket // nil unless it is in the waitlist
 }
 
 // waitlist holds the waiting LSPs, filed under the arcs that matter to them, so
 // that a release or a binding costs nothing for the others.
 type waitlist struct {
-	all            tickets
-	freeing, taken watchers
+	all              tickets
+	onFreed, onTaken watchers
 }
 
-func newWaitlist() waitlist { return waitlist{freeing: watchers{}, taken: watchers{}} }
+func newWaitlist() waitlist { return waitlist{onFreed: watchers{}, onTaken: watchers{}} }
 
 // ticket stands for an LSP during one wait. Voiding it takes the LSP off every list at once.
 type ticket struct{ l *lsp }
@@ -65,105 +53,87 @@ func (w watchers) add(t *ticket, arcs []network.Arc) {
 	}
 }
 
-// onPrice reports whether any LSP waits for prices to fall.
-func (w *waitlist) onPrice() bool {
-	ts := w.taken[network.NoArc]
-	for len(ts) > 0 && ts[len(ts)-1].void() {
-		ts = ts[:len(ts)-1]
-	}
-	w.taken[network.NoArc] = ts
-	return len(ts) > 0
-}
-
-// wait files an LSP under its blockage, until it is next queued.
-func (e *Engine) wait(l *lsp) {
-	w, b := &e.waiting, &l.block
-	l.ticket = &ticket{l}
-	w.all = w.all.with(l.ticket)
-	switch {
-	case b.anyRelease || b.call != nil && b.reach == nil:
-		w.freeing.add(l.ticket, everyArc)
-	case b.call != nil:
-		w.freeing.add(l.ticket, e.leavingArcs(b.reach))
-	}
-	if b.priced != nil {
-		w.taken.add(l.ticket, everyArc)
-	} else {
-		w.taken.add(l.ticket, b.witness)
-	}
-}
-
-func (e *Engine) leavingArcs(reach search.NodeSet) (cut []network.Arc) {
-	for a, tail := range e.r.g.Tail {
-		if reach.Has(tail) && !reach.Has(e.r.g.Head[a]) {
-			if cut = append(cut, network.Arc(a)); len(cut) > widestCut {
-				return everyArc
-			}
-		}
-	}
-	return cut
-}
-
-// requeue queues those who watch any of the arcs, and for whom it is worth while.
-func (e *Engine) requeue(w watchers, arcs []network.Arc, worthWhile func(*lsp) bool) {
+// each visits the LSPs that watch any of the arcs, and sweeps void tickets away.
+func (w watchers) each(arcs []network.Arc, visit func(*lsp)) {
 	for _, a := range slices.Concat(everyArc, arcs) {
 		w[a] = slices.DeleteFunc(w[a], func(t *ticket) bool {
-			if !t.void() && worthWhile(t.l) {
-				e.enqueue(t.l)
+			if !t.void() {
+				visit(t.l)
 			}
 			return t.void()
 		})
 	}
 }
 
-// wake queues the waiting LSPs that the arcs freed since the last call could help.
-func (e *Engine) wake() {
+// onPrice reports whether any LSP waits for prices to fall.
+func (w *waitlist) onPrice() bool {
+	ts := w.onTaken[network.NoArc]
+	for len(ts) > 0 && ts[len(ts)-1].void() {
+		ts = ts[:len(ts)-1]
+	}
+	w.onTaken[network.NoArc] = ts
+	return len(ts) > 0
+}
+
+func (w *waitlist) wakeAll(wake func(*lsp)) {
+	for _, t := range w.all {
+		if !t.void() {
+			wake(t.l)
+		}
+	}
+	*w = newWaitlist()
+}
+
+// wait files an LSP that lacks something in the waitlist, until it is next queued.
+func (e *Engine) wait(l *lsp) {
+	if l.refusal.Reason == "" && !l.unmended {
+		return
+	}
+	w, b := &e.waiting, l.blockage
+	l.ticket, l.anyRelease = &ticket{l}, l.anyRelease || l.unmended
+	w.all = w.all.with(l.ticket)
+	var freed, taken []network.Arc
+	if b != nil {
+		cut, narrow := e.pc.Cut(b)
+		freed, taken = cut, b.Witness()
+		if !narrow {
+			freed = everyArc
+		}
+		if b.OnPrice() {
+			taken = everyArc
+		}
+	}
+	if l.anyRelease {
+		freed = everyArc
+	}
+	w.onFreed.add(l.ticket, freed)
+	w.onTaken.add(l.ticket, taken)
+}
+
+// wakeForFreed queues the waiting LSPs that the arcs freed since the last call could help.
+func (e *Engine) wakeForFreed() {
 	if len(e.freed) == 0 {
 		return
 	}
 	slices.Sort(e.freed)
 	freed := slices.Compact(e.freed)
-	e.requeue(e.waiting.freeing, freed, func(l *lsp) bool { return l.block.anyRelease || e.opens(&l.block, freed) })
+	e.waiting.onFreed.each(freed, func(l *lsp) {
+		if l.anyRelease || e.pc.Opens(l.blockage, freed) {
+			e.queue.add(l)
+		}
+	})
 	e.freed = e.freed[:0]
 }
 
-// wakeAll queues every waiting LSP.
-func (e *Engine) wakeAll() {
-	for _, t := range e.waiting.all {
-		if !t.void() {
-			e.enqueue(t.l)
-		}
-	}
-	e.waiting = newWaitlist()
-}
-
-func (e *Engine) opens(b *blockage, freed []network.Arc) bool {
-	g, free := e.r.g, e.r.ledger.Free()
-	for _, a := range freed {
-		if free[a] >= b.call.Bandwidth &&
-			(b.reach == nil || b.reach.Has(g.Tail[a]) && !b.reach.Has(g.Head[a])) &&
-			(!b.byProfile || e.r.room(b.call, a) >= b.call.Bandwidth) {
-			return true
-		}
-	}
-	return false
-}
-
-// review queues the waiting LSPs whose verdict no longer holds for its witness:
-// later bindings have taken the room, or the price has fallen.
-func (e *Engine) review() {
+// wakeForTaken queues the waiting LSPs whose reason the arcs taken since the last call have made untrue.
+func (e *Engine) wakeForTaken() {
 	slices.Sort(e.taken)
-	e.requeue(e.waiting.taken, slices.Compact(e.taken), e.outdated)
+	e.waiting.onTaken.each(slices.Compact(e.taken), func(l *lsp) {
+		outdated := false
+		e.without(l, func() { outdated = e.pc.Outdated(l.blockage) }) // as it was when its edit was refused
+		if outdated {
+			e.queue.add(l)
+		}
+	})
 	e.taken = e.taken[:0]
-}
-
-func (e *Engine) outdated(l *lsp) bool {
-	if old := e.lift(l); old != nil { // as it was for the verdict on the edit
-		defer e.hold(l, old)
-	}
-	b, free := &l.block, e.r.ledger.Free()
-	taken := func(a network.Arc) bool {
-		return free[a] < b.call.Bandwidth || b.admitted && e.r.room(b.call, a) < b.call.Bandwidth
-	}
-	return slices.ContainsFunc(b.witness, taken) || b.priced != nil && e.r.Affords(b.call, l.Setup, b.priced)
 }

@@ -7,9 +7,11 @@ import (
 	"slices"
 	"time"
 
+	"github.com/trunkline-te/trunkline/internal/admission"
 	"github.com/trunkline-te/trunkline/internal/engine"
 	"github.com/trunkline-te/trunkline/internal/network"
 	"github.com/trunkline-te/trunkline/internal/prealloc"
+	"github.com/trunkline-te/trunkline/internal/ted"
 )
 
 // failer is what *testing.T and *rapid.T have in common.
@@ -30,7 +32,7 @@ type world struct {
 	nodes   []network.NodeSpec
 	links   []network.LinkSpec
 	classes []class
-	policy  engine.Policy
+	policy  ted.Policy
 	missing string
 
 	g        *network.Graph
@@ -43,7 +45,7 @@ type world struct {
 	movesLeft int
 }
 
-func newWorld(t failer, g *network.Graph, policy engine.Policy, classes ...class) *world {
+func newWorld(t failer, g *network.Graph, policy ted.Policy, classes ...class) *world {
 	w := &world{
 		t: t, nodes: slices.Clone(g.Nodes), links: slices.Clone(g.Links), classes: classes, policy: policy,
 		e: engine.New(), twin: engine.New(), now: time.Unix(0, 0),
@@ -53,6 +55,8 @@ func newWorld(t failer, g *network.Graph, policy engine.Policy, classes ...class
 	return w
 }
 
+func (w *world) preallocates() bool { return admission.KindOf(w.policy.Admission).Preallocates }
+
 func (w *world) must(err error) {
 	w.t.Helper()
 	if err != nil {
@@ -61,10 +65,10 @@ func (w *world) must(err error) {
 }
 
 // both sends an event to both engines, and returns the changes that it caused.
-func (w *world) both(event func(*engine.Engine)) []engine.Change {
+func (w *world) both(event func(*engine.Engine)) []engine.Outcome {
 	event(w.e)
 	event(w.twin)
-	changes, again := w.e.Changes(), w.twin.Changes()
+	changes, again := w.e.Outcomes(), w.twin.Outcomes()
 	if !reflect.DeepEqual(changes, again) {
 		w.t.Fatalf("the same events gave %+v and %+v", changes, again)
 	}
@@ -76,14 +80,14 @@ func (w *world) configure() {
 	g, err := network.New(slices.Clone(w.nodes), slices.Clone(w.links))
 	w.must(err)
 	w.g = g
-	var classes []engine.Class
+	var classes []ted.Class
 	for _, c := range w.classes {
 		from, hasFrom := g.Node(c.ingress)
 		if to, hasTo := g.Node(c.egress); hasFrom && hasTo {
-			classes = append(classes, engine.Class{Class: prealloc.Class{Ingress: from, Egress: to, Bandwidth: c.bandwidth}, Name: c.name, Profile: "p"})
+			classes = append(classes, ted.Class{Class: prealloc.Class{Ingress: from, Egress: to, Bandwidth: c.bandwidth}, Name: c.name, Profile: "p"})
 		}
 	}
-	net := &engine.Network{Graph: g, Policy: w.policy}
+	net := &ted.Network{Graph: g, Policy: w.policy}
 	w.auditConfigure(w.both(func(e *engine.Engine) { w.must(e.Configure(net, classes, w.missing)) }))
 }
 

@@ -4,9 +4,11 @@ import (
 	"fmt"
 	"testing"
 
+	"github.com/trunkline-te/trunkline/internal/admission"
 	"github.com/trunkline-te/trunkline/internal/engine"
 	"github.com/trunkline-te/trunkline/internal/network/networktest"
 	"github.com/trunkline-te/trunkline/internal/prealloc"
+	"github.com/trunkline-te/trunkline/internal/ted"
 )
 
 // The worst cases of "Profile-Based Routing and Traffic Engineering", section 4 and table 1.
@@ -74,23 +76,23 @@ func distributor(n int64) (w worstCase) {
 }
 
 // run returns the units that are routed, and the requests that are refused.
-func (w worstCase) run(t *testing.T, policy engine.Policy) (units int64, refused int) {
+func (w worstCase) run(t *testing.T, policy ted.Policy) (units int64, refused int) {
 	t.Helper()
 	g := networktest.Parse(w.links...)
-	var classes []engine.Class
+	var classes []ted.Class
 	for _, d := range w.demands {
 		c := prealloc.Class{Bandwidth: d.requests * d.units * unit}
 		c.Ingress, _ = g.Node(d.ingress)
 		c.Egress, _ = g.Node(d.egress)
-		classes = append(classes, engine.Class{Class: c, Name: engine.DefaultClass})
+		classes = append(classes, ted.Class{Class: c, Name: ted.DefaultClass})
 	}
 	e := engine.New()
-	if err := e.Configure(&engine.Network{Graph: g, Policy: policy}, classes, ""); err != nil {
+	if err := e.Configure(&ted.Network{Graph: g, Policy: policy}, classes, ""); err != nil {
 		t.Fatal(err)
 	}
 	for i, d := range w.demands {
 		for k := range d.requests {
-			e.Put(engine.Request{ID: engine.ID{Name: fmt.Sprint(i, "/", k)}, Terms: engine.Terms{
+			e.Put(engine.Request{ID: engine.ID{Name: fmt.Sprint(i, "/", k)}, Spec: engine.Spec{
 				Ingress: d.ingress, Egress: d.egress, Bandwidth: d.units * unit, Setup: 7, Hold: 7,
 			}})
 			if err := e.Settle(t.Context()); err != nil {
@@ -117,11 +119,11 @@ func TestWorstCasesOfThePBRPaper(t *testing.T) {
 			{"distributor", distributor(n), 2 * n, 2*n - 1, n, 1},
 		} {
 			t.Run(fmt.Sprint(tc.name, " of ", n), func(t *testing.T) {
-				pbr := engine.Policy{Admission: engine.ByProfile, Algorithm: "MinHop"}
+				pbr := ted.Policy{Admission: admission.Profile, Algorithm: "MinHop"}
 				if got, _ := tc.worstCase.run(t, pbr); got != tc.pbr {
 					t.Errorf("PBR routes %d, want %d", got, tc.pbr)
 				}
-				if got, _ := tc.worstCase.run(t, engine.Policy{Admission: engine.ByPrice}); got != tc.pbr {
+				if got, _ := tc.worstCase.run(t, ted.Policy{Admission: admission.Priced}); got != tc.pbr {
 					t.Errorf("Priced routes %d, want %d as PBR does", got, tc.pbr)
 				}
 				pbr.Idle = true
@@ -133,7 +135,7 @@ func TestWorstCasesOfThePBRPaper(t *testing.T) {
 					if algorithm == "SWP" && tc.name == "distributor" {
 						want = 2*n - 1 // the long path is the widest until one unit is left of it
 					}
-					if got, _ := tc.worstCase.run(t, engine.Policy{Admission: engine.ByCapacity, Algorithm: algorithm}); got != want {
+					if got, _ := tc.worstCase.run(t, ted.Policy{Admission: admission.Capacity, Algorithm: algorithm}); got != want {
 						t.Errorf("%s routes %d, want %d", algorithm, got, want)
 					}
 				}

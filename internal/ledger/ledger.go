@@ -40,22 +40,22 @@ type Ledger struct {
 }
 
 // New returns an empty ledger.
-func New(g *network.Graph, classes, residuePercent int, strict bool) *Ledger {
+func New(g *network.Graph, residuePercent int, strict bool) *Ledger {
 	byArc := func() []int64 { return make([]int64, g.NumArcs()) }
 	l := &Ledger{
-		g: g, residue: int64(residuePercent), strict: strict, shares: make([][]Share, classes),
+		residue: int64(residuePercent), strict: strict,
 		used: byArc(), allocated: byArc(), borrowed: byArc(), free: byArc(), shared: byArc(),
 	}
-	for a := range network.Arc(g.NumArcs()) {
-		l.refresh(a)
-	}
+	l.SetGraph(g)
 	return l
 }
 
-// AddClass adds a class with no allocation, and returns its index.
-func (l *Ledger) AddClass() int {
-	l.shares = append(l.shares, nil)
-	return len(l.shares) - 1
+// SetGraph moves the ledger to a graph with the same arcs, whose states and capacities may differ.
+func (l *Ledger) SetGraph(g *network.Graph) {
+	l.g = g
+	for a := range network.Arc(g.NumArcs()) {
+		l.refresh(a)
+	}
 }
 
 // Clone returns a copy that later changes to l do not reach.
@@ -98,12 +98,13 @@ func (l *Ledger) ClearAllocations() {
 	}
 	clear(l.allocated)
 	copy(l.borrowed, l.used)
-	for a := range network.Arc(len(l.used)) {
-		l.refresh(a)
-	}
+	l.SetGraph(l.g)
 }
 
 func (l *Ledger) change(class int, a network.Arc, allocated, used int64) {
+	for len(l.shares) <= class {
+		l.shares = append(l.shares, nil)
+	}
 	i := l.find(class, a)
 	if i < 0 {
 		i = len(l.shares[class])
@@ -127,6 +128,7 @@ func (l *Ledger) find(class int, a network.Arc) int {
 
 func (l *Ledger) refresh(a network.Arc) {
 	if l.g.State[a] != network.Up {
+		l.free[a], l.shared[a] = 0, 0
 		return
 	}
 	shared := l.g.Capacity[a] - l.allocated[a] - l.borrowed[a]

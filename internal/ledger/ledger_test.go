@@ -61,7 +61,7 @@ func TestLedgerAgainstARecount(t *testing.T) {
 			t.Fatal(err)
 		}
 		residue, strict := rapid.SampledFrom([]int{0, 25, 50, 100}).Draw(t, "residue"), rapid.Bool().Draw(t, "strict")
-		l := ledger.New(g, classes, residue, strict)
+		l := ledger.New(g, residue, strict)
 		arc := rapid.Int32Range(0, 3)
 		t.Repeat(map[string]func(*rapid.T){
 			"use or release": func(t *rapid.T) {

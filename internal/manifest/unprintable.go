@@ -3,38 +3,9 @@ package manifest
 import (
 	"fmt"
 	"slices"
-	"strings"
+
+	"github.com/trunkline-te/trunkline/internal/convert"
 )
-
-// breaksKubectl picks the characters that `kubectl get -o yaml` cannot print, in
-// an object of any kind. kubectl writes the object as JSON, which leaves them as
-// they are, and parses that as YAML, which forbids them. U+0085 is the exception:
-// YAML takes it for a line break, and kubectl prints a space.
-func breaksKubectl(r rune) bool { return r >= 0x7f && r <= 0x9f || r == 0xfffe || r == 0xffff }
-
-// Message makes text fit to store for people to read, in a status or an Event. It
-// spells out the characters that kubectl cannot print, as in \u007f, and keeps at
-// most limit bytes.
-func Message(text string, limit int) string {
-	text = spellOut(text)
-	return strings.ToValidUTF8(text[:min(len(text), limit)], "")
-}
-
-func spellOut(text string) string {
-	text = strings.ToValidUTF8(text, "")
-	if !strings.ContainsFunc(text, breaksKubectl) {
-		return text
-	}
-	var out strings.Builder
-	for _, r := range text {
-		if breaksKubectl(r) {
-			fmt.Fprintf(&out, `\u%04x`, r)
-		} else {
-			out.WriteRune(r)
-		}
-	}
-	return out.String()
-}
 
 // unprintableWarning names the first field of a spec that kubectl cannot print, and
 // counts the others. It is empty if there is none. Such a spec is valid all the same.
@@ -59,8 +30,8 @@ func unprintableWarning(spec any, o *origin) string {
 func unprintableFields(value any) (found []fault) {
 	switch value := value.(type) {
 	case string:
-		if strings.ContainsFunc(value, breaksKubectl) {
-			return []fault{{cause: `"` + spellOut(value) + `"`}}
+		if spelt := convert.SpellOut(value); spelt != value {
+			return []fault{{cause: `"` + spelt + `"`}}
 		}
 	case []any:
 		for i, item := range value {

@@ -159,6 +159,17 @@ func GroupByNode[I ~int32](g *Graph, count int, nodeOf func(I) Node) [][]I {
 	return lists
 }
 
+// UpCapacity is the capacity by arc, and zero where an arc is not up.
+func (g *Graph) UpCapacity() []int64 {
+	capacity := make([]int64, g.NumArcs())
+	for a, state := range g.State {
+		if state == Up {
+			capacity[a] = g.Capacity[a]
+		}
+	}
+	return capacity
+}
+
 // Reversed returns a view of g in which every arc keeps its number and runs the other way.
 func (g *Graph) Reversed() *Graph {
 	r := *g

@@ -5,9 +5,8 @@ import (
 	"time"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
-	"github.com/trunkline-te/trunkline/internal/domain"
+	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/engine"
-	"github.com/trunkline-te/trunkline/internal/manifest"
 )
 
 // Amendment completes the status that is to follow obj's with what the engine
@@ -24,7 +23,7 @@ func (g *Gate) Touch(id engine.ID) {
 		return
 	}
 	if e.want == nil && e.stopgap == nil {
-		e.want = &domain.Answer{Change: engine.Change{ID: id}, Keep: true}
+		e.want = &engine.Outcome{ID: id, Keep: true}
 	}
 	if e.place == nil {
 		e.place = g.due.PushBack(e)
@@ -38,9 +37,6 @@ func (g *Gate) Endorsed(id engine.ID) bool {
 	if e == nil || e.want == nil || e.want.Keep {
 		return false
 	}
-	is, should := manifest.Outcome(e.obj).Binding, e.want.Binding
-	same := func(a, b *engine.Route) bool {
-		return a == b || a != nil && b != nil && slices.Equal(a.Links, b.Links) && slices.Equal(a.Nodes, b.Nodes)
-	}
-	return is == should || is != nil && should != nil && is.Terms.Bandwidth == should.Terms.Bandwidth && same(is.Path, should.Path) && same(is.Backup, should.Backup)
+	is, should := convert.Outcome(e.obj).Binding, e.want.Binding
+	return is == should || is != nil && should != nil && slices.EqualFunc(is.Legs, should.Legs, engine.Leg.Equal)
 }

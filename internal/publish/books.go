@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/engine"
 	"github.com/trunkline-te/trunkline/internal/network"
 )
@@ -47,36 +48,24 @@ func (b *books) setGraph(g *network.Graph) {
 	}
 }
 
-// ofStatus takes a status at its word, however malformed.
-func (b *books) ofStatus(s *v1alpha1.LSPRequestStatus) (f footprint) {
-	if s.Path == nil && s.BackupPath == nil {
-		return nil
-	}
-	bandwidth, _ := s.Bandwidth.BitsPerSecond()
-	for _, p := range [...]*v1alpha1.Path{s.Path, s.BackupPath} {
-		if p != nil {
-			f = b.extend(f, p.Nodes, p.Links, bandwidth)
-		}
-	}
-	return f
-}
+func (b *books) ofStatus(s *v1alpha1.LSPRequestStatus) footprint { return b.ofLegs(convert.Legs(s)) }
 
-func (b *books) ofBinding(binding *engine.Binding) (f footprint) {
+func (b *books) ofBinding(binding *engine.Binding) footprint {
 	if binding == nil {
 		return nil
 	}
-	for _, r := range [...]*engine.Route{binding.Path, binding.Backup} {
-		if r != nil {
-			f = b.extend(f, r.Nodes, r.Links, binding.Terms.Bandwidth)
-		}
-	}
-	return f
+	return b.ofLegs(binding.Legs)
 }
 
-func (b *books) extend(f footprint, nodes, links []string, bandwidth int64) footprint {
-	f = slices.Grow(f, len(links))
-	for i := range min(len(nodes), len(links)) {
-		f = f.raise(share{b.arc(links[i], nodes[i]), bandwidth})
+// ofLegs adds up legs, which may be malformed.
+func (b *books) ofLegs(legs []engine.Leg) (f footprint) {
+	for _, leg := range legs {
+		nodes, links := leg.Route.Nodes, leg.Route.Links
+		f = slices.Grow(f, len(links))
+		for i := range min(len(nodes), len(links)) {
+			a := b.arc(links[i], nodes[i])
+			f = f.raise(share{a, f.on(a) + leg.Bandwidth})
+		}
 	}
 	return f
 }

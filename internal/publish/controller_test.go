@@ -11,8 +11,8 @@ import (
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/domain"
-	"github.com/trunkline-te/trunkline/internal/manifest"
 	"github.com/trunkline-te/trunkline/internal/network"
 	"github.com/trunkline-te/trunkline/internal/publish"
 )
@@ -76,7 +76,7 @@ func (c *cluster) restart() {
 		c.accept(c.requests[name])
 	}
 	c.loadedAt, c.watched = strconv.Itoa(c.version), len(c.history)
-	c.domain.Answers()
+	c.domain.Outcomes()
 	c.readTopology()
 }
 
@@ -96,7 +96,7 @@ func (c *cluster) watch(events int) {
 	for ; events > 0 && c.watched < len(c.history); events-- {
 		e := c.history[c.watched]
 		c.watched++
-		if id := manifest.ID(e.obj); e.gone {
+		if id := convert.ID(e.obj); e.gone {
 			c.gate.Forget(id)
 			c.domain.Forget(id)
 		} else {
@@ -135,7 +135,7 @@ func (c *cluster) turn(steps int) (done bool) {
 		c.domain.Claim()
 		c.domain.Step(steps)
 	}
-	for _, a := range c.domain.Answers() {
+	for _, a := range c.domain.Outcomes() {
 		c.gate.Want(a)
 	}
 	settled := c.domain.Frozen() || c.domain.Live() && c.domain.Engine().AtRest()
@@ -175,7 +175,7 @@ func (c *cluster) finish(i int, how fate) {
 		c.strays = append(c.strays, f)
 	}
 	c.gate.Done(f.Write, err, false, c.now)
-	if known := c.gate.Current(manifest.ID(f.Before)); latest != nil && known != nil && known.UID == latest.UID {
+	if known := c.gate.Current(convert.ID(f.Before)); latest != nil && known != nil && known.UID == latest.UID {
 		c.accept(latest)
 	}
 }
@@ -225,7 +225,7 @@ func (c *cluster) checkStatuses() {
 		}
 	}
 	g := c.domain.Graph()
-	for a, used := range c.domain.Engine().Router().Used() {
+	for a, used := range c.domain.Engine().Computer().Books.Ledger.Used() {
 		name := g.Name(network.Arc(a))
 		if load := c.load(direction{name.Link, name.From}); load != used || load > g.Capacity[a] {
 			c.t.Fatalf("%v: the statuses hold %d and the engine %d, of %d", name, load, used, g.Capacity[a])

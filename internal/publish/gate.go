@@ -24,9 +24,8 @@ import (
 	"k8s.io/apimachinery/pkg/util/resourceversion"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
-	"github.com/trunkline-te/trunkline/internal/domain"
+	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/engine"
-	"github.com/trunkline-te/trunkline/internal/manifest"
 	"github.com/trunkline-te/trunkline/internal/network"
 )
 
@@ -56,10 +55,10 @@ type entry struct {
 	held    footprint            // of that, and of every write that may land on it
 	sent    footprint            // of the latest of those writes
 
-	want *domain.Answer
+	want *engine.Outcome
 	// stopgap is an earlier answer that only gives capacity up. It is written if
 	// others cannot go on without it, or if it tells of an eviction.
-	stopgap *domain.Answer
+	stopgap *engine.Outcome
 	// unsure is set while some write may land on obj. Then one must, to void the rest.
 	unsure             bool
 	writing            bool
@@ -72,7 +71,7 @@ type entry struct {
 type Write struct {
 	Before, Object *v1alpha1.LSPRequest
 	entry          *entry
-	stopgap        *domain.Answer
+	stopgap        *engine.Outcome
 }
 
 // NewGate returns a Gate whose stamps begin with identity.
@@ -91,7 +90,7 @@ func (g *Gate) SetGraph(graph *network.Graph) { g.books.setGraph(graph) }
 
 // Observe takes a version of a request, and reports whether it is at least as new as any before.
 func (g *Gate) Observe(obj *v1alpha1.LSPRequest) bool {
-	id := manifest.ID(obj)
+	id := convert.ID(obj)
 	e := g.entries[id]
 	switch {
 	case e != nil && e.obj.ResourceVersion == obj.ResourceVersion:
@@ -142,7 +141,7 @@ func (g *Gate) Forget(id engine.ID) {
 }
 
 // Want sets the status that a request should come to have.
-func (g *Gate) Want(a domain.Answer) {
+func (g *Gate) Want(a engine.Outcome) {
 	e := g.entries[a.ID]
 	switch {
 	case a.Interim:
@@ -165,7 +164,7 @@ func (g *Gate) Want(a domain.Answer) {
 // Stamp asks for a write that changes nothing but the stamp, and so voids any
 // write that someone else has under way on the version last observed.
 func (g *Gate) Stamp(id engine.ID) {
-	g.Want(domain.Answer{Change: engine.Change{ID: id}, Keep: true})
+	g.Want(engine.Outcome{ID: id, Keep: true})
 	g.entries[id].unsure = true
 }
 
@@ -232,7 +231,7 @@ func (g *Gate) rest(e *entry) {
 	}
 }
 
-func (g *Gate) needs(e *entry, a *domain.Answer) footprint {
+func (g *Gate) needs(e *entry, a *engine.Outcome) footprint {
 	if a.Keep {
 		return g.books.ofStatus(&e.obj.Status)
 	}
@@ -240,8 +239,8 @@ func (g *Gate) needs(e *entry, a *domain.Answer) footprint {
 }
 
 // issue books an answer and returns its write, or nil if the status says it already.
-func (g *Gate) issue(e *entry, a *domain.Answer, needs footprint, now time.Time) *Write {
-	status := a.Status(&e.obj.Status, now)
+func (g *Gate) issue(e *entry, a *engine.Outcome, needs footprint, now time.Time) *Write {
+	status := convert.RequestStatus(&e.obj.Status, a, now)
 	if g.amend != nil {
 		g.amend(e.obj, &status, now)
 	}

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/trunkline-te/trunkline/internal/domain"
 	"github.com/trunkline-te/trunkline/internal/engine"
+	"github.com/trunkline-te/trunkline/internal/pathcomp"
 )
 
 // Batch is what the Gate has to do now.
@@ -85,7 +85,7 @@ func (g *Gate) visit(p *pass, e *entry, now time.Time) {
 // yet, as their capacity may be what others wait for.
 func (g *Gate) settleDoubt(p *pass, e *entry, now time.Time) {
 	if e.unsure {
-		p.Writes = append(p.Writes, g.issue(e, &domain.Answer{Keep: true}, nil, now))
+		p.Writes = append(p.Writes, g.issue(e, &engine.Outcome{Keep: true}, nil, now))
 	}
 }
 
@@ -124,10 +124,10 @@ func (g *Gate) unblock(p *pass, now time.Time, settled bool) {
 	// by later moves. The last to be decided steps aside for a moment.
 	for _, e := range slices.Backward(p.blocked) {
 		if inTheWay(e.held.beyond(g.needs(e, e.want))) {
-			e.stopgap = &domain.Answer{Generation: e.want.Generation, Tentative: e.obj.Status.Tentative, Change: engine.Change{ID: e.want.ID, Outcome: engine.Outcome{
-				Move:    e.want.Move,
-				Verdict: engine.Verdict{Reason: engine.Restoring, Message: "the LSP is changing places with another"},
-			}}}
+			e.stopgap = &engine.Outcome{
+				ID: e.want.ID, Generation: e.want.Generation, Move: e.want.Move, Tentative: e.obj.Status.Tentative,
+				Refusal: pathcomp.Refusal{Reason: pathcomp.Restoring, Message: "the LSP is changing places with another"},
+			}
 			if g.giveUp(p, e, now) {
 				return
 			}

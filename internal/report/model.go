@@ -7,6 +7,7 @@ import (
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/manifest"
 	"github.com/trunkline-te/trunkline/internal/network"
 	"github.com/trunkline-te/trunkline/internal/review"
@@ -77,7 +78,7 @@ var stateNames = map[network.State]string{network.Up: "Up", network.Draining: "D
 
 func newModel(set *manifest.Set) (*model, error) {
 	t := set.Topologies[0]
-	net, faults := manifest.Network(t)
+	net, faults := convert.Network(t)
 	if net == nil {
 		return nil, faults.ToAggregate()
 	}
@@ -114,8 +115,8 @@ func newRequest(g *network.Graph, r *v1alpha1.LSPRequest) request {
 	if ready.Status != metav1.ConditionTrue {
 		row.Message = cmp.Or(ready.Message, "no controller has answered this request yet")
 	}
-	if b := manifest.Outcome(r).Binding; b != nil {
-		row.Held, row.Path, row.Backup = b.Terms.Bandwidth, b.Path.Resolve(g), b.Backup.Resolve(g)
+	if b := convert.Outcome(r).Binding; b != nil {
+		row.Held, row.Path, row.Backup = b.Spec.Bandwidth, b.Path.Resolve(g), b.Backup.Resolve(g)
 	}
 	return row
 }

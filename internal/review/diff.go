@@ -10,9 +10,11 @@ import (
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/engine"
 	"github.com/trunkline-te/trunkline/internal/manifest"
 	"github.com/trunkline-te/trunkline/internal/network"
+	"github.com/trunkline-te/trunkline/internal/pathcomp"
 )
 
 // Kind is one thing that befalls a request.
@@ -44,12 +46,12 @@ type Holding struct {
 
 // HoldingOf reads a request's status.
 func HoldingOf(r *v1alpha1.LSPRequest) Holding {
-	b := manifest.Outcome(r).Binding
+	b := convert.Outcome(r).Binding
 	if b == nil {
 		return Holding{}
 	}
-	h := Holding{Bandwidth: b.Terms.Bandwidth, Path: r.Status.Path}
-	if b.Backup != nil {
+	h := Holding{Bandwidth: b.Spec.Bandwidth, Path: r.Status.Path}
+	if b.Route(pathcomp.Backup) != nil {
 		h.Backup = r.Status.BackupPath
 	}
 	return h
@@ -96,13 +98,13 @@ func (c Change) Is(kind Kind) bool { return slices.Contains(c.Kinds, kind) }
 func Changes(before, after *manifest.Set) (changes []Change) {
 	old := make(map[engine.ID]*v1alpha1.LSPRequest, len(before.Requests))
 	for _, r := range before.Requests {
-		old[manifest.ID(r)] = r
+		old[convert.ID(r)] = r
 	}
 	for _, r := range after.Requests {
-		if c := compare(cmp.Or(old[manifest.ID(r)], &v1alpha1.LSPRequest{}), r); len(c.Kinds) > 0 {
+		if c := compare(cmp.Or(old[convert.ID(r)], &v1alpha1.LSPRequest{}), r); len(c.Kinds) > 0 {
 			changes = append(changes, c)
 		}
-		delete(old, manifest.ID(r))
+		delete(old, convert.ID(r))
 	}
 	for _, r := range old {
 		if h := HoldingOf(r); h.Path != nil {
@@ -179,7 +181,7 @@ func (l Load) Share() float64 { return float64(l.Reserved) / float64(max(l.Capac
 func Loads(set *manifest.Set) map[Direction]Load {
 	loads := map[Direction]Load{}
 	for _, t := range set.Topologies {
-		if net, _ := manifest.Network(t); net != nil {
+		if net, _ := convert.Network(t); net != nil {
 			for a := range network.Arc(net.Graph.NumArcs()) {
 				loads[Direction{t.Name, net.Graph.Name(a)}] = Load{Capacity: net.Graph.Capacity[a], State: net.Graph.State[a], Exists: true}
 			}
@@ -208,7 +210,7 @@ func Shifts(before, after *manifest.Set) (shifts []Shift) {
 	old, now := Loads(before), Loads(after)
 	// An invalid Topology has no graph, but its links and bindings stay as they are.
 	for _, t := range after.Topologies {
-		if net, _ := manifest.Network(t); net == nil {
+		if net, _ := convert.Network(t); net == nil {
 			frozen := func(at Direction, _ Load) bool { return at.Topology == t.Name }
 			maps.DeleteFunc(old, frozen)
 			maps.DeleteFunc(now, frozen)

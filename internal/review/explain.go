@@ -6,9 +6,10 @@ import (
 	"strings"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/domain"
-	"github.com/trunkline-te/trunkline/internal/engine"
 	"github.com/trunkline-te/trunkline/internal/manifest"
+	"github.com/trunkline-te/trunkline/internal/pathcomp"
 )
 
 // Explanation is a request's status and the reasons for it. Scripts rely on its JSON names.
@@ -21,9 +22,9 @@ type Explanation struct {
 	Notes     []string                  `json:"notes,omitempty"`
 }
 
-// Findings are an engine.Explanation in the terms of the API.
+// Findings are a pathcomp.Explanation in the terms of the API.
 type Findings struct {
-	Limit         engine.Limit      `json:"limit"`
+	Limit         pathcomp.Limit    `json:"limit"`
 	MostBandwidth int64             `json:"mostBandwidth"`
 	MostUnopposed int64             `json:"mostBandwidthWithoutPreemption"`
 	MostOnLinks   int64             `json:"mostBandwidthOnLinks"`
@@ -37,24 +38,24 @@ type Findings struct {
 	Beside *v1alpha1.Path `json:"cutBeside,omitempty"`
 }
 
-// LinkRoom is an engine.ArcRoom.
+// LinkRoom is a pathcomp.ArcRoom.
 type LinkRoom struct {
-	Name     string          `json:"name"`
-	From     string          `json:"from"`
-	To       string          `json:"to"`
-	Capacity int64           `json:"capacity"`
-	Free     int64           `json:"free"`
-	Room     int64           `json:"room"`
-	Obstacle engine.Obstacle `json:"obstacle,omitempty"`
-	Price    float64         `json:"price,omitempty"`
+	Name     string            `json:"name"`
+	From     string            `json:"from"`
+	To       string            `json:"to"`
+	Capacity int64             `json:"capacity"`
+	Free     int64             `json:"free"`
+	Room     int64             `json:"room"`
+	Obstacle pathcomp.Obstacle `json:"obstacle,omitempty"`
+	Price    float64           `json:"price,omitempty"`
 }
 
-// Rival is an engine.Rival.
+// Rival is a pathcomp.Rival.
 type Rival struct {
-	Path     *v1alpha1.Path  `json:"path"`
-	Merit    string          `json:"merit"`
-	Obstacle engine.Obstacle `json:"obstacle,omitempty"`
-	Link     string          `json:"link,omitempty"`
+	Path     *v1alpha1.Path    `json:"path"`
+	Merit    string            `json:"merit"`
+	Obstacle pathcomp.Obstacle `json:"obstacle,omitempty"`
+	Link     string            `json:"link,omitempty"`
 }
 
 // Find looks a request up by "name" or "namespace/name". With no namespace, the name must be unique.
@@ -94,13 +95,13 @@ func Explain(d *domain.Domain, r *v1alpha1.LSPRequest) *Explanation {
 	if !d.Live() {
 		return result
 	}
-	x := d.Engine().Explain(manifest.ID(r))
+	x := d.Engine().Explain(convert.ID(r))
 	if x == nil {
 		return result
 	}
 	result.Findings = &Findings{
 		Limit: x.Limit, MostBandwidth: x.MostBandwidth, MostUnopposed: x.MostUnopposed, MostOnLinks: x.MostOnLinks,
-		Path: linkRooms(x.Path), Cut: linkRooms(x.Cut), Beside: pathOf(x.Beside),
+		Path: linkRooms(x.Path), Cut: linkRooms(x.Cut), Beside: convert.Path(x.Beside),
 	}
 	if x.Worth > 0 && len(x.Path) > 0 {
 		result.Price, result.Worth = new(0.0), x.Worth
@@ -116,21 +117,14 @@ func Explain(d *domain.Domain, r *v1alpha1.LSPRequest) *Explanation {
 		if rival.Quickest {
 			merit = "least delay"
 		}
-		result.Rivals = append(result.Rivals, Rival{pathOf(rival.Route), merit, rival.Obstacle, rival.Link})
+		result.Rivals = append(result.Rivals, Rival{convert.Path(rival.Route), merit, rival.Obstacle, rival.Link})
 	}
 	return result
 }
 
-func linkRooms(arcs []engine.ArcRoom) (rooms []LinkRoom) {
+func linkRooms(arcs []pathcomp.ArcRoom) (rooms []LinkRoom) {
 	for _, a := range arcs {
 		rooms = append(rooms, LinkRoom{a.Link, a.From, a.To, a.Capacity, a.Free, a.Room, a.Obstacle, a.Price})
 	}
 	return rooms
-}
-
-func pathOf(r *engine.Route) *v1alpha1.Path {
-	if r == nil {
-		return nil
-	}
-	return &v1alpha1.Path{Nodes: r.Nodes, Links: r.Links, Delay: v1alpha1.NewDuration(r.Delay)}
 }

@@ -15,6 +15,7 @@ import (
 	"k8s.io/apimachinery/pkg/util/validation/field"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/engine"
 	"github.com/trunkline-te/trunkline/internal/manifest"
 )
@@ -94,11 +95,11 @@ func overlay[T any, P interface {
 }](files, state []P, update func(object, old P), keep func(P) bool) (merged []P) {
 	unmatched := make(map[engine.ID]P, len(files))
 	for _, object := range files {
-		unmatched[manifest.ID(object)] = object
+		unmatched[convert.ID(object)] = object
 	}
 	for _, old := range state {
-		if object, found := unmatched[manifest.ID(old)]; found {
-			delete(unmatched, manifest.ID(old))
+		if object, found := unmatched[convert.ID(old)]; found {
+			delete(unmatched, convert.ID(old))
 			update(object, old)
 			merged = append(merged, object)
 		} else if keep(old) {
@@ -106,7 +107,7 @@ func overlay[T any, P interface {
 		}
 	}
 	for _, object := range files {
-		if _, isNew := unmatched[manifest.ID(object)]; isNew {
+		if _, isNew := unmatched[convert.ID(object)]; isNew {
 			update(object, new(T))
 			merged = append(merged, object)
 		}

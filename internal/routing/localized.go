@@ -58,7 +58,7 @@ func (s LocalizedSettings) withDefaults() LocalizedSettings {
 type candidates struct {
 	paths  []network.Path // fewest hops first
 	minHop int            // how many have the fewest
-	lots   *rand.Rand
+	random *rand.Rand
 	chooser
 }
 
@@ -71,8 +71,8 @@ type chooser interface {
 // localized finds the candidates for a request, and leaves the choice among them to a chooser.
 type localized struct {
 	LocalizedSettings
-	lots  *rand.Rand
-	start func(*candidates) chooser
+	random *rand.Rand
+	start  func(*candidates) chooser
 
 	byPair map[[2]network.Node]*candidates // for requests with no limits
 	// Requests whose limits leave them the same paths learn together. Limits can
@@ -88,7 +88,7 @@ type localized struct {
 
 func newLocalized(s Settings, start func(*candidates) chooser) *localized {
 	return &localized{
-		LocalizedSettings: s.Localized.withDefaults(), lots: rand.New(rand.NewPCG(uint64(s.Seed), 0)), start: start,
+		LocalizedSettings: s.Localized.withDefaults(), random: rand.New(rand.NewPCG(uint64(s.Seed), 0)), start: start,
 		byPair: map[[2]network.Node]*candidates{}, lasting: map[string]*candidates{}, recent: map[string]*candidates{},
 	}
 }
@@ -156,7 +156,7 @@ func (c *candidates) key() string {
 }
 
 func (l *localized) enumerate(v *View, r *Request) *candidates {
-	c, q := &candidates{lots: l.lots}, r.Query
+	c, q := &candidates{random: l.random}, r.Query
 	shortest := v.Search.Lightest(&q, nil)
 	if shortest == nil {
 		return c
@@ -183,7 +183,7 @@ func (c *candidates) draw(weights []float64) int {
 	for _, w := range weights {
 		total += w
 	}
-	lot := c.lots.Float64() * total
+	lot := c.random.Float64() * total
 	for i, w := range weights {
 		if lot -= w; lot < 0 {
 			return i

@@ -70,7 +70,7 @@ func (l *lrp) choose(*View, *Request) int {
 
 func (l *lrp) rejects(link *linkRecord) bool {
 	if !link.drawn {
-		link.drawn, link.passes = true, l.lots.Float64() < link.success()
+		link.drawn, link.passes = true, l.random.Float64() < link.success()
 	}
 	return !link.passes
 }

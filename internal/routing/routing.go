@@ -21,6 +21,7 @@ type Scheme interface {
 // Request is what a scheme knows of a call. Usable holds the admitted arcs.
 type Request struct {
 	search.Query
+	Class     int // of its profile, or negative
 	Bandwidth int64
 	Holding   time.Duration // unknown if zero
 	// Limited says that the call has a delay, hop or affinity limit of its own.

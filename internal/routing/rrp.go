@@ -1,6 +1,8 @@
 package routing
 
-import "github.com/trunkline-te/trunkline/internal/network"
+import (
+	"github.com/trunkline-te/trunkline/internal/network"
+)
 
 // rrp is the route-level random path ("Quality-of-Service Routing without Global
 // Information Exchange", section III-B). It first draws a length: each is taken
@@ -35,10 +37,10 @@ func (r *rrp) drawLength() (first, end int) {
 		for end < len(r.paths) && len(r.paths[end]) == len(r.paths[first]) {
 			tried, blocked, end = tried+r.tried[end], blocked+r.blocked[end], end+1
 		}
-		if r.lots.Float64() >= blocked/(tried+1) {
+		if r.random.Float64() >= blocked/(tried+1) {
 			return first, end
 		}
-		if r.lots.Float64() >= r.alternate {
+		if r.random.Float64() >= r.alternate {
 			break
 		}
 	}

@@ -1,6 +1,8 @@
 package routing
 
-import "github.com/trunkline-te/trunkline/internal/network"
+import (
+	"github.com/trunkline-te/trunkline/internal/network"
+)
 
 // srr is sticky random routing ("Adaptive Proportional Routing", section 5.1): it
 // keeps to one path until that blocks, and then draws another.
@@ -17,6 +19,6 @@ func (s *srr) choose(*View, *Request) int { return s.preferred }
 
 func (s *srr) learn(_, blockedAt int) {
 	if n := len(s.paths); blockedAt != Accepted && n > 1 {
-		s.preferred = (s.preferred + 1 + s.lots.IntN(n-1)) % n
+		s.preferred = (s.preferred + 1 + s.random.IntN(n-1)) % n
 	}
 }

@@ -1,6 +1,8 @@
 package routing
 
-import "github.com/trunkline-te/trunkline/internal/network"
+import (
+	"github.com/trunkline-te/trunkline/internal/network"
+)
 
 // urp draws a candidate uniformly at random (Nelakuditi, Tsang and Zhang,
 // "Quality-of-Service Routing without Global Information Exchange", section II).
@@ -10,6 +12,6 @@ func newURP(_ *network.Graph, s Settings) Scheme {
 	return newLocalized(s, func(c *candidates) chooser { return urp{c} })
 }
 
-func (u urp) choose(*View, *Request) int { return u.lots.IntN(len(u.paths)) }
+func (u urp) choose(*View, *Request) int { return u.random.IntN(len(u.paths)) }
 
 func (urp) learn(int, int) {}

@@ -5,13 +5,14 @@ import (
 	"math/rand/v2"
 	"sort"
 
-	"github.com/trunkline-te/trunkline/internal/engine"
+	"github.com/trunkline-te/trunkline/internal/admission"
+	"github.com/trunkline-te/trunkline/internal/pathcomp"
 )
 
 // arrival is one call. Times are seconds from the start, as a float, because a
 // long run at a light load outlasts a time.Duration.
 type arrival struct {
-	engine.Call
+	pathcomp.Request
 	source    int
 	at, until float64
 	// volume is what the call counts for in bandwidth blocking: its size, times its
@@ -24,12 +25,12 @@ func (e *experiment) calls(run int) func(*arrival) {
 	if e.Trace != nil {
 		return e.replay()
 	}
-	// The second word keeps these lots apart from those of a scheme with the same seed.
-	s := &stream{experiment: e, lots: rand.New(rand.NewPCG(uint64(e.Seed), uint64(run)+1)), phase: Phase{Load: 1, Hot: 1}, ahead: e.Phases}
+	// The second word keeps these draws apart from those of a scheme with the same seed.
+	s := &stream{experiment: e, random: rand.New(rand.NewPCG(uint64(e.Seed), uint64(run)+1)), phase: Phase{Load: 1, Hot: 1}, ahead: e.Phases}
 	if e.Bursts != nil {
 		s.bursts = make([]burst, len(e.sources))
 		for i := range s.bursts {
-			s.bursts[i].high = s.lots.Float64() < e.Bursts.highShare()
+			s.bursts[i].high = s.random.Float64() < e.Bursts.highShare()
 		}
 	}
 	return s.next
@@ -55,6 +56,7 @@ func (e *experiment) replay() func(*arrival) {
 func (e *experiment) complete(a *arrival, meanHolding float64) {
 	s := &e.sources[a.source]
 	a.Ingress, a.Egress, a.Class, a.MaxDelay = s.Ingress, s.Egress, s.class, tighter(a.MaxDelay, s.MaxDelay)
+	a.Setup = admission.LowestPriority
 	if e.Static {
 		a.until = math.Inf(1)
 	}
@@ -70,7 +72,7 @@ func (e *experiment) complete(a *arrival, meanHolding float64) {
 // peak rate, which is thinned where a source is between bursts.
 type stream struct {
 	*experiment
-	lots   *rand.Rand
+	random *rand.Rand
 	now    float64
 	phase  Phase
 	ahead  []Phase
@@ -85,13 +87,14 @@ type burst struct {
 
 func (s *stream) next(a *arrival) {
 	from := s.nextSource()
-	for s.Bursts != nil && !s.bursting(from) && s.lots.Float64()*s.Bursts.High >= s.Bursts.Low {
+	for s.Bursts != nil && !s.bursting(from) && s.random.Float64()*s.Bursts.High >= s.Bursts.Low {
 		from = s.nextSource()
 	}
 	k := &s.Mix[s.pick(s.byKind, 0)]
-	*a = arrival{source: from, at: s.now, until: s.now + k.Holding.draw(s.lots)}
-	a.Bandwidth, a.MaxDelay = k.Size.draw(s.lots), k.MaxDelay.draw(s.lots)
-	if a.volume = float64(a.Bandwidth); !s.Static {
+	*a = arrival{source: from, at: s.now, until: s.now + k.Holding.draw(s.random)}
+	a.Bandwidth, a.MaxDelay = k.Size.draw(s.random), k.MaxDelay.draw(s.random)
+	a.volume = float64(a.Bandwidth)
+	if !s.Static {
 		a.volume *= float64(k.Holding.Mean) / float64(s.meanHolding)
 	}
 	s.complete(a, k.Holding.Mean.Seconds())
@@ -104,7 +107,7 @@ func (s *stream) nextSource() int {
 		perBit *= s.Bursts.High
 	}
 	for {
-		s.now += s.lots.ExpFloat64() / (perBit * s.offeredIn(s.phase))
+		s.now += s.random.ExpFloat64() / (perBit * s.offeredIn(s.phase))
 		if len(s.ahead) == 0 || s.now < s.ahead[0].At.Seconds() {
 			break
 		}
@@ -112,7 +115,7 @@ func (s *stream) nextSource() int {
 		s.now, s.phase, s.ahead = s.ahead[0].At.Seconds(), s.ahead[0], s.ahead[1:]
 	}
 	classes, hot := s.offered()
-	if hot == 0 || s.lots.Float64()*s.offeredIn(s.phase) < classes*s.phase.Load {
+	if hot == 0 || s.random.Float64()*s.offeredIn(s.phase) < classes*s.phase.Load {
 		return s.pick(s.bySource[:s.firstHot], 0)
 	}
 	return s.firstHot + s.pick(s.bySource[s.firstHot:], classes)
@@ -124,8 +127,8 @@ func (s *stream) pick(sums []float64, base float64) int {
 	if last == 0 {
 		return 0
 	}
-	lot := base + s.lots.Float64()*(sums[last]-base)
-	return sort.Search(last, func(i int) bool { return sums[i] > lot })
+	draw := base + s.random.Float64()*(sums[last]-base)
+	return sort.Search(last, func(i int) bool { return sums[i] > draw })
 }
 
 // bursting draws a source's state now from the one last seen, by the transition
@@ -137,14 +140,14 @@ func (s *stream) bursting(source int) bool {
 	if b.high {
 		chance += remembered
 	}
-	*b = burst{s.lots.Float64() < chance, s.now}
+	*b = burst{s.random.Float64() < chance, s.now}
 	return b.high
 }
 
-func (r Range[T]) draw(lots *rand.Rand) T {
+func (r Range[T]) draw(random *rand.Rand) T {
 	n, step := r.steps()
 	if n == 0 {
 		return r.Min
 	}
-	return r.Min + T(step*lots.Int64N(n+1))
+	return r.Min + T(step*random.Int64N(n+1))
 }

@@ -8,9 +8,9 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/trunkline-te/trunkline/internal/engine"
 	"github.com/trunkline-te/trunkline/internal/network/networktest"
 	"github.com/trunkline-te/trunkline/internal/prealloc"
+	"github.com/trunkline-te/trunkline/internal/ted"
 )
 
 func within(t *testing.T, what string, got, want, share float64) {
@@ -30,9 +30,9 @@ func TestHoldingTimesHaveTheirMeanAndSpread(t *testing.T) {
 		"hyperexponential": {Holding{Distribution: Hyperexponential, Variation: 3}, 3},
 		"bimodal":          {Holding{Distribution: Bimodal}, 9 * 0.3 / 1.9},
 	} {
-		h, lots, times := tc.withDefaults(), rand.New(rand.NewPCG(1, 1)), make([]float64, 400_000)
+		h, random, times := tc.withDefaults(), rand.New(rand.NewPCG(1, 1)), make([]float64, 400_000)
 		for i := range times {
-			times[i] = h.draw(lots)
+			times[i] = h.draw(random)
 		}
 		mean, deviation := stat.MeanStdDev(times, nil)
 		within(t, name+" mean", mean, 60, 0.015)
@@ -43,8 +43,8 @@ func TestHoldingTimesHaveTheirMeanAndSpread(t *testing.T) {
 // drawn returns calls of two classes, of 100 and 300 bit/s.
 func drawn(t *testing.T, s Scenario) []arrival {
 	t.Helper()
-	s.Network = &engine.Network{Graph: networktest.Parse("a-b 20")}
-	s.Classes = []engine.Class{
+	s.Network = &ted.Network{Graph: networktest.Parse("a-b 20")}
+	s.Classes = []ted.Class{
 		{Class: prealloc.Class{Egress: 1, Bandwidth: 100, MaxDelay: 5}}, {Class: prealloc.Class{Ingress: 1, Bandwidth: 300}},
 	}
 	e, err := newExperiment(s)

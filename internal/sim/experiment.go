@@ -8,10 +8,10 @@ import (
 	"slices"
 	"time"
 
-	"github.com/trunkline-te/trunkline/internal/engine"
 	"github.com/trunkline-te/trunkline/internal/ledger"
 	"github.com/trunkline-te/trunkline/internal/network"
 	"github.com/trunkline-te/trunkline/internal/prealloc"
+	"github.com/trunkline-te/trunkline/internal/ted"
 )
 
 const (
@@ -63,11 +63,11 @@ func newExperiment(s Scenario) (*experiment, error) {
 	for j := range e.Profile {
 		c := &e.Profile[j]
 		c.Bandwidth, c.Minimum = scaled(c.Bandwidth, e.Load), scaled(c.Minimum, e.Load)
-		index[classKey{c.Ingress, c.Egress, cmp.Or(c.Name, engine.DefaultClass)}] = j
+		index[classKey{c.Ingress, c.Egress, cmp.Or(c.Name, ted.DefaultClass)}] = j
 	}
 	sourceOf := func(c prealloc.Class, name string) source {
 		c.Bandwidth, c.Minimum = scaled(c.Bandwidth, e.Load), 0
-		for _, name := range []string{name, engine.DefaultClass} {
+		for _, name := range []string{name, ted.DefaultClass} {
 			if j, found := index[classKey{c.Ingress, c.Egress, name}]; found {
 				c.MaxDelay = tighter(c.MaxDelay, e.Profile[j].MaxDelay)
 				return source{c, j}

@@ -19,12 +19,7 @@ func (e *experiment) fluidBound(ctx context.Context) (*float64, error) {
 		return nil, err
 	}
 	g := e.Network.Graph
-	problem := prealloc.Problem{Graph: g, Capacity: make([]int64, g.NumArcs())}
-	for a, state := range g.State {
-		if state == network.Up {
-			problem.Capacity[a] = g.Capacity[a]
-		}
-	}
+	problem := prealloc.Problem{Graph: g, Capacity: g.UpCapacity()}
 	for i, s := range e.sources {
 		s.Bandwidth = int64(min(math.Round(demand[i]), float64(network.MaxBandwidth)))
 		problem.Classes = append(problem.Classes, s.Class)

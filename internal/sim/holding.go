@@ -43,24 +43,24 @@ func (h Holding) check() error {
 }
 
 // draw returns a holding time in seconds.
-func (h *Holding) draw(lots *rand.Rand) float64 {
+func (h *Holding) draw(random *rand.Rand) float64 {
 	mean := h.Mean.Seconds()
 	switch h.Distribution {
 	case Pareto:
-		return mean * (h.Shape - 1) / h.Shape * math.Exp(lots.ExpFloat64()/h.Shape)
+		return mean * (h.Shape - 1) / h.Shape * math.Exp(random.ExpFloat64()/h.Shape)
 	case Hyperexponential:
 		chance := h.slowChance()
-		if lots.Float64() >= chance {
+		if random.Float64() >= chance {
 			chance = 1 - chance
 		}
-		return mean / (2 * chance) * lots.ExpFloat64()
+		return mean / (2 * chance) * random.ExpFloat64()
 	case Bimodal:
-		if lots.Float64() < h.LongShare {
+		if random.Float64() < h.LongShare {
 			return h.short() * h.Ratio
 		}
 		return h.short()
 	}
-	return mean * lots.ExpFloat64()
+	return mean * random.ExpFloat64()
 }
 
 func (h *Holding) slowChance() float64 {

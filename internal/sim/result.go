@@ -65,7 +65,7 @@ type count struct{ calls, lost, volume, lostVolume, hops float64 }
 func (c *count) note(f *flow) {
 	c.calls++
 	c.volume += f.volume
-	if c.hops += float64(len(f.path)); f.path == nil {
+	if c.hops += float64(len(f.legs.Arcs())); f.legs == nil {
 		c.lost++
 		c.lostVolume += f.volume
 	}

@@ -44,7 +44,7 @@ func newSampler(e *experiment) sampler {
 func (s *sampler) sample(live []*flow, used []int64, n float64) {
 	for _, f := range live {
 		excess := int64(math.MaxInt64)
-		for _, a := range f.path {
+		for _, a := range f.legs.Arcs() {
 			excess = min(excess, s.g.Capacity[a]-used[a])
 		}
 		f.seen.n += n
@@ -56,7 +56,7 @@ func (s *sampler) sample(live []*flow, used []int64, n float64) {
 	for i, rate := range s.maxMin(live, used, func(*flow) float64 { return 1 }) {
 		live[i].seen.share += n * rate
 	}
-	for i, rate := range s.maxMin(live, used, func(f *flow) float64 { return 1 / float64(len(f.path)) }) {
+	for i, rate := range s.maxMin(live, used, func(f *flow) float64 { return 1 / float64(len(f.legs.Arcs())) }) {
 		live[i].seen.weightedShare += n * rate
 	}
 }
@@ -72,7 +72,7 @@ func (s *sampler) maxMin(live []*flow, used []int64, weightOf func(*flow) float6
 	var open []network.Arc
 	for i, f := range live {
 		s.rate = append(s.rate, rising)
-		for _, a := range f.path {
+		for _, a := range f.legs.Arcs() {
 			if len(s.crossing[a]) == 0 {
 				open = append(open, a)
 			}
@@ -93,7 +93,7 @@ func (s *sampler) maxMin(live []*flow, used []int64, weightOf func(*flow) float6
 			}
 			weight := weightOf(live[i])
 			s.rate[i] = level * weight
-			for _, a := range live[i].path {
+			for _, a := range live[i].legs.Arcs() {
 				s.left[a] -= s.rate[i]
 				s.weight[a] -= weight
 			}

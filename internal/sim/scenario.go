@@ -9,22 +9,22 @@ package sim
 import (
 	"time"
 
-	"github.com/trunkline-te/trunkline/internal/engine"
 	"github.com/trunkline-te/trunkline/internal/network"
+	"github.com/trunkline-te/trunkline/internal/ted"
 )
 
 // Scenario is a network, the traffic offered to it, and the schemes to compare.
 // Only Network, and Classes or Trace, are required.
 type Scenario struct {
 	// Network gives the graph and the protected pairs. Its policy is the only scheme if Schemes is empty.
-	Network *engine.Network
+	Network *ted.Network
 	Schemes []Scheme
 
 	// Classes are the traffic: each offers its bandwidth on average.
-	Classes []engine.Class
+	Classes []ted.Class
 	// Profile is what the engine is told to expect; Classes if nil. A call belongs to
 	// the class with its ends and name, else to its pair's default class, else to none.
-	Profile []engine.Class
+	Profile []ted.Class
 	// HotPairs offer traffic on top of Classes. The engine is not told of it.
 	HotPairs []HotPair
 	// Load scales Classes, Profile and HotPairs, and speeds a Trace up; 1 if zero.

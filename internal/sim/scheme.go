@@ -7,17 +7,18 @@ import (
 	"strings"
 	"time"
 
-	"github.com/trunkline-te/trunkline/internal/engine"
+	"github.com/trunkline-te/trunkline/internal/admission"
 	"github.com/trunkline-te/trunkline/internal/routing"
+	"github.com/trunkline-te/trunkline/internal/ted"
 )
 
 // Admissions are those that a scheme's name may start with.
-var Admissions = []string{string(engine.ByProfile), string(engine.BySelfProfile), string(engine.ByCapacity), string(engine.ByPrice)}
+var Admissions = admission.Names()
 
 // Scheme is one way of routing the calls.
 type Scheme struct {
 	Label  string // "Admission/Algorithm" if empty
-	Policy engine.Policy
+	Policy ted.Policy
 	LinkState
 }
 
@@ -30,23 +31,25 @@ type LinkState struct {
 
 // ParseScheme reads "Admission/Algorithm", or either alone, in any case. Whatever
 // the name leaves open is as in base.
-func ParseScheme(name string, base engine.Policy) (Scheme, error) {
+func ParseScheme(name string, base ted.Policy) (Scheme, error) {
 	s := Scheme{Policy: base}
-	admission, algorithm, both := strings.Cut(name, "/")
+	first, algorithm, both := strings.Cut(name, "/")
 	if !both {
-		if s.Label = spelled(name, Admissions); s.Label != "" {
-			s.Policy.Admission = engine.Admission(s.Label)
+		s.Label = spelled(name, Admissions)
+		if s.Label != "" {
+			s.Policy.Admission = s.Label
 			return s, nil
 		}
 		algorithm = name
 	}
-	admission, s.Policy.Algorithm = spelled(admission, Admissions), spelled(algorithm, routing.Names())
-	if s.Policy.Algorithm == "" || both && admission == "" {
+	first, s.Policy.Algorithm = spelled(first, Admissions), spelled(algorithm, routing.Names())
+	if s.Policy.Algorithm == "" || both && first == "" {
 		return s, fmt.Errorf("unknown scheme %q: write Admission/Algorithm or either alone; the admissions are %s; the algorithms are %s",
 			name, strings.Join(Admissions, ", "), strings.Join(routing.Names(), ", "))
 	}
-	if s.Label = s.Policy.Algorithm; both {
-		s.Policy.Admission, s.Label = engine.Admission(admission), admission+"/"+s.Label
+	s.Label = s.Policy.Algorithm
+	if both {
+		s.Policy.Admission, s.Label = first, first+"/"+s.Label
 	}
 	return s, nil
 }
@@ -61,8 +64,8 @@ func spelled(text string, known []string) string {
 
 func (s Scheme) withDefaults(meanHolding time.Duration) Scheme {
 	p := &s.Policy
-	p.Admission, p.Algorithm = cmp.Or(p.Admission, engine.ByProfile), cmp.Or(p.Algorithm, routing.Auto)
+	p.Admission, p.Algorithm = cmp.Or(p.Admission, admission.Profile), cmp.Or(p.Algorithm, routing.Auto)
 	p.Settings.FTAR.MeanHolding = cmp.Or(p.Settings.FTAR.MeanHolding, meanHolding)
-	s.Label = cmp.Or(s.Label, string(p.Admission)+"/"+p.Algorithm)
+	s.Label = cmp.Or(s.Label, p.Admission+"/"+p.Algorithm)
 	return s
 }

@@ -11,18 +11,19 @@ import (
 	"testing"
 	"time"
 
-	"github.com/trunkline-te/trunkline/internal/engine"
+	"github.com/trunkline-te/trunkline/internal/admission"
 	"github.com/trunkline-te/trunkline/internal/network/networktest"
 	"github.com/trunkline-te/trunkline/internal/routing"
 	"github.com/trunkline-te/trunkline/internal/sim"
 	"github.com/trunkline-te/trunkline/internal/sim/papernet"
+	"github.com/trunkline-te/trunkline/internal/ted"
 )
 
 const unit = papernet.Unit
 
 func byCapacity(algorithms ...string) (schemes []sim.Scheme) {
 	for _, name := range algorithms {
-		schemes = append(schemes, sim.Scheme{Policy: engine.Policy{Admission: engine.ByCapacity, Algorithm: name}})
+		schemes = append(schemes, sim.Scheme{Policy: ted.Policy{Admission: admission.Capacity, Algorithm: name}})
 	}
 	return schemes
 }
@@ -74,8 +75,8 @@ func TestEverySchemeRepeatsItselfOnAnyNumberOfCores(t *testing.T) {
 	net := papernet.Backbone(rand.New(rand.NewPCG(1, 1)), 8, 12, 20*unit)
 	s := net.Scenario(net.Among(0, 2, 4, 6), 15*unit)
 	s.Requests, s.Runs, s.Timeline, s.Shares, s.Schemes = 1000, 2, 4, true, byCapacity(routing.Names()...)
-	s.Schemes = append(s.Schemes, sim.Scheme{}, sim.Scheme{Policy: engine.Policy{Admission: engine.BySelfProfile}},
-		sim.Scheme{Policy: engine.Policy{Algorithm: "FTAR"}, LinkState: sim.LinkState{UpdateInterval: time.Minute, TimeStamps: true}})
+	s.Schemes = append(s.Schemes, sim.Scheme{}, sim.Scheme{Policy: ted.Policy{Admission: admission.SelfProfile}},
+		sim.Scheme{Policy: ted.Policy{Algorithm: "FTAR"}, LinkState: sim.LinkState{UpdateInterval: time.Minute, TimeStamps: true}})
 	on := func(cores int) []sim.Result {
 		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(cores))
 		all := results(t, s)
@@ -137,7 +138,7 @@ func TestFluidBound(t *testing.T) {
 func TestTheEngineGoesByTheProfileAndNotByTheTraffic(t *testing.T) {
 	s := oneLink(10)
 	s.Requests, s.Profile = 30_000, papernet.Classes([]papernet.Pair{{1, 0}, {0, 1}}, 5*unit)
-	s.Load, s.Schemes = 2, []sim.Scheme{{Policy: engine.Policy{Algorithm: "MinHop", Idle: true}}}
+	s.Load, s.Schemes = 2, []sim.Scheme{{Policy: ted.Policy{Algorithm: "MinHop", Idle: true}}}
 	near(t, "blocking", results(t, s)[0].Blocking, routing.ErlangB(20, 10), 0.015)
 }
 
@@ -152,7 +153,7 @@ func TestACallMayTakeThePlaceOfOneThatEndsAsItBegins(t *testing.T) {
 // The links have 12 and 30 to spare. The long call and the first share the 12.
 func TestExcessAndShares(t *testing.T) {
 	r := results(t, sim.Scenario{
-		Network: &engine.Network{Graph: networktest.Parse("a>b 14", "b>c 33")}, Schemes: byCapacity("MinHop"), Shares: true,
+		Network: &ted.Network{Graph: networktest.Parse("a>b 14", "b>c 33")}, Schemes: byCapacity("MinHop"), Shares: true,
 		Trace: []sim.TracedCall{{Egress: 2, Bandwidth: 1}, {Egress: 1, Bandwidth: 1}, {Ingress: 1, Egress: 2, Bandwidth: 2}},
 	})[0]
 	near(t, "the excess", r.Excess, (12+12+30)/3.0, 1e-9)
@@ -232,7 +233,7 @@ func BenchmarkMillionPSRCallsOnISP(b *testing.B) {
 }
 
 func TestASchemeKeepsWhatItsNameLeavesOpen(t *testing.T) {
-	base := engine.Policy{Admission: engine.ByCapacity, Algorithm: "WSP"}
+	base := ted.Policy{Admission: admission.Capacity, Algorithm: "WSP"}
 	for name, want := range map[string]string{"priced": "Priced/WSP", "mira": "Capacity/MIRA", "Profile/PSR": "Profile/PSR"} {
 		s, err := sim.ParseScheme(name, base)
 		if got := string(s.Policy.Admission) + "/" + s.Policy.Algorithm; err != nil || got != want {

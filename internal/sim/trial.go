@@ -7,8 +7,8 @@ import (
 	"math"
 	"time"
 
-	"github.com/trunkline-te/trunkline/internal/engine"
-	"github.com/trunkline-te/trunkline/internal/network"
+	"github.com/trunkline-te/trunkline/internal/admission"
+	"github.com/trunkline-te/trunkline/internal/pathcomp"
 )
 
 const (
@@ -22,7 +22,7 @@ const (
 type trial struct {
 	*experiment
 	scheme Scheme
-	router *engine.Router
+	pc     *pathcomp.Computer
 	live   departures
 	spare  []*flow
 
@@ -36,7 +36,7 @@ type trial struct {
 // flow is a call that was set up.
 type flow struct {
 	arrival
-	path    network.Path
+	legs    pathcomp.Legs // nil if it was blocked
 	counted bool
 	seen    perception
 }
@@ -61,17 +61,17 @@ func (e *experiment) try(ctx context.Context, scheme Scheme, run int, progress f
 	net := *e.Network
 	net.Policy = scheme.Policy
 	net.Policy.Settings.Seed += int64(run)
-	router, err := engine.NewRouter(&net, e.Profile)
+	pc, err := pathcomp.New(&net, e.Profile, nil)
 	if err != nil {
 		return tally{}, err
 	}
-	router.Advance(instant(0))
-	if err := router.Solve(ctx); err != nil {
+	pc.Advance(instant(0))
+	if err := pc.Books.Solve(ctx, admission.Scope{}); err != nil {
 		return tally{}, err
 	}
-	router.Know(engine.Knowledge{Stale: scheme.UpdateInterval > 0, TimeStamps: scheme.TimeStamps, KeepFull: scheme.KeepFull})
+	pc.Know(pathcomp.Knowledge{Stale: scheme.UpdateInterval > 0, TimeStamps: scheme.TimeStamps, KeepFull: scheme.KeepFull, NoCrankback: true})
 
-	t := &trial{experiment: e, scheme: scheme, router: router, sampler: newSampler(e)}
+	t := &trial{experiment: e, scheme: scheme, pc: pc, sampler: newSampler(e)}
 	t.tally.batches, t.tally.timeline = make([]count, e.batches), make([]stretch, e.Timeline)
 	next := e.calls(run)
 	for i := range e.Requests {
@@ -79,7 +79,8 @@ func (e *experiment) try(ctx context.Context, scheme Scheme, run int, progress f
 			return tally{}, err
 		}
 		if (i+1)%progressEvery == 0 {
-			if progress(progressEvery); ctx.Err() != nil {
+			progress(progressEvery)
+			if ctx.Err() != nil {
 				return tally{}, ctx.Err()
 			}
 		}
@@ -97,7 +98,8 @@ func (t *trial) offer(ctx context.Context, i int, next func(*arrival)) error {
 	}
 	f := t.spare[len(t.spare)-1]
 	t.spare = t.spare[:len(t.spare)-1]
-	if next(&f.arrival); !(f.at < lastSecond) {
+	next(&f.arrival)
+	if !(f.at < lastSecond) {
 		return errors.New("the calls come too seldom to simulate: raise the load, or make them smaller")
 	}
 	for len(t.live) > 0 && t.live[0].until <= f.at {
@@ -109,13 +111,13 @@ func (t *trial) offer(ctx context.Context, i int, next func(*arrival)) error {
 
 	if t.counting && (i-t.warmUp)%timedEvery == 0 {
 		started := time.Now()
-		f.path = t.router.Offer(&f.Call)
+		t.decide(f)
 		t.tally.deciding += time.Since(started)
 		t.tally.timed++
 	} else {
-		f.path = t.router.Offer(&f.Call)
+		t.decide(f)
 	}
-	if f.path == nil {
+	if f.legs == nil {
 		t.spare = append(t.spare, f)
 	} else {
 		f.counted, f.seen = t.counting, perception{}
@@ -123,16 +125,30 @@ func (t *trial) offer(ctx context.Context, i int, next func(*arrival)) error {
 		heap.Push(&t.live, f)
 	}
 	t.record(i, f)
-	if t.router.ProfileDue() {
-		return t.router.Solve(ctx)
+	if t.pc.Books.SolveDue() {
+		return t.pc.Books.Solve(ctx, admission.Scope{})
 	}
 	return nil
 }
 
+// decide sets a call up as the engine would bind it, or leaves it blocked.
+func (t *trial) decide(f *flow) {
+	t.pc.Arrive(&f.Request)
+	d := t.pc.Compute(&f.Request, nil)
+	f.legs = nil
+	if d.Legs != nil && !d.TooDear {
+		f.legs = d.Legs
+		t.pc.Books.Grant(&f.Demand)
+		t.pc.Reserve(&f.Request, f.legs)
+	}
+}
+
 func (t *trial) release(f *flow) {
-	t.router.Release(&f.Call, f.path)
+	t.pc.Books.Depart(&f.Demand)
+	t.pc.Release(&f.Request, f.legs)
 	t.inUse -= float64(f.Bandwidth)
 	t.tally.perceive(f)
+	t.pc.Recycle(f.legs)
 	t.spare = append(t.spare, f)
 }
 
@@ -143,18 +159,18 @@ func (t *trial) advance(to float64) {
 		t.tally.span += to - t.now
 		t.tally.carried += (to - t.now) * t.inUse
 		if n := math.Floor(to/t.sampler.period) - math.Floor(t.now/t.sampler.period); n > 0 {
-			t.sampler.sample(t.live, t.router.Used(), n)
+			t.sampler.sample(t.live, t.pc.Books.Ledger.Used(), n)
 		}
 	}
 	if interval := t.scheme.UpdateInterval.Seconds(); interval > 0 {
 		if due := math.Floor(to/interval) * interval; due > t.flooded {
 			t.flooded = due
-			t.router.Advance(instant(due))
-			t.router.Advertise()
+			t.pc.Advance(instant(due))
+			t.pc.Flood()
 		}
 	}
 	t.now = to
-	t.router.Advance(instant(to))
+	t.pc.Advance(instant(to))
 }
 
 func (t *trial) record(i int, f *flow) {
@@ -173,7 +189,7 @@ func (t *trial) record(i int, f *flow) {
 func (t *trial) finish() {
 	if t.tally.span == 0 {
 		t.tally.span, t.tally.carried = 1, t.inUse
-		t.sampler.sample(t.live, t.router.Used(), 1)
+		t.sampler.sample(t.live, t.pc.Books.Ledger.Used(), 1)
 	}
 	for _, f := range t.live {
 		t.tally.perceive(f)

@@ -72,7 +72,7 @@ func TestChaosCatchesAControllerWithoutReplay(t *testing.T) {
 	original := filepath.Join(root, "internal", "domain", "replay.go")
 	source, err := os.ReadFile(original)
 	must(t, err)
-	blind := bytes.ReplaceAll(source, []byte("manifest.Outcome(obj)"), []byte("manifest.Outcome(&v1alpha1.LSPRequest{})"))
+	blind := bytes.ReplaceAll(source, []byte("convert.Outcome(obj)"), []byte("convert.Outcome(&v1alpha1.LSPRequest{})"))
 	if bytes.Equal(blind, source) {
 		t.Fatalf("%s no longer reads statuses where this test expects it to", original)
 	}

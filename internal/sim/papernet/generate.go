@@ -18,10 +18,10 @@ import (
 
 // Backbone scatters nodes over a square, joins them in a ring by their bearing from
 // its centre, and adds the shortest links that are left. No one link can cut it.
-func Backbone(lots *rand.Rand, nodes, links int, capacity int64) *Net {
+func Backbone(random *rand.Rand, nodes, links int, capacity int64) *Net {
 	places := make([][2]float64, nodes)
 	for i := range places {
-		places[i] = [2]float64{lots.Float64() - 0.5, lots.Float64() - 0.5}
+		places[i] = [2]float64{random.Float64() - 0.5, random.Float64() - 0.5}
 	}
 	slices.SortFunc(places, func(a, b [2]float64) int { return cmp.Compare(math.Atan2(a[1], a[0]), math.Atan2(b[1], b[0])) })
 	var candidates [][2]int
@@ -45,9 +45,9 @@ func Backbone(lots *rand.Rand, nodes, links int, capacity int64) *Net {
 }
 
 // DrawPairs draws different pairs, each as near to its number of hops apart as any is.
-func (n *Net) DrawPairs(lots *rand.Rand, hops ...int) (pairs []Pair) {
+func (n *Net) DrawPairs(random *rand.Rand, hops ...int) (pairs []Pair) {
 	left := n.Among()
-	lots.Shuffle(len(left), func(i, j int) { left[i], left[j] = left[j], left[i] })
+	random.Shuffle(len(left), func(i, j int) { left[i], left[j] = left[j], left[i] })
 	for _, want := range hops {
 		miss := func(p Pair) float64 { return math.Abs(n.MeanHops(p) - float64(want)) }
 		best := slices.MinFunc(left, func(a, b Pair) int { return cmp.Compare(miss(a), miss(b)) })
@@ -62,9 +62,9 @@ type Route struct{ From, To, Hops int }
 // FitPairs draws a different node for each number in the routes, so that the pairs
 // share ends as the routes do and are exactly as far apart. It returns nil if the
 // network has no such nodes.
-func (n *Net) FitPairs(lots *rand.Rand, routes ...Route) []Pair {
+func (n *Net) FitPairs(random *rand.Rand, routes ...Route) []Pair {
 	all, hops := n.Among(), map[Pair]int{}
-	lots.Shuffle(len(all), func(i, j int) { all[i], all[j] = all[j], all[i] })
+	random.Shuffle(len(all), func(i, j int) { all[i], all[j] = all[j], all[i] })
 	for _, p := range all {
 		hops[p] = int(n.MeanHops(p))
 	}
@@ -93,10 +93,10 @@ func (n *Net) FitPairs(lots *rand.Rand, routes ...Route) []Pair {
 }
 
 // Scatter gives the links the delays of fibre, with each node anywhere in a rectangle.
-func (n *Net) Scatter(lots *rand.Rand, widthKm, heightKm float64) *Net {
+func (n *Net) Scatter(random *rand.Rand, widthKm, heightKm float64) *Net {
 	x, y := make([]float64, n.NumNodes()), make([]float64, n.NumNodes())
 	for v := range x {
-		x[v], y[v] = widthKm*lots.Float64(), heightKm*lots.Float64()
+		x[v], y[v] = widthKm*random.Float64(), heightKm*random.Float64()
 	}
 	return n.placed(x, y)
 }

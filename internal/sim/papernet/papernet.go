@@ -12,11 +12,11 @@ import (
 	"path/filepath"
 	"strconv"
 
-	"github.com/trunkline-te/trunkline/internal/engine"
 	"github.com/trunkline-te/trunkline/internal/network"
 	"github.com/trunkline-te/trunkline/internal/prealloc"
 	"github.com/trunkline-te/trunkline/internal/search"
 	"github.com/trunkline-te/trunkline/internal/sim"
+	"github.com/trunkline-te/trunkline/internal/ted"
 )
 
 // Unit is the papers' unit of bandwidth, in bit/s.
@@ -152,10 +152,10 @@ func (n *Net) Offering(load float64, pairs []Pair) int64 {
 }
 
 // Classes gives each pair a class, with one bandwidth for all or one for each.
-func Classes(pairs []Pair, bandwidths ...int64) (classes []engine.Class) {
+func Classes(pairs []Pair, bandwidths ...int64) (classes []ted.Class) {
 	for i, p := range pairs {
 		c := prealloc.Class{Ingress: p[0], Egress: p[1], Bandwidth: bandwidths[i%len(bandwidths)]}
-		classes = append(classes, engine.Class{Class: c, Name: engine.DefaultClass})
+		classes = append(classes, ted.Class{Class: c, Name: ted.DefaultClass})
 	}
 	return classes
 }
@@ -163,7 +163,7 @@ func Classes(pairs []Pair, bandwidths ...int64) (classes []engine.Class) {
 // Scenario offers calls of one unit to the pairs, with bandwidths as for Classes.
 func (n *Net) Scenario(pairs []Pair, bandwidths ...int64) sim.Scenario {
 	return sim.Scenario{
-		Network: &engine.Network{Graph: n.Graph}, Classes: Classes(pairs, bandwidths...),
+		Network: &ted.Network{Graph: n.Graph}, Classes: Classes(pairs, bandwidths...),
 		Mix: []sim.Kind{{Size: sim.Exactly[int64](Unit)}}, Seed: 1,
 	}
 }

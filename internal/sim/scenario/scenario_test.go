@@ -7,16 +7,17 @@ import (
 	"time"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
-	"github.com/trunkline-te/trunkline/internal/engine"
+	"github.com/trunkline-te/trunkline/internal/admission"
 	"github.com/trunkline-te/trunkline/internal/network/networktest"
 	"github.com/trunkline-te/trunkline/internal/sim"
+	"github.com/trunkline-te/trunkline/internal/ted"
 	"github.com/trunkline-te/trunkline/internal/textfile"
 )
 
 var graph = networktest.Parse("Zürich-b 100")
 
 func read(text textfile.File) (*File, error) {
-	f := &File{Scenario: sim.Scenario{Network: &engine.Network{Graph: graph}}}
+	f := &File{Scenario: sim.Scenario{Network: &ted.Network{Graph: graph}}}
 	return f, f.Read(text, v1alpha1.Routing{Admission: "Capacity", Localized: &v1alpha1.LocalizedSettings{Cycles: 7}})
 }
 
@@ -41,7 +42,7 @@ func TestScenario(t *testing.T) {
 		{f.Phases[1], sim.Phase{At: 20 * time.Minute, Load: 0.5, Hot: 2}},
 		{f.HotPairs, []sim.HotPair{{Egress: 1, Bandwidth: 20e9}}},
 		{psr.LinkState, sim.LinkState{UpdateInterval: 30 * time.Second, KeepFull: true}},
-		{[]any{psr.Label, psr.Policy.Admission, psr.Policy.Algorithm}, []any{"cautious PSR", engine.ByCapacity, "PSR"}},
+		{[]any{psr.Label, psr.Policy.Admission, psr.Policy.Algorithm}, []any{"cautious PSR", admission.Capacity, "PSR"}},
 		{[]any{psr.Policy.Settings.Localized.Psi, psr.Policy.Settings.Localized.Cycles}, []any{0.5, 7}},
 	} {
 		if !reflect.DeepEqual(c[0], c[1]) {
@@ -155,7 +156,7 @@ func TestBadTraceNamesLineAndCause(t *testing.T) {
 		header + "0,b,Zürich,1G,1,gold":                           ":2: class: \"gold\": the profile has no such class",
 		header + "0,b,Zürich,1G\n2026-01-31 08:00:00,b,Zürich,1G": ":3: time: \"2026-01-31 08:00:00\": is in a column that mixes dates with offsets",
 	} {
-		_, _, err := ReadTrace(textfile.File{Name: "t.csv", Text: []byte(text)}, graph, []engine.Class{{Name: "voice"}}, 0)
+		_, _, err := ReadTrace(textfile.File{Name: "t.csv", Text: []byte(text)}, graph, []ted.Class{{Name: "voice"}}, 0)
 		if err == nil || !strings.Contains(err.Error(), "t.csv"+want) {
 			t.Errorf("%q: got %v, want %q", text, err, want)
 		}

@@ -10,9 +10,10 @@ import (
 	yaml "go.yaml.in/yaml/v3"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
-	"github.com/trunkline-te/trunkline/internal/engine"
+	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/manifest"
 	"github.com/trunkline-te/trunkline/internal/sim"
+	"github.com/trunkline-te/trunkline/internal/ted"
 	"github.com/trunkline-te/trunkline/internal/textfile"
 )
 
@@ -48,11 +49,11 @@ func (f *File) readScheme(v value, routing v1alpha1.Routing) {
 
 // readRouting lays settings over the topology's own. It has them judged as part of
 // a small Topology, so that a scenario accepts exactly what the API does.
-func readRouting(v value, base v1alpha1.Routing) engine.Policy {
+func readRouting(v value, base v1alpha1.Routing) ted.Policy {
 	var settings, own map[string]any
 	if text, err := json.Marshal(base); err != nil || json.Unmarshal(text, &settings) != nil || v.node.Decode(&own) != nil {
 		v.refuse("must be a mapping like a Topology's spec.routing, with no field twice")
-		return engine.Policy{}
+		return ted.Policy{}
 	}
 	overlay(settings, own)
 	text, err := json.Marshal(map[string]any{
@@ -65,12 +66,12 @@ func readRouting(v value, base v1alpha1.Routing) engine.Policy {
 	})
 	if err != nil {
 		v.refuse("holds a value that a Topology's spec.routing cannot: %v", err)
-		return engine.Policy{}
+		return ted.Policy{}
 	}
 	set, err := manifest.Read([]string{textfile.Stdin}, bytes.NewReader(text))
 	faults := &manifest.Faults{}
 	if err == nil {
-		net, errs := manifest.Network(set.Topologies[0])
+		net, errs := convert.Network(set.Topologies[0])
 		if net != nil {
 			return net.Policy
 		}
@@ -86,7 +87,7 @@ func readRouting(v value, base v1alpha1.Routing) engine.Policy {
 			v.refuse("%s", message)
 		}
 	}
-	return engine.Policy{}
+	return ted.Policy{}
 }
 
 func overlay(base, own map[string]any) {

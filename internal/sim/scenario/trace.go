@@ -9,11 +9,11 @@ import (
 	"strings"
 	"time"
 
-	"github.com/trunkline-te/trunkline/internal/engine"
 	"github.com/trunkline-te/trunkline/internal/manifest"
 	"github.com/trunkline-te/trunkline/internal/network"
 	"github.com/trunkline-te/trunkline/internal/sim"
 	"github.com/trunkline-te/trunkline/internal/table"
+	"github.com/trunkline-te/trunkline/internal/ted"
 	"github.com/trunkline-te/trunkline/internal/textfile"
 )
 
@@ -27,7 +27,7 @@ type traceReader struct {
 
 // ReadTrace reads calls from a table and puts them in order of time. It also returns warnings.
 // The decimal mark is '.' or ',', or zero to find it from the numbers.
-func ReadTrace(text textfile.File, g *network.Graph, classes []engine.Class, decimal byte) ([]sim.TracedCall, []string, error) {
+func ReadTrace(text textfile.File, g *network.Graph, classes []ted.Class, decimal byte) ([]sim.TracedCall, []string, error) {
 	t := &traceReader{classes: map[sim.TracedCall]string{}}
 	var names []string
 	for _, n := range g.Nodes {
@@ -121,7 +121,7 @@ func (t *traceReader) readCall(l *table.List, row table.Row, when string, moment
 	cell(table.Class, func(_ *table.Column, s string) error {
 		name, known := t.classes[sim.TracedCall{Ingress: c.Ingress, Egress: c.Egress, Class: s}]
 		c.Class = cmp.Or(name, s)
-		if good && !known && s != engine.DefaultClass && len(t.classes) > 0 {
+		if good && !known && s != ted.DefaultClass && len(t.classes) > 0 {
 			return errors.New("the profile has no such class between these nodes")
 		}
 		return nil

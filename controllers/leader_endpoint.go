@@ -1,0 +1,103 @@
+package controllers
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"net/netip"
+	"strings"
+	"time"
+
+	corev1 "k8s.io/api/core/v1"
+	discoveryv1 "k8s.io/api/discovery/v1"
+	"k8s.io/apimachinery/pkg/api/equality"
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/util/wait"
+	"sigs.k8s.io/controller-runtime/pkg/client"
+)
+
+const (
+	endpointPeriod  = 5 * time.Second
+	endpointManager = "te.trunkline.dev"
+)
+
+// leaderEndpoint points the PCEP Service at the leader, by writing its one EndpointSlice.
+//
+// Readiness cannot do that, since a standby must be Ready for a rollout to go on.
+// Nor can a label on the Pod, which a leader that hangs would keep. Here each
+// leader overwrites the last, and a write of a former leader that comes late
+// fails on its resourceVersion.
+type leaderEndpoint struct {
+	service client.ObjectKey
+	pod     netip.Addr
+	node    string
+	port    int32
+
+	client client.Client
+	live   client.Reader
+	lease  *Lease
+	log    *slog.Logger
+}
+
+func (o PCEPOptions) leaderEndpoint() (e *leaderEndpoint, err error) {
+	e = &leaderEndpoint{node: o.NodeName}
+	e.service.Namespace, e.service.Name, _ = strings.Cut(o.Service, "/")
+	if e.service.Namespace == "" || e.service.Name == "" {
+		return nil, fmt.Errorf("--pcep-service: %q is not NAMESPACE/NAME", o.Service)
+	}
+	e.pod, err = netip.ParseAddr(o.PodIP)
+	if err != nil {
+		return nil, fmt.Errorf("--pcep-service needs --pcep-pod-ip, and %q is no IP address", o.PodIP)
+	}
+	e.port, err = o.port()
+	return e, err
+}
+
+// Start implements manager.Runnable.
+func (e *leaderEndpoint) Start(ctx context.Context) error {
+	wait.UntilWithContext(ctx, func(ctx context.Context) {
+		if err := e.publish(ctx); err != nil && ctx.Err() == nil {
+			e.log.Error("Could not point the PCEP Service at this Pod", "service", e.service.String(), "error", err)
+		}
+	}, endpointPeriod)
+	return nil
+}
+
+func (e *leaderEndpoint) publish(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, writeTimeout)
+	defer cancel()
+	var service corev1.Service
+	var old discoveryv1.EndpointSlice
+	if err := e.live.Get(ctx, e.service, &service); err != nil {
+		return err
+	}
+	if err := e.live.Get(ctx, e.service, &old); client.IgnoreNotFound(err) != nil {
+		return err
+	}
+	slice := &discoveryv1.EndpointSlice{
+		TypeMeta: metav1.TypeMeta{APIVersion: discoveryv1.SchemeGroupVersion.String(), Kind: "EndpointSlice"},
+		ObjectMeta: metav1.ObjectMeta{
+			Namespace: service.Namespace, Name: service.Name, ResourceVersion: old.ResourceVersion,
+			Labels:          map[string]string{discoveryv1.LabelServiceName: service.Name, discoveryv1.LabelManagedBy: endpointManager},
+			OwnerReferences: []metav1.OwnerReference{{APIVersion: "v1", Kind: "Service", Name: service.Name, UID: service.UID}},
+		},
+		AddressType: discoveryv1.AddressTypeIPv4,
+		Endpoints:   []discoveryv1.Endpoint{{Addresses: []string{e.pod.String()}, Conditions: discoveryv1.EndpointConditions{Ready: new(true)}}},
+		Ports:       []discoveryv1.EndpointPort{{Name: new("pcep"), Port: &e.port, Protocol: new(corev1.ProtocolTCP)}},
+	}
+	if e.pod.Is6() {
+		slice.AddressType = discoveryv1.AddressTypeIPv6
+	}
+	if e.node != "" {
+		slice.Endpoints[0].NodeName = &e.node
+	}
+	same := equality.Semantic.DeepEqual
+	if same(old.Endpoints, slice.Endpoints) && same(old.Ports, slice.Ports) && same(old.OwnerReferences, slice.OwnerReferences) {
+		return nil
+	}
+	if e.lease != nil && e.lease.Remaining() <= 0 {
+		return errLeaseLapsed
+	}
+	// RBAC can limit a creation to one name only if it comes as an apply.
+	return e.client.Patch(ctx, slice, client.Apply, client.FieldOwner(endpointManager), client.ForceOwnership) //nolint:staticcheck // the typed object is needed for the comparison above
+}

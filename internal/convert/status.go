@@ -1,0 +1,161 @@
+package convert
+
+import (
+	"bytes"
+	"cmp"
+	"slices"
+	"strings"
+	"time"
+
+	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
+	"k8s.io/apimachinery/pkg/util/validation/field"
+
+	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/engine"
+	"github.com/trunkline-te/trunkline/internal/network"
+	"github.com/trunkline-te/trunkline/internal/pathcomp"
+)
+
+// FieldManager is the name under which the controller writes.
+const FieldManager = "trunkline"
+
+const (
+	maxRoute       = 120 // in bytes, beyond which the middle of status.route is left out
+	maxStoredRoute = 512 // in characters
+)
+
+// RequestStatus writes an outcome as the status that follows old.
+func RequestStatus(old *v1alpha1.LSPRequestStatus, o *engine.Outcome, now time.Time) v1alpha1.LSPRequestStatus {
+	if o.Keep {
+		return keptStatus(*old, o, now)
+	}
+	s := v1alpha1.LSPRequestStatus{ObservedGeneration: o.Generation, Phase: v1alpha1.PhasePending, Stamp: old.Stamp, Color: old.Color}
+	if o.Move.Cause != "" {
+		s.LastMove = &v1alpha1.Move{Cause: string(o.Move.Cause), Token: o.Move.Token}
+	}
+	if b := o.Binding; b != nil {
+		s.Phase, s.Bandwidth, s.Class, s.Algorithm = v1alpha1.PhaseBound, v1alpha1.NewBandwidth(b.Spec.Bandwidth), b.Class, b.Algorithm
+		s.Admitted = admittedTerms(&b.Spec)
+		writeLegs(&s, b)
+	}
+	if lost := o.Lost; lost != nil {
+		s.Lost = &v1alpha1.LostReservation{Ingress: lost.Ingress, Egress: lost.Egress, Bandwidth: v1alpha1.NewBandwidth(lost.Bandwidth), Admitted: *admittedTerms(lost)}
+	}
+	if o.Color != 0 && !IsFirm(old) && !o.Tentative {
+		s.Color = o.Color
+	}
+	s.Tentative = o.Tentative && (s.Path != nil || s.Color != 0)
+	c := EditConditions(old.Conditions, o.Generation, now)
+	c.SetReady(o.Refusal, v1alpha1.ReasonBound, "the bandwidth is reserved")
+	if o.Draining {
+		c.Set(v1alpha1.ConditionDraining, true, v1alpha1.ReasonNoAlternativePath,
+			"its path or backup is on a draining link; it moves as soon as its limits, the admission and its namespace allow another that has room")
+	} else {
+		c.Remove(v1alpha1.ConditionDraining)
+	}
+	s.Conditions = c.List
+	return s
+}
+
+// keptStatus writes no more than the refusal. An LSP that is bound as it asks still carries traffic, and stays Ready.
+func keptStatus(s v1alpha1.LSPRequestStatus, o *engine.Outcome, now time.Time) v1alpha1.LSPRequestStatus {
+	if o.Refusal.Reason == "" || s.Phase == v1alpha1.PhaseBound && s.ObservedGeneration == o.Generation {
+		return s
+	}
+	c := EditConditions(s.Conditions, o.Generation, now)
+	c.SetReady(o.Refusal, "", "")
+	s.ObservedGeneration, s.Phase, s.Conditions = o.Generation, cmp.Or(s.Phase, v1alpha1.PhasePending), c.List
+	return s
+}
+
+// writeLegs and Legs are the one place that knows which field of a status holds which leg.
+func writeLegs(s *v1alpha1.LSPRequestStatus, b *engine.Binding) {
+	s.Path, s.BackupPath = Path(b.Route(pathcomp.Working)), Path(b.Route(pathcomp.Backup))
+	s.Route = oneLine(s.Path.Nodes)
+}
+
+// Legs lists what a status holds. It takes the status at its word, however malformed.
+func Legs(s *v1alpha1.LSPRequestStatus) (legs []engine.Leg) {
+	add := func(role pathcomp.Role, p *v1alpha1.Path) {
+		if p != nil {
+			bandwidth, _ := s.Bandwidth.BitsPerSecond()
+			delay, _ := p.Delay.Parse() // the engine corrects a wrong delay
+			legs = append(legs, engine.Leg{Role: role, Route: &network.Route{Nodes: p.Nodes, Links: p.Links, Delay: delay}, Bandwidth: bandwidth})
+		}
+	}
+	add(pathcomp.Working, s.Path)
+	add(pathcomp.Backup, s.BackupPath)
+	return legs
+}
+
+// Path is a route as the API has it, or nil for no route.
+func Path(r *network.Route) *v1alpha1.Path {
+	if r == nil {
+		return nil
+	}
+	return &v1alpha1.Path{Nodes: r.Nodes, Links: r.Links, Delay: v1alpha1.NewDuration(r.Delay)}
+}
+
+// oneLine joins node names, leaving out the middle of a long path.
+func oneLine(nodes []string) string {
+	line := strings.Join(nodes, " > ")
+	for kept := len(nodes) - 2; len(line) > maxRoute && kept > 0; kept-- {
+		line = strings.Join(nodes[:kept], " > ") + " > ... > " + nodes[len(nodes)-1]
+	}
+	// Two names alone can be longer than the CRD allows, once they are spelt out.
+	characters := []rune(SpellOut(line))
+	return string(characters[:min(len(characters), maxStoredRoute)])
+}
+
+// Outcome reads a request's status back. A binding that is not well formed is
+// left out, and the move says so.
+func Outcome(obj *v1alpha1.LSPRequest) (o engine.Outcome) {
+	s := &obj.Status
+	if s.LastMove != nil {
+		o.Move = engine.Move{Cause: engine.Cause(s.LastMove.Cause), Token: s.LastMove.Token}
+	}
+	if s.Phase != v1alpha1.PhaseBound && s.Path == nil {
+		o.Lost = lostSpec(s.Lost)
+		return o
+	}
+	invalid, legs := engine.Outcome{Move: engine.Move{Cause: engine.InvalidStatus}}, Legs(s)
+	if s.Phase != v1alpha1.PhaseBound || s.Path == nil || !legs[0].Route.IsSimple() {
+		return invalid
+	}
+	var c checker
+	ingress, egress := legs[0].Route.Ends()
+	spec := c.spec(field.NewPath("status"), ingress, egress, s.Bandwidth, cmp.Or(s.Admitted, &v1alpha1.AdmittedTerms{}))
+	if len(c.faults) > 0 {
+		return invalid
+	}
+	legs = slices.DeleteFunc(legs, func(leg engine.Leg) bool { return !leg.Route.IsSimple() || !leg.Route.Joins(ingress, egress) })
+	o.Binding = &engine.Binding{Spec: spec, Class: s.Class, Algorithm: s.Algorithm, Legs: legs}
+	return o
+}
+
+// lostSpec returns nil unless lost is well formed.
+func lostSpec(lost *v1alpha1.LostReservation) *engine.Spec {
+	if lost == nil {
+		return nil
+	}
+	var c checker
+	spec := c.spec(field.NewPath("status", "lost"), lost.Ingress, lost.Egress, lost.Bandwidth, &lost.Admitted)
+	if len(c.faults) > 0 {
+		return nil
+	}
+	return &spec
+}
+
+// IsFirm reports whether a router may have been sent something for a request with this status.
+func IsFirm(s *v1alpha1.LSPRequestStatus) bool { return s.Color != 0 && !s.Tentative }
+
+// IsForeignBinding reports whether a managed-fields entry shows that someone
+// other than the controller wrote a binding: a restore tool, or a forger.
+func IsForeignBinding(entry metav1.ManagedFieldsEntry) bool {
+	if entry.Subresource != "status" || entry.Manager == FieldManager || entry.FieldsV1 == nil {
+		return false
+	}
+	return slices.ContainsFunc([]string{`"f:phase"`, `"f:path"`, `"f:backupPath"`, `"f:bandwidth"`, `"f:admitted"`, `"f:lost"`}, func(name string) bool {
+		return bytes.Contains(entry.FieldsV1.GetRawBytes(), []byte(name))
+	})
+}

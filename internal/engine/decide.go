@@ -1,0 +1,164 @@
+package engine
+
+import (
+	"slices"
+
+	"github.com/trunkline-te/trunkline/internal/network"
+	"github.com/trunkline-te/trunkline/internal/pathcomp"
+	"github.com/trunkline-te/trunkline/internal/search"
+)
+
+const preemptedMessage = "a request with a higher priority took the LSP's bandwidth"
+
+var unprotected = pathcomp.Refusal{Reason: pathcomp.Unprotected, Message: "the path carries traffic but has no backup; " +
+	"one is reserved as soon as it fits, and reoptimizing the topology may move the path to where it has one"}
+
+// decide brings an LSP as near to its request as the network allows.
+func (e *Engine) decide(l *lsp) {
+	e.queue.remove(l)
+	l.refusal, l.waits = l.Denied, waits{}
+	wasLost := l.lost != nil
+
+	e.grant(l)   // 1. Give it what it asks for, unless it has that.
+	e.restore(l) // 2. Failing that, give it back what it lost.
+	e.mend(l)    // 3. Move what it holds off draining links, and find it a backup.
+	e.wait(l)    // 4. If it still lacks something, have it woken when that may change.
+
+	draining := l.held != nil && e.pc.Network().Graph.Crosses(l.held.Legs.Arcs(), network.Draining)
+	e.report(l, Outcome{Draining: draining})
+	if wasLost && l.held != nil && !l.hasSpec() {
+		e.queue.add(l) // its edit was judged without the reservation that it now has
+	}
+}
+
+// hasSpec reports whether the LSP is bound on the Spec that it now asks for.
+func (l *lsp) hasSpec() bool { return l.held != nil && l.binding.Spec.equal(l.Spec) }
+
+// grant binds a new or edited request, or records why it cannot.
+func (e *Engine) grant(l *lsp) {
+	if l.Denied.Reason != "" || l.hasSpec() {
+		return
+	}
+	r, refusal := e.resolve(l, l.Spec)
+	// Giving bandwidth back needs no profile and no class.
+	if refusal.Reason == "" || l.held != nil && l.shrinks(l.binding.Spec) {
+		refusal = e.place(l, r)
+	}
+	if refusal.Reason != "" && l.held != nil {
+		refusal.Message = "the edit does not fit, so the old reservation stands: " + refusal.Message
+	}
+	l.refusal = refusal
+}
+
+// place finds a request its legs, by preemption if need be, and binds it make-before-break.
+func (e *Engine) place(l *lsp, r *pathcomp.Request) (refusal pathcomp.Refusal) {
+	e.arrive(l, r)
+	e.unbook(l)
+	d := e.pc.Compute(r, l.held)
+	d.TooDear = d.TooDear && !l.urgent // an LSP that has just lost its path is not put to the price
+	if d.Legs == nil {
+		d = e.preempt(r, l.held)
+	}
+	if d.Legs == nil || d.TooDear {
+		refusal, l.blockage = e.pc.Diagnose(r, d)
+		// A blockage does not allow for what the request holds or may preempt.
+		l.anyRelease = l.blockage != nil && (d.TooDear || l.held != nil || e.mayPreempt(l.Setup))
+		e.book(l)
+		return refusal
+	}
+	e.rebind(l, l.Spec, r, d, Move{Cause: Edited})
+	e.countGranted(l, r)
+	return refusal
+}
+
+// restore binds an LSP that has lost its path, although its request as it stands could not be granted.
+func (e *Engine) restore(l *lsp) {
+	if l.lost != nil && !l.KeepOnly {
+		e.restoreTo(l, *l.lost)
+	}
+	l.lost, l.urgent = l.owed(), false
+	if l.mayReturnUnprotected() {
+		e.restoreTo(l, l.Spec)
+		l.anyRelease = true
+	}
+	l.anyRelease = l.anyRelease || l.lost != nil
+	lacksRoom := l.refusal.Reason == pathcomp.InsufficientCapacity || l.refusal.Reason == pathcomp.ProfileExhausted
+	if l.held == nil && l.move.Cause == Preempted && lacksRoom {
+		l.refusal = pathcomp.Refusal{Reason: pathcomp.Preempted, Message: preemptedMessage + "; " + l.refusal.Message}
+	}
+}
+
+// restoreTo binds an LSP on a spec, with or without a backup, and whatever the price.
+func (e *Engine) restoreTo(l *lsp, spec Spec) {
+	r, _ := e.resolve(l, spec)
+	if r == nil {
+		return
+	}
+	d := e.pc.Restore(r, nil)
+	if d.Legs == nil {
+		bare := r.Unprotected()
+		bare.Setup = max(spec.Setup, l.BestSetup)
+		d = e.preempt(bare, nil)
+	}
+	if d.Legs == nil {
+		return
+	}
+	e.bind(l, spec, r, d)
+	l.anyRelease = true
+	if l.Denied.Reason == "" && l.hasSpec() {
+		l.refusal = pathcomp.Refusal{}
+	}
+}
+
+// owed returns the Spec of a lost binding that granting the request would not
+// bring back, because the request has been edited since or is denied.
+func (l *lsp) owed() *Spec {
+	if l.lost == nil || l.KeepOnly || l.lost.equal(l.Spec) && l.Denied.Reason == "" {
+		return nil
+	}
+	return l.lost
+}
+
+// mayReturnUnprotected reports whether a protected LSP that lost its path, however
+// long ago, is refused for want of two paths. One would bring its traffic back.
+func (l *lsp) mayReturnUnprotected() bool {
+	lacking := []pathcomp.Reason{pathcomp.NoDisjointPath, pathcomp.SearchLimitReached, pathcomp.InsufficientCapacity, pathcomp.ProfileExhausted}
+	return l.held == nil && l.Protection != search.Unprotected &&
+		slices.Contains([]Cause{PathBroken, Displaced, Preempted}, l.move.Cause) && slices.Contains(lacking, l.refusal.Reason)
+}
+
+// mend moves a bound LSP off paths that it should leave, and finds it the backup that it is owed.
+func (e *Engine) mend(l *lsp) {
+	if l.held == nil || !e.pc.NeedsMending(l.held) {
+		return
+	}
+	if !l.KeepOnly {
+		why := Move{Cause: TooDeep}
+		if e.pc.Network().Graph.Crosses(l.held.Legs.Path(pathcomp.Working), network.Draining) {
+			why.Cause = Drained
+		}
+		e.unbook(l)
+		e.rebind(l, l.binding.Spec, &l.held.Request, e.pc.Mend(l.held), why)
+	}
+	l.unmended = e.pc.NeedsMending(l.held)
+	if l.held.LacksBackup() && l.refusal.Reason == "" {
+		l.refusal = unprotected
+	}
+}
+
+// arrive tells the admission of a request, once however often it is tried.
+func (e *Engine) arrive(l *lsp, r *pathcomp.Request) {
+	if !l.arrived {
+		l.arrived = true
+		e.pc.Arrive(r)
+		e.solveDue = e.solveDue || e.pc.Books.SolveDue()
+	}
+}
+
+// countGranted tells the admission, once, that a request got its bandwidth.
+func (e *Engine) countGranted(l *lsp, r *pathcomp.Request) {
+	if !l.granted {
+		l.granted = true
+		e.pc.Books.Grant(&r.Demand)
+	}
+}

@@ -1,0 +1,67 @@
+package pathcomp
+
+import (
+	"slices"
+
+	"github.com/trunkline-te/trunkline/internal/network"
+	"github.com/trunkline-te/trunkline/internal/search"
+)
+
+// widestCut bounds the arcs that Cut lists.
+const widestCut = 32
+
+// Blockage records what stands in the way of a refused request, so that it is tried
+// again only when that could change its answer.
+type Blockage struct {
+	request *Request
+	// The request can fit only after an arc has gained room for it. If reach is not nil, it
+	// holds the nodes that the ingress can get to, and the arc must lead out of that set.
+	reach       search.NodeSet
+	byAdmission bool // the room in question is the class's, not the arc's
+
+	// witness holds arcs that the refusal says have room: free room, or if admitted
+	// is set, room that the admission leaves to the request.
+	witness  []network.Arc
+	admitted bool
+	// tooDear is the path that the refusal says costs too much.
+	tooDear network.Path
+}
+
+// OnPrice reports whether the request waits for prices to fall.
+func (b *Blockage) OnPrice() bool { return b.tooDear != nil }
+
+// Witness lists the arcs on which a new reservation could make the refusal's reason untrue.
+func (b *Blockage) Witness() []network.Arc { return b.witness }
+
+// Cut lists the arcs on which a release could help. It reports false if a release anywhere could.
+func (c *Computer) Cut(b *Blockage) (arcs []network.Arc, narrow bool) {
+	for a := network.Arc(0); b.reach != nil && int(a) < len(c.up) && len(arcs) <= widestCut; a++ {
+		if b.crosses(c.net.Graph, a) {
+			arcs = append(arcs, a)
+		}
+	}
+	return arcs, b.reach != nil && len(arcs) <= widestCut
+}
+
+func (b *Blockage) crosses(g *network.Graph, a network.Arc) bool {
+	return b.reach == nil || b.reach.Has(g.Tail[a]) && !b.reach.Has(g.Head[a])
+}
+
+// Opens reports whether any of the freed arcs now has the room that the request lacked.
+func (c *Computer) Opens(b *Blockage, freed []network.Arc) bool {
+	return slices.ContainsFunc(freed, func(a network.Arc) bool {
+		return b.crosses(c.net.Graph, a) && c.hasRoom(b.request, a, b.byAdmission)
+	})
+}
+
+// Outdated reports whether the refusal's reason no longer holds: later reservations
+// have taken the room that it speaks of, or the price has fallen.
+func (c *Computer) Outdated(b *Blockage) bool {
+	r := b.request
+	return slices.ContainsFunc(b.witness, func(a network.Arc) bool { return !c.hasRoom(r, a, b.admitted) }) ||
+		b.OnPrice() && c.Books.Affords(&r.Demand, r.Setup, b.tooDear)
+}
+
+func (c *Computer) hasRoom(r *Request, a network.Arc, admitted bool) bool {
+	return c.Books.Ledger.Free()[a] >= r.Bandwidth && (!admitted || c.Books.Room(&r.Demand, a) >= r.Bandwidth)
+}

@@ -1,0 +1,200 @@
+// Package southbound puts bindings on routers, and brings their reports back.
+//
+// A Programmer watches the statuses of one topology as they are stored, and hands the
+// PCEP fleet a tunnel for each. It also completes each status that is about to be
+// written, with a color and the Programmed condition.
+package southbound
+
+import (
+	"iter"
+	"net/netip"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/convert"
+	"github.com/trunkline-te/trunkline/internal/engine"
+	"github.com/trunkline-te/trunkline/internal/pcep/provision"
+	"github.com/trunkline-te/trunkline/internal/publish"
+)
+
+// reconnectGrace is how long routers get to find a new leader before their LSPs
+// are marked NoSession. Without it, a restart would rewrite every request twice.
+const reconnectGrace = 15 * time.Second
+
+// Domain is what a Programmer needs to know of its topology.
+type Domain interface {
+	// Topology is nil while there is none.
+	Topology() *v1alpha1.Topology
+	// Live reports whether decisions are being taken. Routers is valid only then.
+	Live() bool
+	Routers() *Routers
+	Requests() iter.Seq2[engine.ID, *v1alpha1.LSPRequest]
+	ByPriority() []*v1alpha1.LSPRequest
+	OrphanHasColor(obj *v1alpha1.LSPRequest) bool
+}
+
+// Programmer keeps the routers of one topology in step with its stored statuses. It serves one goroutine.
+type Programmer struct {
+	name   string
+	fleet  *provision.Fleet // nil without PCEP
+	domain Domain
+	gate   *publish.Gate
+	// depths holds the maximum SID depth that each router last announced.
+	depths map[netip.Addr]int
+
+	colors   *Colors            // nil unless the domain is live and the fleet has all of its tunnels
+	routers  *Routers           // that those were worked out with
+	admitted *v1alpha1.Topology // whose routers may connect
+	stored   map[engine.ID]struct{}
+	// colorWaiters are the requests whose spec.color an orphan has.
+	colorWaiters map[engine.ID]struct{}
+
+	graceUntil time.Time
+	graced     bool
+}
+
+// NewProgrammer has the gate amend every status. Without a fleet, that only removes what
+// an earlier controller has said of the routers. The Programmer adds to depths.
+func NewProgrammer(name string, fleet *provision.Fleet, domain Domain, gate *publish.Gate, depths map[netip.Addr]int) *Programmer {
+	p := &Programmer{
+		name: name, fleet: fleet, domain: domain, gate: gate, depths: depths,
+		stored: map[engine.ID]struct{}{}, colorWaiters: map[engine.ID]struct{}{},
+	}
+	gate.SetAmendment(p.amend)
+	return p
+}
+
+// Restart has the fleet forget the tunnels, so that all that the routers have are orphans again.
+func (p *Programmer) Restart() {
+	p.fleet.Restart(p.name)
+	p.colors = nil
+}
+
+// Stored records that a request has a new version in the API server.
+func (p *Programmer) Stored(id engine.ID) {
+	if p.fleet != nil {
+		p.stored[id] = struct{}{}
+	}
+}
+
+// Deleted records that a request is gone, and frees its color.
+func (p *Programmer) Deleted(id engine.ID) {
+	if p.colors != nil {
+		p.colors.Release(id)
+	}
+	p.Stored(id)
+}
+
+// OrphansChanged has the requests that wait for an orphan's color looked at again.
+func (p *Programmer) OrphansChanged() {
+	for id := range p.colorWaiters {
+		p.gate.Touch(id)
+	}
+	clear(p.colorWaiters)
+}
+
+// Hear takes in what the routers have said since the last call, and reports whether any announced its SID depth.
+func (p *Programmer) Hear() bool {
+	keys, offers := p.fleet.News(p.name)
+	for _, key := range keys {
+		namespace, name, _ := strings.Cut(key, "/")
+		p.gate.Touch(engine.ID{Namespace: namespace, Name: name})
+	}
+	for address, open := range offers {
+		p.depths[address] = int(open.MaxDepth)
+	}
+	return len(offers) > 0
+}
+
+// Program hands the fleet the tunnels that have changed. It returns when to call it again, unless that is zero.
+func (p *Programmer) Program(now time.Time) time.Time {
+	live := p.domain.Live()
+	if !live {
+		p.fleet.Freeze(p.name)
+		p.colors = nil
+	}
+	change := provision.Change{Whole: live && (p.colors == nil || p.routers != p.domain.Routers())}
+	if change.Whole || p.admitted != p.domain.Topology() {
+		p.admitted = p.domain.Topology()
+		change.Routers = sessionAddresses(p.admitted)
+	}
+	if change.Whole {
+		p.routers = p.domain.Routers()
+		if p.colors == nil {
+			p.colors = NewColors(p.domain.ByPriority())
+		}
+		for id := range p.domain.Requests() {
+			p.Stored(id)
+		}
+	}
+	stored := p.stored
+	p.stored = map[engine.ID]struct{}{}
+	for id := range stored {
+		p.follow(id, &change)
+	}
+	p.fleet.Apply(p.name, change)
+	if p.colors == nil {
+		return time.Time{}
+	}
+	for _, id := range p.colors.Woken() {
+		p.gate.Touch(id)
+	}
+	return p.keepGrace(now)
+}
+
+// sessionAddresses lists where sessions may come from. An invalid Topology's
+// count too, since a router that is left without a session drops its paths.
+func sessionAddresses(t *v1alpha1.Topology) (addresses []netip.Addr) {
+	for i := 0; t != nil && i < len(t.Spec.Nodes); i++ {
+		if a := SessionAddress(&t.Spec.Nodes[i]); a.IsValid() {
+			addresses = append(addresses, a)
+		}
+	}
+	return addresses
+}
+
+// follow adds to a change what a request's status now asks of the routers.
+func (p *Programmer) follow(id engine.ID, change *provision.Change) {
+	obj := p.gate.Current(id)
+	if obj == nil {
+		change.Drop = append(change.Drop, id.String())
+		return
+	}
+	if p.colors == nil {
+		return
+	}
+	p.gate.Touch(id)
+	tunnel, wanted := p.routers.Tunnel(obj)
+	// A binding that someone else wrote reaches no router until the engine has accepted it.
+	if wanted && slices.ContainsFunc(obj.ManagedFields, convert.IsForeignBinding) && !p.gate.Endorsed(id) {
+		tunnel.Hold = true
+		p.Stored(id)
+	}
+	switch {
+	case wanted:
+		change.Put = append(change.Put, tunnel)
+	case obj.Status.Tentative:
+		change.Disown = append(change.Disown, id.String())
+	default:
+		change.Drop = append(change.Drop, id.String())
+	}
+}
+
+// keepGrace returns the end of the reconnectGrace, or zero once that has passed.
+func (p *Programmer) keepGrace(now time.Time) time.Time {
+	if p.graceUntil.IsZero() {
+		p.graceUntil = now.Add(reconnectGrace)
+	}
+	if now.Before(p.graceUntil) {
+		return p.graceUntil
+	}
+	if !p.graced {
+		p.graced = true
+		for id := range p.domain.Requests() {
+			p.gate.Touch(id)
+		}
+	}
+	return time.Time{}
+}

@@ -44,7 +44,7 @@ func (f *Fleet) Serve(ctx context.Context, listener net.Listener) error {
 		admitted := f.admits(address)
 		f.mu.Unlock()
 		if admitted {
-			sessions.Go(func() { f.attend(ctx, conn, address) })
+			sessions.Go(func() { f.serveRouter(ctx, conn, address) })
 			continue
 		}
 		if _ = conn.Close(); time.Since(loggedAt) > time.Second {
@@ -54,8 +54,8 @@ func (f *Fleet) Serve(ctx context.Context, listener net.Listener) error {
 	}
 }
 
-// attend sees one connection through to its end.
-func (f *Fleet) attend(ctx context.Context, conn net.Conn, address netip.Addr) {
+// serveRouter sees one connection through to its end.
+func (f *Fleet) serveRouter(ctx context.Context, conn net.Conn, address netip.Addr) {
 	log := f.config.Log.With("router", address.String())
 	p, err := f.establish(ctx, conn, address)
 	if err != nil {

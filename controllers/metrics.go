@@ -54,8 +54,8 @@ var (
 // left here, so it never waits for a solve. A topology has series only while
 // this process serves it, so a name that a tenant makes up has none.
 type metrics struct {
-	solveSeconds        *prometheus.HistogramVec
-	solveFailures, lsps *prometheus.CounterVec
+	solveSeconds, repairSeconds *prometheus.HistogramVec
+	solveFailures, lsps         *prometheus.CounterVec
 
 	mu         sync.Mutex
 	measured   map[string][]prometheus.Metric // by topology
@@ -77,6 +77,10 @@ func newMetrics(ctx context.Context, mgr ctrl.Manager) (*metrics, error) {
 	m := &metrics{
 		solveSeconds: prometheus.NewHistogramVec(prometheus.HistogramOpts{
 			Name: "trunkline_solve_duration_seconds", Help: "The time that preallocations took.", Buckets: prometheus.ExponentialBuckets(0.001, 4, 10),
+		}, []string{"topology"}),
+		repairSeconds: prometheus.NewHistogramVec(prometheus.HistogramOpts{
+			Name: "trunkline_repair_duration_seconds", Help: "The time from learning that an LSP's path is broken to its router's report of the new one.",
+			Buckets: prometheus.ExponentialBuckets(0.005, 2, 14),
 		}, []string{"topology"}),
 		solveFailures: prometheus.NewCounterVec(prometheus.CounterOpts{
 			Name: "trunkline_solve_failures_total", Help: "Preallocations that ended in an error.",
@@ -156,6 +160,7 @@ func (m *metrics) Describe(out chan<- *prometheus.Desc) {
 		out <- desc
 	}
 	m.solveSeconds.Describe(out)
+	m.repairSeconds.Describe(out)
 	m.solveFailures.Describe(out)
 	m.lsps.Describe(out)
 }
@@ -174,6 +179,7 @@ func (m *metrics) Collect(out chan<- prometheus.Metric) {
 		out <- metric
 	}
 	m.solveSeconds.Collect(out)
+	m.repairSeconds.Collect(out)
 	m.solveFailures.Collect(out)
 	m.lsps.Collect(out)
 }
@@ -202,6 +208,7 @@ func (m *metrics) set(topology string, measured []prometheus.Metric) {
 	m.measured[topology] = measured
 	// A counter must start from 0, or increase() misses its first step.
 	m.solveSeconds.WithLabelValues(topology)
+	m.repairSeconds.WithLabelValues(topology)
 	m.solveFailures.WithLabelValues(topology)
 	for _, change := range []string{changeBound, changeMoved, changeLost} {
 		m.lsps.WithLabelValues(topology, change)
@@ -214,6 +221,7 @@ func (m *metrics) drop(topology string) {
 	delete(m.measured, topology)
 	delete(m.measuredAt, topology)
 	m.solveSeconds.DeleteLabelValues(topology)
+	m.repairSeconds.DeleteLabelValues(topology)
 	m.solveFailures.DeleteLabelValues(topology)
 	m.lsps.DeletePartialMatch(prometheus.Labels{"topology": topology})
 }

@@ -122,7 +122,7 @@ func (w *worker) observeConfig(ctx context.Context, in *inbox) error {
 	if err != nil {
 		return err
 	}
-	w.gate.SetGraph(w.domain.Graph())
+	w.gate.SetGraph(w.domain.Graph(), w.Clock.Now())
 	w.lastEdit = w.Clock.Now()
 	if w.firstEdit.IsZero() {
 		w.firstEdit = w.lastEdit

@@ -88,7 +88,9 @@ func (o PCEPOptions) setUp(mgr ctrl.Manager, r *Reconciler) error {
 	}
 	log := slog.New(logr.ToSlogHandler(mgr.GetLogger().WithName("pcep")))
 	r.Fleet = provision.New(provision.Config{
-		Session: terms, DryRun: o.DryRun, ConfirmEvery: confirmEvery, Log: log, Changed: func(topology string) { r.queue.Add(topology) },
+		Session: terms, DryRun: o.DryRun, ConfirmEvery: confirmEvery, Log: log,
+		Changed:  func(topology string) { r.queue.Add(topology) },
+		Repaired: func(topology string, after time.Duration) { r.metrics.countRepair(topology, after) },
 	})
 	err = mgr.Add(manager.RunnableFunc(func(ctx context.Context) error {
 		listener, err := net.Listen("tcp", o.Address)

@@ -25,7 +25,7 @@ const (
 	// stepsPerTurn decisions are taken before the writers are fed again.
 	stepsPerTurn = 64
 	// backlogLimit keeps decisions from running far ahead of writes, so that a
-	// failover never queues behind more than this.
+	// failover's status never queues behind more than this. Restorations do not heed it.
 	backlogLimit = 512
 )
 
@@ -141,6 +141,7 @@ func (w *worker) decide(ctx context.Context) error {
 		}
 	}
 	w.reviewOrphans(ctx)
+	w.repair()
 	e := w.domain.Engine()
 	if e.SolveDue() {
 		w.publish(ctx) // failovers do not wait for the solve
@@ -148,7 +149,7 @@ func (w *worker) decide(ctx context.Context) error {
 			return err
 		}
 	}
-	if w.gate.Backlog() < backlogLimit || w.gate.Out() == 0 {
+	if w.gate.Backlog() < backlogLimit || w.gate.Out() == 0 || e.Restoring() {
 		// Only the reoptimization waits for a claim, so one that fails holds nothing else up.
 		err := w.claimMoves(ctx)
 		w.domain.Step(stepsPerTurn)

@@ -35,10 +35,7 @@ type result struct {
 // publish hands the domain's outcomes to the gate and sends the writes that it
 // lets out. It reports whether nothing is left to write.
 func (w *worker) publish(ctx context.Context) (quiet bool) {
-	for _, a := range w.domain.Outcomes() {
-		w.gate.Want(a)
-		w.summaryDue = true
-	}
+	w.collectOutcomes()
 	w.program()
 	batch := w.gate.Next(w.Clock.Now(), writeWindow, w.atRest())
 	w.wake(batch.RetryAt)
@@ -52,6 +49,13 @@ func (w *worker) publish(ctx context.Context) (quiet bool) {
 		}()
 	}
 	return batch.Quiet
+}
+
+func (w *worker) collectOutcomes() {
+	for _, o := range w.domain.Outcomes() {
+		w.gate.Want(o)
+		w.summaryDue = true
+	}
 }
 
 func (r *Reconciler) send(ctx context.Context, write *publish.Write) (*v1alpha1.LSPRequest, error) {

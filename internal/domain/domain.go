@@ -137,6 +137,15 @@ func (d *Domain) Step(limit int) {
 	d.collect()
 }
 
+// Repair restores the LSPs of a live Domain whose links were seen to go down, without
+// waiting for a solve. It calls batch whenever there are Outcomes to pass on.
+func (d *Domain) Repair(batch func()) {
+	d.engine.Repair(func() {
+		d.collect()
+		batch()
+	})
+}
+
 // Settle replays if need be, and then takes every decision that is due.
 func (d *Domain) Settle(ctx context.Context) error {
 	if d.Frozen() {

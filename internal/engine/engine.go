@@ -32,6 +32,8 @@ type Engine struct {
 	reservations
 	classes  classIndex
 	solveDue bool
+	// repairDue says that links were seen to change, and Repair has not been called since.
+	repairDue bool
 
 	lsps     map[ID]*lsp
 	queue    queue
@@ -129,7 +131,7 @@ func (e *Engine) Solve(ctx context.Context) error {
 	if err := e.pc.Books.Solve(ctx, admission.Scope{Fresh: e.reopt.underWay(), Leaving: e.leaving()}); err != nil {
 		return err
 	}
-	e.solveDue = false
+	e.solveDue, e.repairDue = false, false
 	e.waiting.wakeAll(e.queue.add)
 	return nil
 }

@@ -210,6 +210,13 @@ func TestEngineAgainstAModel(t *testing.T) {
 			"edit": m.edit, "edit again": m.edit, "change access": m.changeAccess,
 			"delete":      func(t *rapid.T) { m.delete(m.drawRequest(t).ID) },
 			"change link": m.changeLink, "change link again": m.changeLink, "change node": m.changeNode,
+			"observe": func(t *rapid.T) {
+				if len(m.links) == 0 {
+					t.Skip("no links")
+				}
+				m.links[rapid.IntRange(0, len(m.links)-1).Draw(t, "link")].State = pick(t, "state", network.Down, network.Down, network.Up)
+				m.observe()
+			},
 			"repair": func(*rapid.T) {
 				m.nodes, m.links = slices.Clone(g.Nodes), slices.Clone(g.Links)
 				m.configure()

@@ -26,9 +26,11 @@ func (e *Engine) Configure(net *ted.Network, classes []ted.Class, missing string
 
 // Update is Configure for a change that was observed, which leaves the shape of the
 // network, its policy and its classes as they are. A new SID depth calls for no solve.
+// What it breaks can be restored ahead of the solve, with Repair.
 func (e *Engine) Update(net *ted.Network) error {
 	old := e.pc.Network()
 	if net.Graph != old.Graph {
+		e.repairDue = true
 		return e.Configure(net, e.pc.Books.Classes, e.classes.missing)
 	}
 	e.pc.SetDepths(net)

@@ -37,12 +37,7 @@ func (q *queue) remove(l *lsp) {
 
 func (q queue) Len() int { return len(q) }
 
-func (q queue) Less(i, j int) bool {
-	if q[i].rank != q[j].rank {
-		return q[i].rank < q[j].rank
-	}
-	return byAge(q[i], q[j]) < 0
-}
+func (q queue) Less(i, j int) bool { return byRank(q[i], q[j]) < 0 }
 
 func (q queue) Swap(i, j int) {
 	q[i], q[j] = q[j], q[i]
@@ -67,6 +62,13 @@ func byAge(a, b *lsp) int {
 		return order
 	}
 	return cmp.Or(strings.Compare(a.ID.Namespace, b.ID.Namespace), strings.Compare(a.ID.Name, b.ID.Name))
+}
+
+func byRank(a, b *lsp) int {
+	if order := a.rank - b.rank; order != 0 {
+		return order
+	}
+	return byAge(a, b)
 }
 
 func byPriority(a, b *lsp) int {

@@ -3,6 +3,7 @@ package pathcomp
 import (
 	"slices"
 
+	"github.com/trunkline-te/trunkline/internal/ledger"
 	"github.com/trunkline-te/trunkline/internal/network"
 	"github.com/trunkline-te/trunkline/internal/routing"
 	"github.com/trunkline-te/trunkline/internal/search"
@@ -46,6 +47,22 @@ func (c *Computer) Restore(r *Request, held *Reservation) Decision {
 		return d
 	}
 	return c.Search(r.Unprotected(), held)
+}
+
+// Withhold keeps the links' free room for r from everyone, whatever the admission says. It
+// returns what gives the room back, or nil if the links have none for r.
+func (c *Computer) Withhold(r *Request) (giveBack func()) {
+	arcs, _ := c.witness(r, c.queryFree(r))
+	if arcs == nil {
+		return nil
+	}
+	use := func(bandwidth int64) {
+		for _, a := range arcs {
+			c.Books.Ledger.Use(ledger.Classless, a, bandwidth)
+		}
+	}
+	use(r.Bandwidth)
+	return func() { use(-r.Bandwidth) }
 }
 
 // Unprotected returns r without its wish for a backup.

@@ -12,6 +12,7 @@ import (
 // books sums the bandwidth in the statuses on each link direction. Directions go
 // by name, since a status outlives any one version of the topology.
 type books struct {
+	graph    *network.Graph // nil while the topology is frozen
 	index    map[direction]int32
 	capacity []int64
 	held     []network.Total
@@ -40,12 +41,22 @@ func (b *books) arc(link, from string) int32 {
 }
 
 func (b *books) setGraph(g *network.Graph) {
+	b.graph = g
 	clear(b.capacity)
 	for a := 0; g != nil && a < g.NumArcs(); a++ {
 		name := g.Name(network.Arc(a))
 		i := b.arc(name.Link, name.From)
 		b.capacity[i] = g.Capacity[a]
 	}
+}
+
+// isCut reports whether a route that is well formed crosses a link that is down or gone.
+func (b *books) isCut(r *network.Route) bool {
+	if !r.IsSimple() {
+		return false
+	}
+	path := r.Resolve(b.graph)
+	return path == nil || b.graph.Crosses(path, network.Down)
 }
 
 func (b *books) ofStatus(s *v1alpha1.LSPRequestStatus) footprint { return b.ofLegs(convert.Legs(s)) }
@@ -76,8 +87,18 @@ func (b *books) add(f footprint, sign int64) {
 	}
 }
 
+// claims is what earlier entries wait for, by direction. Later ones may not take it, so
+// moves go out in an order in which the engine found them to fit.
+type claims map[int32]int64
+
+func (c claims) add(needs footprint, e *entry) {
+	for _, s := range needs {
+		c[s.arc] = min(c[s.arc]+max(0, s.bandwidth-e.held.on(s.arc)), 1<<62)
+	}
+}
+
 // fits reports whether there is room for all that needs adds to an entry's status.
-func (b *books) fits(needs footprint, e *entry, claimed map[int32]int64) bool {
+func (b *books) fits(needs footprint, e *entry, claimed claims) bool {
 	return !slices.ContainsFunc(needs, func(s share) bool {
 		if more := s.bandwidth - e.held.on(s.arc); more > 0 {
 			return b.held[s.arc].Exceeds(b.capacity[s.arc] - claimed[s.arc] - more)

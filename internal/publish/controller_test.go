@@ -33,13 +33,14 @@ type cluster struct {
 	out      []flight // the controller waits for these
 	strays   []flight // it has given up on these, or crashed, but they can still land
 
-	tenures    int
+	terms      int
 	domain     *domain.Domain
 	gate       *publish.Gate
 	loadedAt   string
 	watched    int // how much of the history the controller has seen
 	generation int64
 	takingOver bool
+	repaired   map[string]*v1alpha1.LSPRequestStatus // what routers were sent ahead of the statuses
 }
 
 // newCluster has parallel links l0, l1, ... from a to b.
@@ -69,9 +70,11 @@ func (c *cluster) must(err error) {
 
 // restart replaces the controller by one that begins with a consistent read.
 func (c *cluster) restart() {
-	c.tenures++
+	c.terms++
 	c.strays, c.out = append(c.strays, c.out...), nil
-	c.domain, c.gate, c.takingOver = domain.New("net"), publish.NewGate(fmt.Sprint("c", c.tenures)), true
+	c.domain, c.gate, c.takingOver = domain.New("net"), publish.NewGate(fmt.Sprint("c", c.terms)), true
+	c.gate.SetAmendment(withColor)
+	c.repaired = map[string]*v1alpha1.LSPRequestStatus{}
 	for _, name := range c.names() {
 		c.accept(c.requests[name])
 	}
@@ -82,7 +85,7 @@ func (c *cluster) restart() {
 
 func (c *cluster) readTopology() {
 	c.must(c.domain.Configure(c.topology(), c.profiles))
-	c.gate.SetGraph(c.domain.Graph())
+	c.gate.SetGraph(c.domain.Graph(), c.now)
 	c.generation = c.topology().Generation
 }
 
@@ -98,6 +101,7 @@ func (c *cluster) watch(events int) {
 		c.watched++
 		if id := convert.ID(e.obj); e.gone {
 			c.gate.Forget(id)
+			delete(c.repaired, id.Name)
 			c.domain.Forget(id)
 		} else {
 			c.accept(e.obj)
@@ -138,6 +142,7 @@ func (c *cluster) turn(steps int) (done bool) {
 	for _, a := range c.domain.Outcomes() {
 		c.gate.Want(a)
 	}
+	c.sendRepairs()
 	settled := c.domain.Frozen() || c.domain.Live() && c.domain.Engine().AtRest()
 	batch := c.gate.Next(c.now, c.window, settled)
 	for _, w := range batch.Writes {
@@ -201,6 +206,11 @@ func (c *cluster) converge() {
 	}
 	if c.gate.Backlog() > 0 {
 		c.t.Fatalf("the gate is quiet with a backlog of %d", c.gate.Backlog())
+	}
+	for _, obj := range c.requests {
+		if c.gate.Repair(convert.ID(obj)) != nil {
+			c.t.Fatalf("the gate is quiet, and the router of %s does not follow its status", obj.Name)
+		}
 	}
 	if !c.domain.Frozen() {
 		c.checkStatuses()

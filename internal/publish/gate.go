@@ -47,6 +47,10 @@ type Gate struct {
 	out      int
 	amend    Amendment
 	intruded bool
+
+	graphAt        time.Time            // when the graph was seen to change
+	broken         map[*entry]time.Time // those that wait for a Repair, and since when
+	repairsChanged []engine.ID
 }
 
 type entry struct {
@@ -59,6 +63,7 @@ type entry struct {
 	// stopgap is an earlier answer that only gives capacity up. It is written if
 	// others cannot go on without it, or if it tells of an eviction.
 	stopgap *engine.Outcome
+	repair  *Repair
 	// unsure is set while some write may land on obj. Then one must, to void the rest.
 	unsure             bool
 	writing            bool
@@ -72,11 +77,12 @@ type Write struct {
 	Before, Object *v1alpha1.LSPRequest
 	entry          *entry
 	stopgap        *engine.Outcome
+	supersedes     *Repair // that ends when it lands
 }
 
 // NewGate returns a Gate whose stamps begin with identity.
 func NewGate(identity string) *Gate {
-	return &Gate{identity: identity, books: newBooks(), entries: map[engine.ID]*entry{}}
+	return &Gate{identity: identity, books: newBooks(), entries: map[engine.ID]*entry{}, broken: map[*entry]time.Time{}}
 }
 
 // Newer reports whether resourceVersion a is later than b. One that is not well formed is.
@@ -85,8 +91,14 @@ func Newer(a, b string) bool {
 	return err != nil || order > 0
 }
 
-// SetGraph gives the capacities. With nil, no write may add anything.
-func (g *Gate) SetGraph(graph *network.Graph) { g.books.setGraph(graph) }
+// SetGraph gives the capacities and the links' states, as they were seen at some time.
+// With nil, no write may add anything.
+func (g *Gate) SetGraph(graph *network.Graph, seenAt time.Time) {
+	if graph != g.books.graph {
+		g.books.setGraph(graph)
+		g.graphAt = seenAt
+	}
+}
 
 // Observe takes a version of a request, and reports whether it is at least as new as any before.
 func (g *Gate) Observe(obj *v1alpha1.LSPRequest) bool {
@@ -109,6 +121,9 @@ func (g *Gate) Observe(obj *v1alpha1.LSPRequest) bool {
 	g.intruded = g.intruded || !own || restamped
 	e.obj, e.written, e.sent, e.unsure, e.retryAt = obj, written, nil, false, time.Time{}
 	g.book(e, e.written)
+	if e.repair != nil {
+		g.book(e, e.written.union(e.repair.needs))
+	}
 	if e.place == nil && e.want != nil {
 		e.place = g.due.PushBack(e)
 	}
@@ -137,6 +152,7 @@ func (g *Gate) Forget(id engine.ID) {
 		g.book(e, nil)
 		g.rest(e)
 		delete(g.entries, id)
+		delete(g.broken, e)
 	}
 }
 
@@ -145,7 +161,7 @@ func (g *Gate) Want(a engine.Outcome) {
 	e := g.entries[a.ID]
 	switch {
 	case a.Interim:
-		a.Evicted = a.Evicted || e.stopgap != nil && e.stopgap.Evicted
+		a.Evicted = a.Evicted || e.evicted()
 		e.want, e.stopgap = nil, &a
 	case a.Evicted && g.needs(e, &a).within(e.held):
 		e.want, e.stopgap = &a, &a
@@ -159,7 +175,13 @@ func (g *Gate) Want(a engine.Outcome) {
 	}
 	g.rest(e)
 	e.place = g.due.PushBack(e)
+	if !a.Keep {
+		g.noteBroken(e)
+	}
 }
+
+// evicted reports whether the entry has yet to tell that it was preempted or displaced.
+func (e *entry) evicted() bool { return e.stopgap != nil && e.stopgap.Evicted }
 
 // Stamp asks for a write that changes nothing but the stamp, and so voids any
 // write that someone else has under way on the version last observed.
@@ -172,7 +194,9 @@ func (g *Gate) Stamp(id engine.ID) {
 func (g *Gate) Withdraw() {
 	for _, e := range g.entries {
 		e.want, e.stopgap = nil, nil
+		g.endRepair(e)
 	}
+	clear(g.broken)
 }
 
 // Unsure reports whether a write may yet land on a request that is not stuck.
@@ -201,9 +225,13 @@ func (g *Gate) Done(w *Write, err error, refused bool, now time.Time) {
 		if e.stopgap == w.stopgap {
 			e.stopgap = nil
 		}
+		if e.repair == w.supersedes {
+			g.endRepair(e)
+		}
 		return
 	}
-	if e.refusals++; !refused {
+	e.refusals++
+	if !refused {
 		e.refusals = 0
 	}
 	if e.obj.ResourceVersion == w.Before.ResourceVersion {
@@ -257,5 +285,9 @@ func (g *Gate) issue(e *entry, a *engine.Outcome, needs footprint, now time.Time
 	g.out++
 	next := *e.obj
 	next.Status, next.ManagedFields = status, nil
-	return &Write{Before: e.obj, Object: next.DeepCopy(), entry: e, stopgap: e.stopgap}
+	w := &Write{Before: e.obj, Object: next.DeepCopy(), entry: e, stopgap: e.stopgap}
+	if !a.Keep {
+		w.supersedes = e.repair
+	}
+	return w
 }

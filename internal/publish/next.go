@@ -21,9 +21,7 @@ type Batch struct {
 // pass is one walk over the due entries.
 type pass struct {
 	Batch
-	// claimed is what earlier entries wait for. Later ones may not take it, so
-	// moves go out in an order in which the engine found them to fit.
-	claimed  map[int32]int64
+	claimed  claims
 	blocked  []*entry
 	retrying bool
 }
@@ -31,7 +29,7 @@ type pass struct {
 // Next returns the writes that are safe now, so that at most window are out.
 // Settled says that the engine has no more answers to come.
 func (g *Gate) Next(now time.Time, window int, settled bool) Batch {
-	p := pass{claimed: map[int32]int64{}}
+	p := pass{claimed: claims{}}
 	for el := g.due.Front(); el != nil && g.out < window; {
 		e, _ := el.Value.(*entry)
 		el = el.Next()
@@ -57,7 +55,7 @@ func (g *Gate) visit(p *pass, e *entry, now time.Time) {
 	}
 	// A victim never goes straight to its next path or backup: a new leader could
 	// not foresee that write, and so would not void it.
-	if e.stopgap != nil && e.stopgap.Evicted && g.giveUp(p, e, now) {
+	if e.evicted() && g.giveUp(p, e, now) {
 		return
 	}
 	if e.want == nil {
@@ -66,9 +64,7 @@ func (g *Gate) visit(p *pass, e *entry, now time.Time) {
 	}
 	needs := g.needs(e, e.want)
 	if !e.want.Keep && !g.books.fits(needs, e, p.claimed) {
-		for _, s := range needs {
-			p.claimed[s.arc] = min(p.claimed[s.arc]+max(0, s.bandwidth-e.held.on(s.arc)), 1<<62)
-		}
+		p.claimed.add(needs, e)
 		p.blocked = append(p.blocked, e)
 		g.settleDoubt(p, e, now)
 		return
@@ -78,6 +74,8 @@ func (g *Gate) visit(p *pass, e *entry, now time.Time) {
 		return
 	}
 	e.stopgap, e.failures, e.refusals = nil, 0, 0
+	delete(g.broken, e)
+	g.endRepair(e)
 	g.rest(e)
 }
 

@@ -59,7 +59,9 @@ func (p *Programmer) state(obj *v1alpha1.LSPRequest, next *v1alpha1.LSPRequestSt
 		return noRouterID
 	case rival != nil:
 		return colorConflict(obj, *rival)
-	case was.Color != next.Color || !sameWorkingLegs(was, next):
+	case p.isRepairedTo(id, next):
+		return cmp.Or(state, provision.Underway)
+	case was.Color != next.Color || !sameWorkingLegs(convert.Legs(was), convert.Legs(next)):
 		// What the router has said is about the status before this one.
 		if p.fleet.Connected(router) {
 			return provision.Underway
@@ -73,9 +75,16 @@ func (p *Programmer) state(obj *v1alpha1.LSPRequest, next *v1alpha1.LSPRequestSt
 	return state
 }
 
-func sameWorkingLegs(a, b *v1alpha1.LSPRequestStatus) bool {
+// isRepairedTo reports whether the router was given next's path ahead of it, so that what it has said is about that path.
+func (p *Programmer) isRepairedTo(id engine.ID, next *v1alpha1.LSPRequestStatus) bool {
+	repair := p.gate.Repair(id)
+	return repair != nil && sameWorkingLegs(slices.Clone(repair.Binding.Legs), convert.Legs(next))
+}
+
+// sameWorkingLegs changes its arguments.
+func sameWorkingLegs(a, b []engine.Leg) bool {
 	isBackup := func(leg engine.Leg) bool { return leg.Role == pathcomp.Backup }
-	return slices.EqualFunc(slices.DeleteFunc(convert.Legs(a), isBackup), slices.DeleteFunc(convert.Legs(b), isBackup), engine.Leg.Equal)
+	return slices.EqualFunc(slices.DeleteFunc(a, isBackup), slices.DeleteFunc(b, isBackup), engine.Leg.Equal)
 }
 
 func colorConflict(obj *v1alpha1.LSPRequest, rival engine.ID) provision.State {

@@ -23,6 +23,12 @@ import (
 // are marked NoSession. Without it, a restart would rewrite every request twice.
 const reconnectGrace = 15 * time.Second
 
+// Repairs come before outdated tunnels: those are worked out a few at a time, and not right after a repair.
+const (
+	refreshesPerTurn = 512
+	refreshPause     = time.Second
+)
+
 // Domain is what a Programmer needs to know of its topology.
 type Domain interface {
 	// Topology is nil while there is none.
@@ -48,6 +54,9 @@ type Programmer struct {
 	routers  *Routers           // that those were worked out with
 	admitted *v1alpha1.Topology // whose routers may connect
 	stored   map[engine.ID]struct{}
+	// outdated are the requests whose segments may have changed with what was seen of the links.
+	outdated  []engine.ID
+	refreshAt time.Time // when to go on with those
 	// colorWaiters are the requests whose spec.color an orphan has.
 	colorWaiters map[engine.ID]struct{}
 
@@ -110,25 +119,12 @@ func (p *Programmer) Hear() bool {
 
 // Program hands the fleet the tunnels that have changed. It returns when to call it again, unless that is zero.
 func (p *Programmer) Program(now time.Time) time.Time {
-	live := p.domain.Live()
-	if !live {
+	if !p.domain.Live() {
 		p.fleet.Freeze(p.name)
 		p.colors = nil
 	}
-	change := provision.Change{Whole: live && (p.colors == nil || p.routers != p.domain.Routers())}
-	if change.Whole || p.admitted != p.domain.Topology() {
-		p.admitted = p.domain.Topology()
-		change.Routers = sessionAddresses(p.admitted)
-	}
-	if change.Whole {
-		p.routers = p.domain.Routers()
-		if p.colors == nil {
-			p.colors = NewColors(p.domain.ByPriority())
-		}
-		for id := range p.domain.Requests() {
-			p.Stored(id)
-		}
-	}
+	p.SendRepairs(now)
+	change := p.catchUp(now)
 	stored := p.stored
 	p.stored = map[engine.ID]struct{}{}
 	for id := range stored {
@@ -141,7 +137,83 @@ func (p *Programmer) Program(now time.Time) time.Time {
 	for _, id := range p.colors.Woken() {
 		p.gate.Touch(id)
 	}
+	if len(p.outdated) > 0 {
+		return p.refreshAt
+	}
 	return p.keepGrace(now)
+}
+
+// catchUp begins a change with what a new version of the Topology, or of its links, calls for.
+func (p *Programmer) catchUp(now time.Time) (change provision.Change) {
+	t, live := p.domain.Topology(), p.domain.Live()
+	edited := p.admitted == nil || t == nil || t.UID != p.admitted.UID || t.Generation != p.admitted.Generation
+	newGraph := live && p.routers != p.domain.Routers()
+	change.Whole = live && p.colors == nil || newGraph && edited
+	if change.Whole || edited {
+		change.Routers, p.admitted = sessionAddresses(t), t
+	}
+	if change.Whole || newGraph {
+		p.routers, p.outdated = p.domain.Routers(), nil
+		for id := range p.domain.Requests() {
+			p.outdated = append(p.outdated, id)
+		}
+	}
+	if live && p.colors == nil {
+		p.colors = NewColors(p.domain.ByPriority())
+	}
+	n := min(len(p.outdated), refreshesPerTurn)
+	switch {
+	case change.Whole:
+		n = len(p.outdated)
+	case now.Before(p.refreshAt):
+		n = 0
+	}
+	for _, id := range p.outdated[:n] {
+		p.Stored(id)
+	}
+	p.outdated = p.outdated[n:]
+	if now.After(p.refreshAt) {
+		p.refreshAt = now
+	}
+	return change
+}
+
+// SendRepairs hands the fleet the new paths that the gate lets go ahead of their statuses.
+func (p *Programmer) SendRepairs(now time.Time) {
+	if p.colors == nil {
+		return
+	}
+	var change provision.Change
+	for _, id := range p.gate.Repairs() {
+		repair := p.gate.Repair(id)
+		if repair == nil {
+			p.Stored(id)
+		} else if tunnel, wanted := p.tunnel(p.gate.Current(id)); wanted {
+			tunnel.BrokenAt = repair.BrokenAt
+			change.Put = append(change.Put, tunnel)
+		}
+	}
+	if len(change.Put) > 0 {
+		p.fleet.Apply(p.name, change)
+		p.refreshAt = now.Add(refreshPause)
+	}
+}
+
+// tunnel is what a request asks of its router, by its repair if it has one and else by its status.
+func (p *Programmer) tunnel(obj *v1alpha1.LSPRequest) (t provision.Tunnel, wanted bool) {
+	id := convert.ID(obj)
+	if repair := p.gate.Repair(id); repair != nil {
+		ahead := *obj
+		ahead.Status = convert.RequestStatus(&obj.Status, repair.Outcome, repair.BrokenAt)
+		return p.domain.Routers().Tunnel(&ahead)
+	}
+	t, wanted = p.domain.Routers().Tunnel(obj)
+	// A binding that someone else wrote reaches no router until the engine has accepted it.
+	if wanted && slices.ContainsFunc(obj.ManagedFields, convert.IsForeignBinding) && !p.gate.Endorsed(id) {
+		t.Hold = true
+		p.Stored(id)
+	}
+	return t, wanted
 }
 
 // sessionAddresses lists where sessions may come from. An invalid Topology's
@@ -166,13 +238,7 @@ func (p *Programmer) follow(id engine.ID, change *provision.Change) {
 		return
 	}
 	p.gate.Touch(id)
-	tunnel, wanted := p.routers.Tunnel(obj)
-	// A binding that someone else wrote reaches no router until the engine has accepted it.
-	if wanted && slices.ContainsFunc(obj.ManagedFields, convert.IsForeignBinding) && !p.gate.Endorsed(id) {
-		tunnel.Hold = true
-		p.Stored(id)
-	}
-	switch {
+	switch tunnel, wanted := p.tunnel(obj); {
 	case wanted:
 		change.Put = append(change.Put, tunnel)
 	case obj.Status.Tentative:

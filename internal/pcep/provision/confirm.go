@@ -1,11 +1,17 @@
 package provision
 
-import "time"
+import (
+	"context"
+	"time"
+)
 
 // A process that was paused may wake up after another controller has taken its
 // topology over, and a router may reach it before the news does. With
 // Config.ConfirmEvery set, an operation is therefore sent only if the topology was
 // confirmed recently, and after the router's synchronization.
+//
+// A repair does not wait for that. For it an older confirmation will do, provided
+// that the process has been running ever since.
 
 // AwaitsConfirmation reports whether operations of a topology are waiting for Confirm.
 func (f *Fleet) AwaitsConfirmation(topology string) bool {
@@ -38,17 +44,50 @@ func (f *Fleet) resume() {
 	}
 }
 
-func (p *peer) confirmed(t *topology) bool {
-	// The monotonic clock stops while a machine is suspended, and the wall clock can be set back.
-	age := max(time.Since(t.confirmedAt), time.Since(t.confirmedAt.Round(0)))
-	limit := p.fleet.config.ConfirmEvery
-	return limit == 0 || age < limit && !t.confirmedAt.Before(p.syncedAt)
+// confirmed reports whether an operation on the named LSP of a topology may be sent.
+func (p *peer) confirmed(t *topology, name string) bool {
+	limit, tunnel := p.fleet.config.ConfirmEvery, p.router.wanted[name]
+	if limit == 0 {
+		return true
+	}
+	p.fleet.pulse.beat(limit)
+	isRepair := tunnel != nil && !tunnel.BrokenAt.IsZero()
+	return !t.confirmedAt.Before(p.syncedAt) && (since(t.confirmedAt) < limit || isRepair && t.confirmedAt.After(p.fleet.pulse.resumedAt))
+}
+
+// since reads both clocks. The monotonic one stops while a machine is suspended, and the wall clock can be set back.
+func since(t time.Time) time.Duration { return max(time.Since(t), time.Since(t.Round(0))) }
+
+// pulse notices that the process was paused.
+type pulse struct{ last, resumedAt time.Time }
+
+func (p *pulse) beat(longestGap time.Duration) {
+	if since(p.last) > longestGap {
+		p.resumedAt = time.Now()
+	}
+	p.last = time.Now()
+}
+
+func (f *Fleet) keepPulse(ctx context.Context) {
+	for limit := f.config.ConfirmEvery; limit > 0 && ctx.Err() == nil; {
+		f.mu.Lock()
+		f.pulse.beat(limit)
+		f.mu.Unlock()
+		select {
+		case <-ctx.Done():
+		case <-time.After(limit / 5):
+		}
+	}
 }
 
 func (p *peer) awaitConfirmation(t *topology, name string) {
 	p.unconfirmed[name] = true
-	if !t.awaitsConfirmation {
+	p.fleet.askConfirmation(t)
+}
+
+func (f *Fleet) askConfirmation(t *topology) {
+	if !t.awaitsConfirmation && f.config.ConfirmEvery > 0 {
 		t.awaitsConfirmation = true
-		p.fleet.notify(t)
+		f.notify(t)
 	}
 }

@@ -32,6 +32,8 @@ type Config struct {
 	// Changed, unless nil, is called when a topology comes to have News or Orphans,
 	// or to await confirmation. It must neither block nor call the Fleet.
 	Changed func(topology string)
+	// Repaired, unless nil, is told how long after its BrokenAt a router reported a tunnel. The same holds for it.
+	Repaired func(topology string, after time.Duration)
 	// Log is silent if nil.
 	Log *slog.Logger
 }
@@ -43,6 +45,7 @@ type Fleet struct {
 	mu         sync.Mutex
 	topologies map[string]*topology // by tag
 	routers    map[netip.Addr]*router
+	pulse      pulse
 }
 
 type topology struct {
@@ -220,7 +223,11 @@ func (f *Fleet) admits(address netip.Addr) bool {
 }
 
 func (f *Fleet) put(t *topology, tunnel *Tunnel) {
-	switch old := t.tunnels[tunnel.Key]; {
+	old := t.tunnels[tunnel.Key]
+	if old != nil && !old.BrokenAt.IsZero() { // its router has yet to report the repair
+		tunnel.BrokenAt = old.BrokenAt
+	}
+	switch {
 	case old == nil:
 	case reflect.DeepEqual(&old.Tunnel, tunnel):
 		return
@@ -320,6 +327,12 @@ func (f *Fleet) offer(t *topology, address netip.Addr, open wire.Open) {
 }
 
 func (f *Fleet) setState(p *placed, s State) {
+	if s.Programmed() && !p.BrokenAt.IsZero() {
+		if f.config.Repaired != nil {
+			f.config.Repaired(p.topology.name, time.Since(p.BrokenAt))
+		}
+		p.BrokenAt = time.Time{}
+	}
 	if p.state != s {
 		f.announce(p.topology)
 		p.state, p.topology.changed[p.Key] = s, true

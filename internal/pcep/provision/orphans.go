@@ -113,6 +113,9 @@ func (p *peer) noteSynced() {
 	p.sweepAt = p.syncedAt.Add(p.fleet.config.Patience)
 	for _, t := range p.fleet.topologies {
 		p.fleet.relist(t, p.address)
+		if t.addresses[p.address] {
+			p.fleet.askConfirmation(t) // now, so that a repair need not
+		}
 	}
 }
 

@@ -350,7 +350,7 @@ func (p *pass) start(k kind, name, title string, l wire.LSP) State {
 	case again:
 		op.outcome, op.tries = last.outcome, last.tries+1 // a retry is no news
 	}
-	if t := p.fleet.topologies[tagIn(name)]; !p.confirmed(t) {
+	if t := p.fleet.topologies[tagIn(name)]; !p.confirmed(t, name) {
 		p.awaitConfirmation(t, name)
 		return op.outcome
 	}

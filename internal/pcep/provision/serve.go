@@ -25,6 +25,7 @@ func (f *Fleet) Serve(ctx context.Context, listener net.Listener) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	context.AfterFunc(ctx, func() { _ = listener.Close() })
+	sessions.Go(func() { f.keepPulse(ctx) })
 	var loggedAt time.Time
 	for {
 		conn, err := listener.Accept()

@@ -18,6 +18,7 @@ import (
 	"net/netip"
 	"regexp"
 	"strings"
+	"time"
 
 	"github.com/trunkline-te/trunkline/internal/pcep/wire"
 )
@@ -34,6 +35,8 @@ type Tunnel struct {
 	Hold bool
 	// Tentative goes with Hold, and has what the router has listed among the Orphans.
 	Tentative bool
+	// BrokenAt, unless zero, makes this the repair of a path that was seen to break at that time.
+	BrokenAt time.Time
 
 	// SR and RSVP say how it may be signalled. SR is preferred. KnownRSVP says that
 	// the router has RSVP-TE, for one whose Open does not tell.

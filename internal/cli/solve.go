@@ -160,7 +160,7 @@ func problemOf(cmd *cobra.Command, set *manifest.Set, topology *v1alpha1.Topolog
 	g := net.Graph
 	problem := prealloc.Problem{Graph: g, Capacity: make([]int64, g.NumArcs()), Classes: make([]prealloc.Class, len(classes.All))}
 	problem.Fairness = net.Policy.Fairness
-	empty := ledger.New(g, 0, net.Policy.ResiduePercent, false) // so that the residue is rounded as the engine rounds it
+	empty := ledger.New(g, net.Policy.ResiduePercent, false) // so that the residue is rounded as the engine rounds it
 	for a := range network.Arc(g.NumArcs()) {
 		if g.State[a] == network.Up {
 			problem.Capacity[a] = g.Capacity[a] - empty.Residue(a)

@@ -7,9 +7,11 @@ import (
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/admission"
 	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/manifest"
 	"github.com/trunkline-te/trunkline/internal/network"
+	"github.com/trunkline-te/trunkline/internal/pathcomp"
 	"github.com/trunkline-te/trunkline/internal/review"
 )
 
@@ -101,7 +103,7 @@ func newModel(set *manifest.Set) (*model, error) {
 		m.Requests = append(m.Requests, newRequest(g, r))
 	}
 	for _, p := range set.Profiles {
-		m.addClasses(p, net.Policy.NeedsProfile())
+		m.addClasses(p, admission.KindOf(net.Policy.Admission).NeedsProfile)
 	}
 	return m, nil
 }
@@ -116,7 +118,7 @@ func newRequest(g *network.Graph, r *v1alpha1.LSPRequest) request {
 		row.Message = cmp.Or(ready.Message, "no controller has answered this request yet")
 	}
 	if b := convert.Outcome(r).Binding; b != nil {
-		row.Held, row.Path, row.Backup = b.Spec.Bandwidth, b.Path.Resolve(g), b.Backup.Resolve(g)
+		row.Held, row.Path, row.Backup = b.Spec.Bandwidth, b.Route(pathcomp.Working).Resolve(g), b.Route(pathcomp.Backup).Resolve(g)
 	}
 	return row
 }

@@ -64,7 +64,8 @@ func Run(ctx context.Context, cfg *rest.Config, o Options) error {
 	r := &Reconciler{Selector: o.Selector, Clock: o.Clock}
 	if o.LeaderElect {
 		var err error
-		if r.Lease, err = o.elect(cfg, &options); err != nil {
+		r.Lease, err = o.elect(cfg, &options)
+		if err != nil {
 			return err
 		}
 	}

@@ -132,7 +132,8 @@ func (m *metrics) recount(before, after any) {
 				s.reason = ready.Reason
 			}
 		}
-		if m.requests[s] += 2*i - 1; m.requests[s] == 0 {
+		m.requests[s] += 2*i - 1
+		if m.requests[s] == 0 {
 			delete(m.requests, s)
 		}
 	}
@@ -230,7 +231,8 @@ func (m *metrics) drop(topology string) {
 func (m *metrics) claim(topology string, now time.Time) (at time.Time, due bool) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	if at = m.measuredAt[topology].Add(measurePeriod); now.Before(at) {
+	at = m.measuredAt[topology].Add(measurePeriod)
+	if now.Before(at) {
 		return at, false
 	}
 	m.measuredAt[topology] = now
@@ -276,7 +278,8 @@ func measureLinks(topology string, g *network.Graph, used []int64) (measured []p
 	states := map[network.State]int{}
 	var arcs []network.Arc
 	for a := range network.Arc(g.NumArcs()) {
-		if states[g.State[a]]++; g.Capacity[a] > 0 && g.State[a] != network.Down {
+		states[g.State[a]]++
+		if g.Capacity[a] > 0 && g.State[a] != network.Down {
 			arcs = append(arcs, a)
 		}
 	}

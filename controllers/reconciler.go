@@ -86,7 +86,8 @@ func (r *Reconciler) SetupWithManager(ctx context.Context, mgr ctrl.Manager) err
 	if err != nil {
 		return err
 	}
-	if r.metrics, err = newMetrics(ctx, mgr); err != nil {
+	r.metrics, err = newMetrics(ctx, mgr)
+	if err != nil {
 		return err
 	}
 	b := builder.TypedControllerManagedBy[string](mgr).Named("trunkline").

@@ -36,11 +36,13 @@ func withLab(ctx context.Context, requests int, work func(*lab) error) (err erro
 		return err
 	}
 	l := &lab{topology: in.Topology}
-	if l.Cluster, err = localcluster.Start(ctx); err != nil {
+	l.Cluster, err = localcluster.Start(ctx)
+	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, l.Stop()) }()
-	if l.binary, err = localcluster.Build(ctx, l.Dir); err != nil {
+	l.binary, err = localcluster.Build(ctx, l.Dir)
+	if err != nil {
 		return err
 	}
 	objects := []client.Object{in.Topology}

@@ -43,7 +43,8 @@ func besidePeer(ctx context.Context, peer, name string, scale int64, problem pre
 	var solution *prealloc.Solution
 	seconds := make([]float64, runs)
 	for i := range seconds {
-		if solution, seconds[i], err = timedSolve(ctx, new(prealloc.Solver), problem); err != nil {
+		solution, seconds[i], err = timedSolve(ctx, new(prealloc.Solver), problem)
+		if err != nil {
 			return 0, err
 		}
 	}

@@ -23,7 +23,8 @@ func benchGrowth(ctx context.Context) error {
 		var heap [2]float64
 		var pending int
 		for i, n := range []int{5000, 50000} {
-			if took[i], heap[i], pending, err = grow(ctx, in, n, bandwidth); err != nil {
+			took[i], heap[i], pending, err = grow(ctx, in, n, bandwidth)
+			if err != nil {
 				return err
 			}
 		}

@@ -44,7 +44,8 @@ func askPeer(ctx context.Context, command, name string, scale int64) (best peerA
 		began := time.Now()
 		out, err := cmd.Output()
 		lost := errors.Is(racing.Err(), context.DeadlineExceeded)
-		if cancel(); lost {
+		cancel()
+		if lost {
 			break
 		}
 		answer := peerAnswer{method: method}
@@ -54,7 +55,8 @@ func askPeer(ctx context.Context, command, name string, scale int64) (best peerA
 		if err != nil {
 			return best, fmt.Errorf("%s on %s by %s: %w: %s", command, name, method, err, strings.TrimSpace(complaint.String()))
 		}
-		if limit = time.Since(began) * 11 / 10; best.method == "" || answer.Seconds < best.Seconds {
+		limit = time.Since(began) * 11 / 10
+		if best.method == "" || answer.Seconds < best.Seconds {
 			best = answer
 		}
 	}

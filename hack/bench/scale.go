@@ -40,7 +40,8 @@ func (l *lab) withController(ctx context.Context, what string, ready func(*local
 	if err != nil {
 		return err
 	}
-	if err = ready(c); err == nil {
+	err = ready(c)
+	if err == nil {
 		fmt.Printf("  %s in %.1f s\n", what, time.Since(began).Seconds())
 		if more != nil {
 			err = more()

@@ -79,7 +79,8 @@ func failLink(p prealloc.Problem, random *rand.Rand) (_ prealloc.Problem, err er
 			links[i].State = network.Down
 		}
 	}
-	if p.Graph, err = network.New(p.Graph.Nodes, links); err != nil {
+	p.Graph, err = network.New(p.Graph.Nodes, links)
+	if err != nil {
 		return p, err
 	}
 	p.Capacity = slices.Clone(p.Capacity)

@@ -56,7 +56,8 @@ func compare(ctx context.Context, rivals string, tuning, onlyRivals bool) error 
 			return err
 		}
 		if _, known := fields[t.String()]; !known {
-			if fields[t.String()], err = findRival(ctx, s); err != nil {
+			fields[t.String()], err = findRival(ctx, s)
+			if err != nil {
 				return err
 			}
 			if err := save(rivals, fields); err != nil {

@@ -51,7 +51,8 @@ func race(ctx context.Context, s sim.Scenario, calls int, schemes ...sim.Scheme)
 }
 
 func findRival(ctx context.Context, s sim.Scenario) (f field, err error) {
-	if f.Screening, err = race(ctx, s, screeningCalls, papers()...); err != nil {
+	f.Screening, err = race(ctx, s, screeningCalls, papers()...)
+	if err != nil {
 		return f, err
 	}
 	final, err := race(ctx, s, finalCalls, slices.DeleteFunc(papers(), func(p sim.Scheme) bool {

@@ -55,7 +55,8 @@ func run(ctx context.Context, stay bool) (err error) {
 		return err
 	}
 	defer func() {
-		if err = errors.Join(err, controller.Stop()); err != nil && ctx.Err() == nil {
+		err = errors.Join(err, controller.Stop())
+		if err != nil && ctx.Err() == nil {
 			err = fmt.Errorf("%w\nThe controller's log:\n%s", err, controller.Log())
 		}
 	}()

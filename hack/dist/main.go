@@ -72,7 +72,8 @@ func run(version string, flags, platforms []string) error {
 				e.mode = 0o755
 			}
 			var err error
-			if e.data, err = os.ReadFile(path); err != nil {
+			e.data, err = os.ReadFile(path)
+			if err != nil {
 				return err
 			}
 			entries = append(entries, e)

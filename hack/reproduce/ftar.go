@@ -52,7 +52,8 @@ func (c ftarCase) scenario(net nsf) sim.Scenario {
 		s.Schemes[i].LinkState = sim.LinkState{UpdateInterval: c.interval, KeepFull: true}
 	}
 	variant := &s.Schemes[3]
-	if variant.Label, variant.TimeStamps = "FTAR, time stamps", true; c.interval == 0 {
+	variant.Label, variant.TimeStamps = "FTAR, time stamps", true
+	if c.interval == 0 {
 		variant.Label, variant.Policy.Settings.FTAR.Concave = "FTAR, concave", true
 	}
 	if c.bursts != nil {
@@ -82,7 +83,8 @@ func findNSFs(ctx context.Context) (found []nsf, err error) {
 	for seed := uint64(1); len(found) < nsfStandIns; seed++ {
 		random := rand.New(rand.NewPCG(seed, 0))
 		net := papernet.Backbone(random, 18, 30, 200*unit)
-		if net.Pairs = net.FitPairs(random, nsfRoutes...); net.Pairs == nil {
+		net.Pairs = net.FitPairs(random, nsfRoutes...)
+		if net.Pairs == nil {
 			continue
 		}
 		full, err := fullLoad(ctx, net)

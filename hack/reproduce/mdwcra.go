@@ -67,7 +67,8 @@ func (m delayModel) networks(ansnet *papernet.Net) (nets []*papernet.Net, err er
 		if net.LeastDelay(net.Pairs...) > m.bounds.Min {
 			continue
 		}
-		if nets = append(nets, net); len(nets) == delayDraws {
+		nets = append(nets, net)
+		if len(nets) == delayDraws {
 			return nets, nil
 		}
 	}

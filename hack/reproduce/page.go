@@ -74,7 +74,8 @@ func (p *page) save(docs string) error {
 		}
 		lines := []string{""}
 		for i, row := range t.rows {
-			if lines = append(lines, "| "+strings.Join(row, " | ")+" |"); i == 0 {
+			lines = append(lines, "| "+strings.Join(row, " | ")+" |")
+			if i == 0 {
 				lines = append(lines, "|"+strings.Repeat(" --- |", len(row)))
 			}
 		}

@@ -116,9 +116,13 @@ func findStandIns(ctx context.Context, count int, anyNetwork bool) (found []kl1,
 					return nil, err
 				}
 				k.flows[n] = flow.Allocated
-			} else if k.flows[n], err = flowLikeThePapers(ctx, net, net.Pairs[:n]); err != nil {
+				continue
+			}
+			k.flows[n], err = flowLikeThePapers(ctx, net, net.Pairs[:n])
+			if err != nil {
 				return nil, err
-			} else if k.flows[n] == nil {
+			}
+			if k.flows[n] == nil {
 				break
 			}
 		}
@@ -194,7 +198,8 @@ func pbrExperiments(p *page) error {
 	for _, x := range pbrTable {
 		var err error
 		if networks[x.anyNetwork] == nil {
-			if networks[x.anyNetwork], err = findStandIns(p.ctx, standIns, x.anyNetwork); err != nil {
+			networks[x.anyNetwork], err = findStandIns(p.ctx, standIns, x.anyNetwork)
+			if err != nil {
 				return err
 			}
 		}
@@ -202,7 +207,8 @@ func pbrExperiments(p *page) error {
 		if err != nil {
 			return err
 		}
-		if x.report(p, t, slices.Concat(byNetwork...)); x.large && x.chart == "" {
+		x.report(p, t, slices.Concat(byNetwork...))
+		if x.large && x.chart == "" {
 			reportSpread(p, byNetwork)
 		}
 	}

@@ -81,12 +81,14 @@ func (rd reading) blocking(isp *papernet.Net, c ispCase, calls int) (float64, er
 		pair := pairs[random.IntN(len(pairs))]
 		request.From, request.To = pair[0], pair[1]
 		for a := range free {
-			if view.Free[a] = advertised[a]; rd.ownLinks && isp.Tail[a] == request.From {
+			view.Free[a] = advertised[a]
+			if rd.ownLinks && isp.Tail[a] == request.From {
 				view.Free[a] = free[a]
 			}
 		}
 		path := pathWithRoom(scheme, view, request, random)
-		if offered++; path != nil && !slices.ContainsFunc(path, func(a network.Arc) bool { return free[a] < unit }) {
+		offered++
+		if path != nil && !slices.ContainsFunc(path, func(a network.Arc) bool { return free[a] < unit }) {
 			for _, a := range path {
 				free[a] -= unit
 			}

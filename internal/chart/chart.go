@@ -104,7 +104,8 @@ func (s Series) draw(p *plot.Plot, index int) ([]plot.Thumbnailer, error) {
 	}
 	for _, point := range s.Points {
 		xy := plotter.XY{X: point.X, Y: point.Y}
-		if all.XYs = append(all.XYs, xy); point.Margin > 0 {
+		all.XYs = append(all.XYs, xy)
+		if point.Margin > 0 {
 			uncertain.XYs = append(uncertain.XYs, xy)
 			uncertain.YErrors = append(uncertain.YErrors, struct{ Low, High float64 }{point.Margin, point.Margin})
 		}

@@ -66,7 +66,8 @@ func newControllerCommand() *cobra.Command {
 	flags.StringVar(&o.PCEP.NodeName, "pcep-node-name", "", "this Pod's node, for --pcep-service")
 	format := addChoice(cmd, "log-format", "", "log format", "text", "json")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
-		if o.Selector, err = labels.Parse(selector); err != nil {
+		o.Selector, err = labels.Parse(selector)
+		if err != nil {
 			return fmt.Errorf("--topology-selector: %w", err)
 		}
 		if err := o.PCEP.Validate(); err != nil {

@@ -46,7 +46,8 @@ would be accepted now; and whether the profile or the links are the limit.`,
 		}
 		set, was := p.after, *request
 		if slices.ContainsFunc(set.Topologies, func(t *v1alpha1.Topology) bool { return t.Name == request.Spec.Topology }) {
-			if set, err = withinValid(set, request.Spec.Topology); err != nil {
+			set, err = withinValid(set, request.Spec.Topology)
+			if err != nil {
 				return err
 			}
 		}

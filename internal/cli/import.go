@@ -65,11 +65,13 @@ SNDlib, REPETITA, pyNTM, TOTEM's matrices, and CSV tables of links and of demand
 	completeWords(cmd, "admission", admissions...)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
-		if options.Scale, err = importer.ParseScale(*scale); err != nil {
+		options.Scale, err = importer.ParseScale(*scale)
+		if err != nil {
 			return fmt.Errorf("--scale %q %w", *scale, err)
 		}
 		if flags.Changed("capacity") {
-			if options.Capacity, err = v1alpha1.Bandwidth(*capacity).BitsPerSecond(); err != nil {
+			options.Capacity, err = v1alpha1.Bandwidth(*capacity).BitsPerSecond()
+			if err != nil {
 				return fmt.Errorf("--capacity %q %w", *capacity, err)
 			}
 			if options.Capacity == 0 {
@@ -77,23 +79,29 @@ SNDlib, REPETITA, pyNTM, TOTEM's matrices, and CSV tables of links and of demand
 			}
 			warnIfBare(cmd, "--capacity", *capacity, options.Capacity)
 		}
-		if options.Unit, err = tables.ParseUnit(*unit); err != nil {
+		options.Unit, err = tables.ParseUnit(*unit)
+		if err != nil {
 			return fmt.Errorf("--unit %q %w", *unit, err)
 		}
-		if options.DelayUnit, err = tables.ParseDelayUnit(*delayUnit); err != nil {
+		options.DelayUnit, err = tables.ParseDelayUnit(*delayUnit)
+		if err != nil {
 			return fmt.Errorf("--delay-unit %q %w", *delayUnit, err)
 		}
-		if options.Decimal, err = tables.ParseDecimalMark(*decimal); err != nil {
+		options.Decimal, err = tables.ParseDecimalMark(*decimal)
+		if err != nil {
 			return fmt.Errorf("--decimal %q %w", *decimal, err)
 		}
-		if options.Rows, err = importer.ParseRowKind(*rows); err != nil {
+		options.Rows, err = importer.ParseRowKind(*rows)
+		if err != nil {
 			return fmt.Errorf("--rows %q %w", *rows, err)
 		}
-		if options.Sources, err = tables.ParseAxis(*sources); err != nil {
+		options.Sources, err = tables.ParseAxis(*sources)
+		if err != nil {
 			return fmt.Errorf("--sources %q %w", *sources, err)
 		}
 		if flags.Changed("admission") {
-			if options.Admission, err = parseAdmission(*admission); err != nil {
+			options.Admission, err = parseAdmission(*admission)
+			if err != nil {
 				return fmt.Errorf("--admission %q %w", *admission, err)
 			}
 		}
@@ -106,7 +114,8 @@ SNDlib, REPETITA, pyNTM, TOTEM's matrices, and CSV tables of links and of demand
 		}
 		var page textfile.CodePage
 		if *encoding != "" {
-			if page, err = textfile.ParseCodePage(*encoding); err != nil {
+			page, err = textfile.ParseCodePage(*encoding)
+			if err != nil {
 				return fmt.Errorf("--encoding %q %w", *encoding, err)
 			}
 		}

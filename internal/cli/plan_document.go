@@ -88,7 +88,8 @@ func (d *document) markdown(out *strings.Builder) {
 			}
 			markdownTable(out, p.table)
 		case prose <= markdownProseBytes:
-			if prose += len(line); prose > markdownProseBytes {
+			prose += len(line)
+			if prose > markdownProseBytes {
 				line = "Further notes are left out."
 			}
 			fmt.Fprintf(out, "\n%s\n", line)
@@ -113,7 +114,8 @@ func markdownTable(out *strings.Builder, t *table) {
 			fmt.Fprintf(out, "\nAnd %d more; `-o table` lists all.\n", len(t.rows)-i)
 			return
 		}
-		if out.WriteString(line + "\n"); i == 0 {
+		out.WriteString(line + "\n")
+		if i == 0 {
 			out.WriteString(strings.Repeat("| --- ", len(row)) + "|\n")
 		}
 	}
@@ -130,7 +132,8 @@ func markdownText(text string) string {
 	if len(runes) > markdownCellRunes {
 		runes = append(runes[:markdownCellRunes], []rune("...")...)
 	}
-	if text = string(runes); inertText.MatchString(text) && !strings.Contains(strings.ToLower(text), "www.") {
+	text = string(runes)
+	if inertText.MatchString(text) && !strings.Contains(strings.ToLower(text), "www.") {
 		return text
 	}
 	var out strings.Builder

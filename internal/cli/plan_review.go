@@ -106,7 +106,8 @@ func reasonTable(changes []review.Change) *table {
 	var first []review.Change
 	count := map[string]int{}
 	for _, c := range changes {
-		if count[c.Message]++; c.Message != "" && count[c.Message] == 1 {
+		count[c.Message]++
+		if c.Message != "" && count[c.Message] == 1 {
 			first = append(first, c)
 		}
 	}

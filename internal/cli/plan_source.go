@@ -51,8 +51,10 @@ func (s *source) read(cmd *cobra.Command) (p proposal, err error) {
 	case !hasFiles && !s.hasState():
 		return p, errors.New("no input: name a file or folder with -f, standard input with -f -, or the cluster with --live")
 	}
-	if p.after = new(manifest.Set); hasFiles {
-		if p.after, err = s.files.read(cmd); err != nil {
+	p.after = new(manifest.Set)
+	if hasFiles {
+		p.after, err = s.files.read(cmd)
+		if err != nil {
 			return p, err
 		}
 		// A generator that failed earlier in a pipe must not pass for a change that harms nothing.
@@ -69,7 +71,8 @@ func (s *source) read(cmd *cobra.Command) (p proposal, err error) {
 		return p, err
 	}
 	p.before = review.Snapshot(state)
-	if p.applied, err = review.Apply(p.after, state, s.prune); err == nil && !labelled && review.SelectsNamespaces(p.after) {
+	p.applied, err = review.Apply(p.after, state, s.prune)
+	if err == nil && !labelled && review.SelectsNamespaces(p.after) {
 		warn(cmd, "namespace selectors are in use, but the state has no namespaces, so only the labels in the files count; "+
 			"dump with 'kubectl get te,ns -A', or ask for the right to list namespaces")
 	}
@@ -78,7 +81,8 @@ func (s *source) read(cmd *cobra.Command) (p proposal, err error) {
 
 // readTopology is read for a command that works on one valid Topology. It also returns what belongs to that.
 func (s *source) readTopology(cmd *cobra.Command, name string) (p proposal, within *manifest.Set, err error) {
-	if p, err = s.read(cmd); err != nil {
+	p, err = s.read(cmd)
+	if err != nil {
 		return p, nil, err
 	}
 	within, err = withinValid(p.after, name)
@@ -109,7 +113,8 @@ func (s *source) readState(cmd *cobra.Command) (state *manifest.Set, labelled bo
 		})
 		return state, err == nil && labelled, err
 	}
-	if state, err = s.state.read(cmd); err != nil {
+	state, err = s.state.read(cmd)
+	if err != nil {
 		return nil, false, err
 	}
 	switch {

@@ -34,7 +34,8 @@ func writePlan(w io.Writer, set *manifest.Set) error {
 		}
 	}
 	d := &document{}
-	if d.show("", rows); len(set.Requests) == 0 {
+	d.show("", rows)
+	if len(set.Requests) == 0 {
 		d.say("The files hold no LSPRequest.")
 	}
 	d.say("%d bound, %d pending", bound, len(set.Requests)-bound)

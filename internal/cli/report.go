@@ -56,8 +56,8 @@ first. A cluster or a state alone is shown as it is recorded.`,
 		}
 		if *output == "-" {
 			_, err = html.WriteTo(cmd.OutOrStdout())
-		} else if err = os.WriteFile(*output, html.Bytes(), 0o666); err != nil {
-			err = textfile.Named(*output, err)
+		} else if failure := os.WriteFile(*output, html.Bytes(), 0o666); failure != nil {
+			err = textfile.Named(*output, failure)
 		}
 		if err != nil {
 			return err

@@ -89,7 +89,8 @@ holding times exponential and link state fresh, and each call gets one attempt.`
 		}
 		progress, erase := terminalProgress(cmd, "calls")
 		reports, err := sim.RunAll(cmd.Context(), file.Points(), progress)
-		if erase(); err != nil {
+		erase()
+		if err != nil {
 			return err
 		}
 		results := simulated{File: file}
@@ -176,11 +177,13 @@ func (f *simulateFlags) readManifests(cmd *cobra.Command, file *scenario.File) (
 	}
 	file.Network, file.Classes = net, simulatedClasses(set, net.Graph, profiles, faults)
 	if len(f.forecast.paths) > 0 {
-		if set, err = f.forecast.read(cmd); err != nil {
+		set, err = f.forecast.read(cmd)
+		if err != nil {
 			return nil, err
 		}
 		profiles = slices.DeleteFunc(set.Profiles, func(p *v1alpha1.TrafficProfile) bool { return p.Spec.Topology != topology.Name })
-		if file.Profile = simulatedClasses(set, net.Graph, profiles, faults); len(file.Profile) == 0 {
+		file.Profile = simulatedClasses(set, net.Graph, profiles, faults)
+		if len(file.Profile) == 0 {
 			faults.Add(fmt.Sprintf("--forecast: the files hold no class for Topology/%s", topology.Name))
 		}
 	}
@@ -241,7 +244,8 @@ func (f *simulateFlags) applyCalls(cmd *cobra.Command, file *scenario.File) (err
 	for i := range file.Mix {
 		kind := &file.Mix[i]
 		if given("size") {
-			if kind.Size, err = scenario.ParseSize(f.size); err != nil {
+			kind.Size, err = scenario.ParseSize(f.size)
+			if err != nil {
 				return fmt.Errorf("--size %q: %w", f.size, err)
 			}
 			if i == 0 {
@@ -249,7 +253,8 @@ func (f *simulateFlags) applyCalls(cmd *cobra.Command, file *scenario.File) (err
 			}
 		}
 		if given("holding") {
-			if kind.Holding.Mean, err = scenario.ParseDuration(f.holding); err != nil || kind.Holding.Mean == 0 {
+			kind.Holding.Mean, err = scenario.ParseDuration(f.holding)
+			if err != nil || kind.Holding.Mean == 0 {
 				return fmt.Errorf("--holding %q: must be a time above 0 with a unit, such as 90s or 2h", f.holding)
 			}
 		}

@@ -79,7 +79,8 @@ func (r *solveReport) writeTables(w io.Writer) error {
 	for _, c := range r.Classes {
 		paths := make([]string, len(c.Paths))
 		for i, path := range c.Paths {
-			if paths[i] = strings.Join(path.Links, ","); len(paths) > 1 {
+			paths[i] = strings.Join(path.Links, ",")
+			if len(paths) > 1 {
 				paths[i] += " (" + bandwidthText(path.Bandwidth) + ")"
 			}
 		}

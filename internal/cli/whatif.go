@@ -63,7 +63,8 @@ flags, each link fails in turn.`,
 		result := whatIfReport{Topology: topology.Name, Bound: topology.Status.Bound, Pending: topology.Status.Pending, Notes: review.Caveats(domains)}
 		progress, erase := terminalProgress(cmd, "failures")
 		result.Failures, err = review.WhatIf(cmd.Context(), set, failures, progress)
-		if erase(); err != nil {
+		erase()
+		if err != nil {
 			return err
 		}
 		if output.value == "json" {

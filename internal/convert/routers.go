@@ -13,7 +13,8 @@ import (
 // unless it can stand for one host.
 func ParseAddress(text string) netip.Addr {
 	a, err := netip.ParseAddr(text)
-	if a = a.Unmap(); err != nil || a.Zone() != "" || !a.IsGlobalUnicast() && !a.IsLoopback() && !a.IsLinkLocalUnicast() {
+	a = a.Unmap()
+	if err != nil || a.Zone() != "" || !a.IsGlobalUnicast() && !a.IsLoopback() && !a.IsLinkLocalUnicast() {
 		return netip.Addr{}
 	}
 	return a

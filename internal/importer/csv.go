@@ -139,7 +139,8 @@ func (r *reader) addNodeRows(l *table.List, spelled map[string]bool) (err error)
 			return err
 		}
 		if text := l.Get(row, table.State); !table.Blank(text) {
-			if r.nodes[r.byID[n.label]].state, err = r.state(l.Columns[table.State], row.At, text); err != nil {
+			r.nodes[r.byID[n.label]].state, err = r.state(l.Columns[table.State], row.At, text)
+			if err != nil {
 				return err
 			}
 		}

@@ -58,7 +58,8 @@ func (s *scanner) next() []byte {
 			end = len(rest)
 		}
 		token := rest[:max(end, 1)]
-		if s.rest = rest[len(token):]; token[0] != '#' {
+		s.rest = rest[len(token):]
+		if token[0] != '#' {
 			s.breaks = bytes.Count(token, []byte("\n"))
 			return token
 		}

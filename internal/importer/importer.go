@@ -140,7 +140,8 @@ func Import(graph textfile.File, demands *textfile.File, options Options) (*Resu
 		return nil, err
 	}
 	if demands != nil {
-		if format, err = formatOf(*demands); err != nil {
+		format, err = formatOf(*demands)
+		if err != nil {
 			return nil, err
 		}
 		if len(r.demands) > 0 {

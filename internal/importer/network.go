@@ -70,7 +70,8 @@ func (r *reader) addNode(n node) error {
 	if len(r.nodes) == maxNodes {
 		return n.at.Errorf("this node is beyond a Topology's limit of %d", maxNodes)
 	}
-	if n.id, n.label = table.Tidy(n.id), table.Tidy(n.label); n.id == "" {
+	n.id, n.label = table.Tidy(n.id), table.Tidy(n.label)
+	if n.id == "" {
 		return n.at.Errorf("a node has no id")
 	}
 	if first, taken := r.byID[n.id]; taken {
@@ -97,7 +98,8 @@ func (r *reader) addEdgeBetween(from, to string, e edge) error {
 	var ends [2]int
 	for i, id := range []string{from, to} {
 		var found bool
-		if ends[i], found = r.byID[table.Tidy(id)]; !found {
+		ends[i], found = r.byID[table.Tidy(id)]
+		if !found {
 			return e.at.Errorf("a link ends at %.60q, which is not a node", id)
 		}
 	}
@@ -117,10 +119,12 @@ func (r *reader) addDemand(d demand) error {
 
 // addDemandBetween takes the names of the ends.
 func (r *reader) addDemandBetween(from, to string, d demand) (err error) {
-	if d.from, err = r.nodeNamed(d.at, from); err != nil {
+	d.from, err = r.nodeNamed(d.at, from)
+	if err != nil {
 		return err
 	}
-	if d.to, err = r.nodeNamed(d.at, to); err != nil {
+	d.to, err = r.nodeNamed(d.at, to)
+	if err != nil {
 		return err
 	}
 	return r.addDemand(d)

@@ -154,7 +154,8 @@ func (r *reader) addPyNTMInterfaces(s *pyNTMSection) error {
 				return percent.Refuse(row.At, text, err)
 			}
 			var fits bool
-			if e.capacity, fits = table.Nearest(share.Mul(share, big.NewRat(e.capacity, 100)), maxBandwidth); !fits {
+			e.capacity, fits = table.Nearest(share.Mul(share, big.NewRat(e.capacity, 100)), maxBandwidth)
+			if !fits {
 				return row.At.Errorf("the reservable bandwidth comes to more than 1P")
 			}
 		}

@@ -111,7 +111,8 @@ func (l *repetitaLines) next() bool {
 		var line []byte
 		line, l.rest, _ = bytes.Cut(l.rest, []byte("\n"))
 		l.at.Line++
-		if l.fields = strings.Fields(string(line)); len(l.fields) > 0 && l.fields[0][0] != '#' {
+		l.fields = strings.Fields(string(line))
+		if len(l.fields) > 0 && l.fields[0][0] != '#' {
 			return true
 		}
 	}

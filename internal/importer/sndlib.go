@@ -94,10 +94,12 @@ func (r *reader) addSNDlib(s *sndlib, withNetwork bool) error {
 		}
 		for _, l := range s.links {
 			e, c, text := edge{at: l.at, label: l.id, delay: unknown}, amounts("the installed capacity"), cmp.Or(l.installed, "0")
-			if e.capacity, err = r.capacity(c, l.at, text); e.capacity == 0 {
+			e.capacity, err = r.capacity(c, l.at, text)
+			if e.capacity == 0 {
 				e.capacity = unknown
 			}
-			if counted = counted || e.capacity > 0; l.modules {
+			counted = counted || e.capacity > 0
+			if l.modules {
 				e.whyUnknown = " installed (only modules that could be bought)"
 			}
 			if err := cmp.Or(plain(c, l.at, text), err, r.addEdgeBetween(l.from, l.to, e)); err != nil {

@@ -103,7 +103,8 @@ func (p *sndlibParser) skipGroup() (words int) {
 	for depth := 1; depth > 0 && p.err == nil; {
 		switch string(p.next()) {
 		case "(":
-			if depth++; depth > maxDepth {
+			depth++
+			if depth > maxDepth {
 				p.err = p.at.Errorf("is nested deeper than the limit of %d levels", maxDepth)
 			}
 		case ")":

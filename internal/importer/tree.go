@@ -84,7 +84,8 @@ func (t *tree) push(e *element) error {
 	if len(t.open) > maxDepth {
 		return e.at.Errorf("is nested deeper than the limit of %d levels", maxDepth)
 	}
-	if t.size++; t.size > maxElements {
+	t.size++
+	if t.size > maxElements {
 		return e.at.Errorf("has more than the limit of %d elements", maxElements)
 	}
 	t.top().children = append(t.top().children, e)

@@ -116,13 +116,16 @@ func (c *Cluster) environment(crds string) *envtest.Environment {
 
 func (c *Cluster) start(ctx context.Context) (err error) {
 	plane := &c.env.ControlPlane
-	if plane.Etcd.Path, err = c.watchdog.wrap(filepath.Join(c.assets, "etcd")); err != nil {
+	plane.Etcd.Path, err = c.watchdog.wrap(filepath.Join(c.assets, "etcd"))
+	if err != nil {
 		return err
 	}
-	if plane.APIServer.Path, err = c.watchdog.wrap(filepath.Join(c.assets, "kube-apiserver")); err != nil {
+	plane.APIServer.Path, err = c.watchdog.wrap(filepath.Join(c.assets, "kube-apiserver"))
+	if err != nil {
 		return err
 	}
-	if c.Config, err = c.env.Start(); err != nil {
+	c.Config, err = c.env.Start()
+	if err != nil {
 		return fmt.Errorf("start etcd and kube-apiserver from %s (KUBEBUILDER_ATTACH_CONTROL_PLANE_OUTPUT=true shows their logs): %w", c.assets, err)
 	}
 	c.Kubeconfig = filepath.Join(c.Dir, "admin.kubeconfig")
@@ -133,7 +136,8 @@ func (c *Cluster) start(ctx context.Context) (err error) {
 	if err := errors.Join(clientgoscheme.AddToScheme(scheme), v1alpha1.AddToScheme(scheme)); err != nil {
 		return err
 	}
-	if c.Client, err = client.NewWithWatch(c.Config, client.Options{Scheme: scheme}); err != nil {
+	c.Client, err = client.NewWithWatch(c.Config, client.Options{Scheme: scheme})
+	if err != nil {
 		return err
 	}
 	return c.admitController(ctx)

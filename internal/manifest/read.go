@@ -41,7 +41,8 @@ func Read(paths []string, stdin io.Reader) (*Set, error) {
 	errs := make([]error, len(files))
 	inParallel(len(files), func(i int) {
 		var text textfile.File
-		if text, errs[i] = textfile.Load(files[i].path, stdin); errs[i] == nil {
+		text, errs[i] = textfile.Load(files[i].path, stdin)
+		if errs[i] == nil {
 			parts[i] = splitFile(text, files[i].inFolder)
 		}
 	})

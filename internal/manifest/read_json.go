@@ -68,7 +68,8 @@ func splitJSON(at place, text []byte) (documents []document, notJSON []verdict) 
 		documents = append(documents, func() []verdict { return judge(jsonValue{s}, at) })
 	})
 	if err == nil {
-		if _, err = dec.Token(); errors.Is(err, io.EOF) {
+		_, err = dec.Token()
+		if errors.Is(err, io.EOF) {
 			return documents, nil
 		}
 	}

@@ -88,7 +88,8 @@ func judge(v value, at place) []verdict {
 }
 
 func judgeItems(list value, at place) []verdict {
-	if at.lists++; at.lists > maxListDepth {
+	at.lists++
+	if at.lists > maxListDepth {
 		return refuse(at.file, list.firstLine(), "Lists are nested deeper than the limit of %d", maxListDepth)
 	}
 	items, err := list.items()

@@ -124,7 +124,8 @@ func renumber(n *yaml.Node, by int) {
 // is passed. Once it succeeds, any such walk is finite and cheap.
 func measure(n *yaml.Node, depth int, budget *int) error {
 	n = resolve(n)
-	if *budget -= 1 + len(n.Value); *budget < 0 {
+	*budget -= 1 + len(n.Value)
+	if *budget < 0 {
 		return fmt.Errorf("has aliases that expand it past the limit of %d times its size or %d MiB", aliasFactor, maxExpanded>>20)
 	}
 	if depth > maxDepth {
@@ -195,7 +196,8 @@ func (v yamlValue) header() (h header, isObject bool) {
 	h.hasBody = hasSpec || hasMetadata
 	for i, kinds := 0, 0; v.node.Kind == yaml.MappingNode && i < len(v.node.Content); i += 2 {
 		if key := v.node.Content[i]; key.Value == "kind" {
-			if kinds++; kinds == 2 {
+			kinds++
+			if kinds == 2 {
 				h.secondKindLine = key.Line
 			}
 		}

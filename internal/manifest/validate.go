@@ -56,7 +56,8 @@ var kindSchemas = sync.OnceValues(func() (map[string]*kindSchema, error) {
 		if err := yaml.Unmarshal(text, &definition); err != nil {
 			return nil, err
 		}
-		if schemas[definition.Spec.Names.Kind], err = compile(&definition); err != nil {
+		schemas[definition.Spec.Names.Kind], err = compile(&definition)
+		if err != nil {
 			return nil, fmt.Errorf("%s: %w", path, err)
 		}
 	}
@@ -74,14 +75,17 @@ func compile(definition *apiextensionsv1.CustomResourceDefinition) (*kindSchema,
 			return nil, err
 		}
 		k := &kindSchema{namespaced: definition.Spec.Scope == apiextensionsv1.NamespaceScoped}
-		if k.structural, err = schema.NewStructural(&props); err != nil {
+		k.structural, err = schema.NewStructural(&props)
+		if err != nil {
 			return nil, err
 		}
 		rest := props.DeepCopy()
-		if k.longLists, err = detachLongLists(rest); err != nil {
+		k.longLists, err = detachLongLists(rest)
+		if err != nil {
 			return nil, err
 		}
-		if k.openAPI, _, err = validation.NewSchemaValidator(rest); err != nil {
+		k.openAPI, _, err = validation.NewSchemaValidator(rest)
+		if err != nil {
 			return nil, err
 		}
 		k.rules = sync.OnceValue(func() *cel.Validator { return cel.NewValidator(k.structural, true, celconfig.PerCallLimit) })

@@ -68,7 +68,8 @@ func (l layout) write(w io.Writer, objects []runtime.Object) error {
 		texts, errs := make([][]byte, len(batch)), make([]error, len(batch))
 		inParallel(len(batch), func(i int) {
 			var content map[string]any
-			if content, errs[i] = untyped(batch[i]); errs[i] == nil {
+			content, errs[i] = untyped(batch[i])
+			if errs[i] == nil {
 				texts[i], errs[i] = l.encode(content)
 			}
 		})

@@ -61,7 +61,8 @@ func project(nodes []v1alpha1.Node) (at []point, pinned []bool) {
 	}
 	at, pinned = make([]point, len(nodes)), make([]bool, len(nodes))
 	for i, n := range nodes {
-		if pinned[i] = isLocated(n); pinned[i] {
+		pinned[i] = isLocated(n)
+		if pinned[i] {
 			const radian, pole = math.Pi / 180, 85
 			at[i] = complex(math.Mod(*n.Longitude-west+360, 360)*radian, -math.Asinh(math.Tan(max(-pole, min(*n.Latitude, pole))*radian)))
 		}

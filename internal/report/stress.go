@@ -54,7 +54,8 @@ func arrange(g *network.Graph, at []point, pinned []bool) {
 			span, hops := at[s.a]-at[s.b], float64(s.hops)
 			length := max(math.Sqrt(real(span)*real(span)+imag(span)*imag(span)), unit*1e-9)
 			pull := span * complex(min(1, step/(hops*hops))*(length-hops*unit)/length/2, 0)
-			if at[s.a] -= pull; !pinned[s.b] {
+			at[s.a] -= pull
+			if !pinned[s.b] {
 				at[s.b] += pull
 			}
 		}
@@ -72,7 +73,8 @@ func hopLength(g *network.Graph, at []point, pinned []bool, fixed []point) float
 			lengths = append(lengths, cmplx.Abs(at[tail]-at[head]))
 		}
 	}
-	if slices.Sort(lengths); len(lengths) > 0 {
+	slices.Sort(lengths)
+	if len(lengths) > 0 {
 		return lengths[len(lengths)/2]
 	}
 	low, high := bounds(fixed)

@@ -73,7 +73,8 @@ func Find(set *manifest.Set, namespace, name string) (*v1alpha1.LSPRequest, erro
 			others = append(others, r.Name)
 			continue
 		}
-		if homes = append(homes, r.Namespace); namespace == "" || r.Namespace == namespace {
+		homes = append(homes, r.Namespace)
+		if namespace == "" || r.Namespace == namespace {
 			found = r
 		}
 	}

@@ -47,7 +47,8 @@ func Fetch(ctx context.Context, cfg *rest.Config) (set *manifest.Set, labelled b
 	if err := listAll[v1alpha1.LSPRequestList](ctx, c, "requests in all namespaces", &set.Requests); err != nil {
 		return nil, false, err
 	}
-	if err = listAll[corev1.NamespaceList](ctx, c, "namespaces", &set.Namespaces); apierrors.IsForbidden(err) {
+	err = listAll[corev1.NamespaceList](ctx, c, "namespaces", &set.Namespaces)
+	if apierrors.IsForbidden(err) {
 		return set, false, nil
 	}
 	return set, true, err
@@ -69,7 +70,8 @@ func listAll[L any, P interface {
 			*into = append(*into, item.(T))
 			return nil
 		})
-		if next = page.GetContinue(); err != nil || next == "" {
+		next = page.GetContinue()
+		if err != nil || next == "" {
 			return err
 		}
 	}

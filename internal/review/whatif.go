@@ -170,7 +170,8 @@ func WhatIf(ctx context.Context, planned *manifest.Set, failures []Failure, prog
 	group.SetLimit(runtime.GOMAXPROCS(0))
 	for i, f := range failures {
 		group.Go(func() (err error) {
-			if err = ctx.Err(); err == nil {
+			err = ctx.Err()
+			if err == nil {
 				impacts[i], err = f.try(ctx, planned)
 			}
 			counting.Lock()

@@ -185,7 +185,8 @@ func (c *candidates) draw(weights []float64) int {
 	}
 	lot := c.random.Float64() * total
 	for i, w := range weights {
-		if lot -= w; lot < 0 {
+		lot -= w
+		if lot < 0 {
 			return i
 		}
 	}

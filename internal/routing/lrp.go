@@ -77,7 +77,8 @@ func (l *lrp) rejects(link *linkRecord) bool {
 
 func (l *lrp) learn(path, blockedAt int) {
 	for hop, link := range l.links[path] {
-		if link.tried++; hop == blockedAt {
+		link.tried++
+		if hop == blockedAt {
 			link.blocked++
 			return
 		}

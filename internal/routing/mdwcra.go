@@ -125,7 +125,8 @@ func (m *mdwcra) complete(v *View, p Pair, rounds []round) []round {
 		if i == len(rounds) {
 			path := v.Search.Lightest(&q, v.Search.Delays())
 			rounds = append(rounds, round{path: path, delay: v.Graph.PathDelay(path)})
-			if rounds[i].measure(v.Free); path == nil {
+			rounds[i].measure(v.Free)
+			if path == nil {
 				return rounds
 			}
 		}

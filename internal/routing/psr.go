@@ -41,17 +41,21 @@ func newPSR(_ *network.Graph, s Settings) Scheme {
 func (p *psr) choose(*View, *Request) int { return p.order.next() }
 
 func (p *psr) learn(path, blockedAt int) {
-	if p.routed[path]++; blockedAt == Accepted {
+	p.routed[path]++
+	if blockedAt == Accepted {
 		return
 	}
-	if p.left[path]--; p.left[path] > 0 {
+	p.left[path]--
+	if p.left[path] > 0 {
 		return
 	}
-	if p.eligible--; p.eligible > 0 {
+	p.eligible--
+	if p.eligible > 0 {
 		p.order.restart(p.proportion, func(i int) bool { return p.left[i] > 0 })
 		return
 	}
-	if p.cycles++; p.cycles == p.Cycles {
+	p.cycles++
+	if p.cycles == p.Cycles {
 		p.endObservation()
 	}
 	p.startCycle()

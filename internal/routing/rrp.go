@@ -48,7 +48,8 @@ func (r *rrp) drawLength() (first, end int) {
 }
 
 func (r *rrp) learn(path, blockedAt int) {
-	if r.tried[path]++; blockedAt != Accepted {
+	r.tried[path]++
+	if blockedAt != Accepted {
 		r.blocked[path]++
 	}
 }

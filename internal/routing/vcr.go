@@ -87,7 +87,8 @@ func (v *vcr) choose(view *View, r *Request) int {
 }
 
 func (v *vcr) learn(path, blockedAt int) {
-	if v.routed[path]++; blockedAt != Accepted {
+	v.routed[path]++
+	if blockedAt != Accepted {
 		v.blocked[path]++
 	}
 }

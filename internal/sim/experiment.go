@@ -91,7 +91,8 @@ func newExperiment(s Scenario) (*experiment, error) {
 	}
 	e.Timeline = min(e.Timeline, e.Requests)
 
-	if e.Schemes = slices.Clone(s.Schemes); len(s.Schemes) == 0 {
+	e.Schemes = slices.Clone(s.Schemes)
+	if len(s.Schemes) == 0 {
 		e.Schemes = []Scheme{{Policy: s.Network.Policy}}
 	}
 	for i, scheme := range e.Schemes {
@@ -135,11 +136,13 @@ func (e *experiment) prepareTrace(sourceOf func(prealloc.Class, string) source) 
 			seen[key] = len(e.sources)
 			e.sources = append(e.sources, sourceOf(prealloc.Class{Ingress: c.Ingress, Egress: c.Egress}, c.Class))
 		}
-		if e.tracedSource = append(e.tracedSource, seen[key]); c.Holding > 0 {
+		e.tracedSource = append(e.tracedSource, seen[key])
+		if c.Holding > 0 {
 			held, departing = held+c.Holding.Seconds(), departing+1
 		}
 	}
-	if e.meanHolding, e.batches = time.Minute, 1; departing > 0 {
+	e.meanHolding, e.batches = time.Minute, 1
+	if departing > 0 {
 		e.meanHolding = seconds(held / departing)
 	}
 	e.Static = e.Static || departing == 0
@@ -191,7 +194,8 @@ func (e *experiment) prepareRandom(sourceOf func(prealloc.Class, string) source)
 
 // prepareMix returns the longest fill time and the longest mean holding time, in seconds.
 func (e *experiment) prepareMix() (fillTime, longest float64, err error) {
-	if e.Mix = slices.Clone(e.Mix); len(e.Mix) == 0 {
+	e.Mix = slices.Clone(e.Mix)
+	if len(e.Mix) == 0 {
 		e.Mix = []Kind{{}}
 	}
 	var shares, rate, erlangs float64

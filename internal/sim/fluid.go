@@ -48,7 +48,8 @@ func (e *experiment) meanDemand(ctx context.Context) ([]float64, error) {
 		next := e.calls(run)
 		for i := range e.Requests {
 			before := a.at
-			if next(&a); i >= e.warmUp {
+			next(&a)
+			if i >= e.warmUp {
 				demand[a.source] += a.volume
 				span += a.at - before
 			}

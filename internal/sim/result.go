@@ -65,7 +65,8 @@ type count struct{ calls, lost, volume, lostVolume, hops float64 }
 func (c *count) note(f *flow) {
 	c.calls++
 	c.volume += f.volume
-	if c.hops += float64(len(f.legs.Arcs())); f.legs == nil {
+	c.hops += float64(len(f.legs.Arcs()))
+	if f.legs == nil {
 		c.lost++
 		c.lostVolume += f.volume
 	}
@@ -137,7 +138,8 @@ func (e *experiment) result(scheme Scheme, runs []tally, bound *float64) Result 
 	r.BandwidthBlockingMargin = margin(samples, func(c count) float64 { return c.lostVolume / c.volume })
 	r.MeanHops = total.hops / max(total.calls-total.lost, 1)
 	calls := max(perceived.n, 1)
-	if r.Excess = perceived.excess / calls; e.Shares {
+	r.Excess = perceived.excess / calls
+	if e.Shares {
 		r.Share, r.WeightedShare = new(perceived.share/calls), new(perceived.weightedShare/calls)
 	}
 	return r

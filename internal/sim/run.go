@@ -54,10 +54,12 @@ func RunAll(ctx context.Context, scenarios []Scenario, progress Progress) ([]Rep
 		for slot := range tallies[i] {
 			jobs.Go(func() (err error) {
 				scheme := e.Schemes[slot/e.Runs]
-				if err = ctx.Err(); err != nil {
+				err = ctx.Err()
+				if err != nil {
 					return err
 				}
-				if tallies[i][slot], err = e.try(ctx, scheme, slot%e.Runs, tell); err != nil {
+				tallies[i][slot], err = e.try(ctx, scheme, slot%e.Runs, tell)
+				if err != nil {
 					return fmt.Errorf("%s: %w", scheme.Label, err)
 				}
 				return nil

@@ -68,7 +68,8 @@ func (r *Reader) Matrix(t *Table, sources Axis) (m *Matrix, err error) {
 	if named[m.labels] == 0 || unheaded {
 		return nil, t.Header.At.Errorf("a list of demands needs a header such as from,to,bandwidth, and a matrix a column of node names")
 	}
-	if m.Column.Unit, err = namedUnit(corner, strings.Join(t.Header.Cells[:m.labels], ","), t.Title); err != nil {
+	m.Column.Unit, err = namedUnit(corner, strings.Join(t.Header.Cells[:m.labels], ","), t.Title)
+	if err != nil {
 		return nil, t.Header.At.Errorf("the matrix's unit %w", err)
 	}
 	m.Samples = slices.DeleteFunc(r.SampleColumns(t, DemandTitles()), func(place int) bool { return place == m.labels })

@@ -98,7 +98,8 @@ func (m *Moments) Read(text string) (at time.Duration, err error) {
 	if err != nil {
 		return 0, err
 	}
-	if m.dated = cmp.Or(m.dated, &dated); *m.dated != dated {
+	m.dated = cmp.Or(m.dated, &dated)
+	if *m.dated != dated {
 		return 0, errors.New("is in a column that mixes dates with offsets")
 	}
 	return at, nil

@@ -175,7 +175,8 @@ func (c *Column) Number(text string) (value *big.Rat, unit string, err error) {
 	case mark == 0 && at >= 0 && spelledWith['.'].MatchString(s.digits):
 		return nil, "", ErrDecimalMark
 	}
-	if mark = cmp.Or(mark, '.'); !spelledWith[mark].MatchString(s.digits) {
+	mark = cmp.Or(mark, '.')
+	if !spelledWith[mark].MatchString(s.digits) {
 		return nil, "", fmt.Errorf("is not a number with the decimal mark %q", mark)
 	}
 	plain := strings.Map(func(r rune) rune {
@@ -187,7 +188,8 @@ func (c *Column) Number(text string) (value *big.Rat, unit string, err error) {
 		}
 		return -1
 	}, s.digits)
-	if value, ok = Decimal(plain + s.exponent); !ok {
+	value, ok = Decimal(plain + s.exponent)
+	if !ok {
 		return nil, "", ErrNotANumber
 	}
 	if value.Sign() < 0 {

@@ -94,7 +94,8 @@ func NewNames(lists ...[]string) *Names {
 
 // Find gives the place of a node in the lists, or Several.
 func (n *Names) Find(name string) (node int, found bool) {
-	if node, found = n.exact[name]; !found {
+	node, found = n.exact[name]
+	if !found {
 		node, found = n.lower[strings.ToLower(Tidy(name))]
 	}
 	return node, found

@@ -51,7 +51,8 @@ func (given CodePage) decodeBytes(raw []byte) ([]byte, error) {
 	declared := xmlDeclaration.FindSubmatch(raw[:min(len(raw), 256)])
 	if declared != nil && given.name == "" {
 		var err error
-		if page, err = ParseCodePage(string(declared[1])); err != nil {
+		page, err = ParseCodePage(string(declared[1]))
+		if err != nil {
 			return nil, fmt.Errorf("the declared encoding %q %w", declared[1], err)
 		}
 	}

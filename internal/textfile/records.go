@@ -49,7 +49,8 @@ func (r *Records) Next() (Record, error) {
 	var fault *csv.ParseError
 	switch {
 	case errors.As(err, &fault):
-		if record.Line = fault.StartLine; fault.Line > fault.StartLine {
+		record.Line = fault.StartLine
+		if fault.Line > fault.StartLine {
 			return record, errQuote
 		}
 		record.Cells, err = r.leniently(text)
@@ -73,7 +74,8 @@ func (r *Records) leniently(line []byte) (cells []string, err error) {
 			return nil, errQuote
 		}
 		cells = append(cells, string(bytes.ReplaceAll(parts[1], []byte(`""`), []byte(`"`)))+string(parts[2]))
-		if line = line[len(parts[0]):]; len(parts[3]) == 0 {
+		line = line[len(parts[0]):]
+		if len(parts[3]) == 0 {
 			return cells, nil
 		}
 	}

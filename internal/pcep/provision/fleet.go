@@ -266,7 +266,8 @@ func (f *Fleet) drop(t *topology, key string) {
 	delete(r.wanted, p.name)
 	delete(r.wanted, p.backup)
 	rivals := slices.DeleteFunc(r.policies[p.policy()], func(other *placed) bool { return other == p })
-	if r.policies[p.policy()] = rivals; len(rivals) == 0 {
+	r.policies[p.policy()] = rivals
+	if len(rivals) == 0 {
 		delete(r.policies, p.policy())
 	}
 	if r.peer != nil {

@@ -99,7 +99,8 @@ func (p *peer) reviewAll() {
 }
 
 func (p *peer) takeReport(l *wire.LSP) {
-	if p.reportDue = (time.Time{}); l.ID == 0 {
+	p.reportDue = (time.Time{})
+	if l.ID == 0 {
 		if !l.Sync && !p.synced {
 			p.noteSynced()
 			p.reviewAll()
@@ -117,7 +118,8 @@ func (p *peer) takeReport(l *wire.LSP) {
 		p.dropInstance(r, l.Instance)
 	case r == nil && !l.Removed:
 		r = &reported{id: l.ID, name: name, title: l.Name}
-		if p.lsps[l.ID] = r; own != "" {
+		p.lsps[l.ID] = r
+		if own != "" {
 			p.named[r.name] = append(p.named[r.name], r)
 		}
 		fallthrough
@@ -135,7 +137,8 @@ func (p *peer) takeReport(l *wire.LSP) {
 	case l.Removed && r != nil && len(r.instances) == 0:
 		// An LSP that the router accepts and then gives up is a failure, and is not made again at once.
 		if op := p.operations[r.name]; op != nil && op.kind == create && op.fault == (State{}) {
-			if op.outcome = (State{RouterError, "the router has removed the LSP"}); l.Failure != 0 {
+			op.outcome = (State{RouterError, "the router has removed the LSP"})
+			if l.Failure != 0 {
 				op.outcome = refusal(l.Failure)
 			}
 		}
@@ -160,7 +163,8 @@ func (p *peer) putInstance(r *reported, l *wire.LSP) {
 func (p *peer) dropInstance(r *reported, instance uint16) {
 	before := len(r.instances)
 	r.instances = slices.DeleteFunc(r.instances, func(l wire.LSP) bool { return instance == 0 || l.Instance == 0 || l.Instance == instance })
-	if p.instances -= before - len(r.instances); len(r.instances) == 0 {
+	p.instances -= before - len(r.instances)
+	if len(r.instances) == 0 {
 		p.forget(r)
 	}
 }
@@ -169,7 +173,8 @@ func (p *peer) forget(r *reported) {
 	delete(p.lsps, r.id)
 	p.instances -= len(r.instances)
 	if p.named[r.name] != nil {
-		if p.named[r.name] = slices.DeleteFunc(p.named[r.name], func(other *reported) bool { return other == r }); len(p.named[r.name]) == 0 {
+		p.named[r.name] = slices.DeleteFunc(p.named[r.name], func(other *reported) bool { return other == r })
+		if len(p.named[r.name]) == 0 {
 			delete(p.named, r.name)
 		}
 		if op := p.operations[r.name]; op != nil && op.lsp.ID == r.id {
@@ -251,7 +256,8 @@ func (p *peer) settle(op *operation, outcome State) {
 	patience := p.fleet.config.Patience
 	op.outcome, op.deadline = outcome, time.Now().Add(min(patience/10<<min(op.tries, 8), 10*patience))
 	if op.kind == remove {
-		if p.removals--; p.removals == 0 {
+		p.removals--
+		if p.removals == 0 {
 			p.unpark()
 		}
 	}

@@ -54,7 +54,8 @@ func (op *operation) describe() []any {
 	}
 	hops := make([]string, len(op.lsp.Path))
 	for i, h := range op.lsp.Path {
-		if hops[i] = fmt.Sprint(h.Label); h.Label == 0 {
+		hops[i] = fmt.Sprint(h.Label)
+		if h.Label == 0 {
 			hops[i] = h.Address.String()
 		}
 	}
@@ -107,7 +108,8 @@ func (p *pass) examine(name string) {
 		return
 	}
 	p.reclaim(t.name)
-	if p.reclaim(t.backup); t.Hold {
+	p.reclaim(t.backup)
+	if t.Hold {
 		p.fleet.setState(t, State{})
 	} else {
 		p.fleet.setState(t, p.compare(t))

@@ -48,7 +48,8 @@ func (f *Fleet) Serve(ctx context.Context, listener net.Listener) error {
 			sessions.Go(func() { f.serveRouter(ctx, conn, address) })
 			continue
 		}
-		if _ = conn.Close(); time.Since(loggedAt) > time.Second {
+		_ = conn.Close()
+		if time.Since(loggedAt) > time.Second {
 			f.config.Log.Info("Refused a connection from an address that no Topology names", "router", address.String())
 			loggedAt = time.Now()
 		}
@@ -115,7 +116,8 @@ func (f *Fleet) establish(ctx context.Context, conn net.Conn, address netip.Addr
 		}
 		return nil, errors.New("a later connection took its place, or the controller is stopping")
 	}
-	if r.abandon = nil; err != nil {
+	r.abandon = nil
+	if err != nil {
 		return nil, err
 	}
 	r.peer = newPeer(f, r, address, s)

@@ -132,7 +132,8 @@ func (s *Session) startTLS() error {
 		return err
 	}
 	secure := tls.Server(buffered{s.socket, s.reader}, s.config.TLS)
-	if err = s.socket.SetDeadline(time.Now().Add(s.config.Wait)); err == nil {
+	err = s.socket.SetDeadline(time.Now().Add(s.config.Wait))
+	if err == nil {
 		err = secure.Handshake()
 	}
 	if err == nil {

@@ -94,7 +94,8 @@ func (s *Session) Send(m wire.Message) error {
 // write needs the writing lock.
 func (s *Session) write(frame []byte, limit time.Duration) error {
 	if s.config.Lease != nil {
-		if limit = min(limit, s.config.Lease()); limit <= 0 {
+		limit = min(limit, s.config.Lease())
+		if limit <= 0 {
 			return ErrNoLease
 		}
 	}
@@ -167,7 +168,8 @@ func (s *Session) Receive() (wire.Message, error) {
 	for s.life.Err() == nil {
 		m, err := s.read(dead)
 		if refused, ok := errors.AsType[*wire.RefusedError](err); ok {
-			if s.refuse(refused.Code, refused.Queries); len(refused.LSPs) == 0 {
+			s.refuse(refused.Code, refused.Queries)
+			if len(refused.LSPs) == 0 {
 				continue
 			}
 			// The LSPs exist all the same, and no one will send their report again.

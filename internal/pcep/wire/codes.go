@@ -70,7 +70,8 @@ var meanings = map[Code]string{
 func (c Code) String() string {
 	words, known := meanings[c]
 	if !known {
-		if words, known = meanings[Code{Type: c.Type}]; !known {
+		words, known = meanings[Code{Type: c.Type}]
+		if !known {
 			words = "an unknown error"
 		}
 	}

@@ -104,7 +104,8 @@ func (d *decoder) open(body []byte) Open {
 		d.refuse(MissingSRTLV)
 	} else if o.SR {
 		if w := d.word(sr, "the SR capability"); w>>8&noDepthLimit == 0 {
-			if o.MaxDepth = uint8(w); o.MaxDepth == 0 && !o.Draft { // the early drafts had no flag for "no limit"
+			o.MaxDepth = uint8(w)
+			if o.MaxDepth == 0 && !o.Draft { // the early drafts had no flag for "no limit"
 				d.refuse(ZeroDepth)
 			}
 		}
@@ -159,7 +160,8 @@ func (d *decoder) request(objects []object) (r Request) {
 				d.refuse(MissingEndPoints)
 			}
 			q := d.query(o.body)
-			if r.Queries, lacksEnds = append(r.Queries, q), true; q.ID == 0 {
+			r.Queries, lacksEnds = append(r.Queries, q), true
+			if q.ID == 0 {
 				d.refuse(UnknownRequest)
 			}
 		case len(r.Queries) == 0:

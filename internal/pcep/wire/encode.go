@@ -121,7 +121,8 @@ func (e *encoder) open(o Open) {
 		}
 		// Speakers older than RFC 8664 look for the capability at the top. Newer ones ignore it there.
 		capability := tlv(tlvSR, words(flag(o.MaxDepth == 0, noDepthLimit)<<8|uint32(o.MaxDepth)))
-		if body = append(body, capability...); !o.Draft {
+		body = append(body, capability...)
+		if !o.Draft {
 			body = append(body, tlv(tlvSetups, setups, capability)...)
 		}
 	}

@@ -25,7 +25,8 @@ func ReadFrame(r io.Reader) ([]byte, error) {
 		return nil, err
 	}
 	frame := make([]byte, size)
-	if _, err = io.ReadFull(r, frame[copy(frame, header[:]):]); errors.Is(err, io.EOF) {
+	_, err = io.ReadFull(r, frame[copy(frame, header[:]):])
+	if errors.Is(err, io.EOF) {
 		err = io.ErrUnexpectedEOF
 	}
 	return frame, err

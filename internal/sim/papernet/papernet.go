@@ -58,7 +58,8 @@ func Load(name string) (*Net, error) {
 		links = append(links, link(l[0], l[1], in.Capacity*Unit))
 	}
 	n := &Net{}
-	if n.Graph, err = network.New(numbered(in.Nodes), links); err != nil {
+	n.Graph, err = network.New(numbered(in.Nodes), links)
+	if err != nil {
 		return nil, fmt.Errorf("%s: %w", file, err)
 	}
 	node := func(number int) network.Node {

@@ -19,7 +19,8 @@ func funnel(nodes int, paths ...[]int) *Net {
 		}
 		for i, to := range path[1:] {
 			l := link(path[i], to, ample)
-			if l.OneWay = true; to == nodes {
+			l.OneWay = true
+			if to == nodes {
 				l.Capacity = bottleneck
 			}
 			if !seen[[2]int{path[i], to}] {

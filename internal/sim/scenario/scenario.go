@@ -117,7 +117,8 @@ func (f *File) read(root value, routing v1alpha1.Routing) {
 		"shares":   func(v value) { f.Shares = v.boolean() },
 		"timeline": func(v value) { f.Timeline = v.integer(0, mostItems) },
 		"trace": func(v value) {
-			if f.TracePath = v.text(); !filepath.IsAbs(f.TracePath) {
+			f.TracePath = v.text()
+			if !filepath.IsAbs(f.TracePath) {
 				f.TracePath = filepath.Join(filepath.Dir(v.file), f.TracePath)
 			}
 		},

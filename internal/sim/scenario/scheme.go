@@ -31,14 +31,16 @@ func (f *File) readScheme(v value, routing v1alpha1.Routing) {
 	}
 	if named {
 		var err error
-		if s, err = sim.ParseScheme(clip(name.text()), s.Policy); err != nil {
+		s, err = sim.ParseScheme(clip(name.text()), s.Policy)
+		if err != nil {
 			name.refuse("%v", err)
 			return
 		}
 	} else {
 		s.Label = string(s.Policy.Admission) + "/" + s.Policy.Algorithm
 	}
-	if s.LinkState = state; label != "" {
+	s.LinkState = state
+	if label != "" {
 		s.Label = label
 	}
 	if slices.ContainsFunc(f.Schemes, func(other sim.Scheme) bool { return other.Label == s.Label }) {

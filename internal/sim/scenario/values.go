@@ -48,10 +48,12 @@ func parseRange[T ~int64](text string, parse func(string) (T, error)) (r sim.Ran
 		}
 		return sim.Exactly(r.Min), err
 	}
-	if r.Min, err = parse(low); err != nil {
+	r.Min, err = parse(low)
+	if err != nil {
 		return r, err
 	}
-	if r.Max, err = parse(high); err != nil {
+	r.Max, err = parse(high)
+	if err != nil {
 		return r, err
 	}
 	bare := func(end string) bool { return strings.Trim(end, "0123456789. ") == "" }

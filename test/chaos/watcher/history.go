@@ -99,7 +99,8 @@ func (h *history) requestWritten(name string, r *request) {
 		delete(h.requests, name)
 		return
 	}
-	if h.requests[name] = r; old == nil {
+	h.requests[name] = r
+	if old == nil {
 		old = &request{}
 	}
 	before, after := old.holds(), r.holds()
@@ -143,7 +144,8 @@ func (h *history) cause(old, r *request) string {
 		return "displaced"
 	case said.Cause == "Reoptimized" && said.Token != h.window[0].Spec.Reoptimize &&
 		h.inWindow(func(n *network) bool { return n.Reoptimize == said.Token }):
-		if h.reoptimized[said.Token]++; h.reoptimized[said.Token] <= h.topology.Spec.Routing.MaxMoves {
+		h.reoptimized[said.Token]++
+		if h.reoptimized[said.Token] <= h.topology.Spec.Routing.MaxMoves {
 			return "reoptimized"
 		}
 	case said.Cause == "Preempted" && h.topology.Spec.Routing.Preemption == "LowerPriority":

@@ -101,7 +101,8 @@ func (w *Watcher) Observe(revision int64, key string, value []byte) (err error) 
 	case "lsprequests":
 		var r *request
 		if len(value) > 0 {
-			if r, err = decode[request](value); err != nil {
+			r, err = decode[request](value)
+			if err != nil {
 				return err
 			}
 		}

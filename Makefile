@@ -28,7 +28,7 @@ test: ## Run all tests, those on a real API server included
 test-race: ## The short tests and their controllers under the race detector (needs a C compiler)
 	$(MAKE) test CGO_ENABLED=1 TESTFLAGS="-race -short $(TESTFLAGS)"
 
-# The oldest supported Kubernetes. The chart's kubeVersion and docs/install.md state it too.
+# The oldest supported Kubernetes. The chart's kubeVersion and docs/how-to/install.md state it too.
 KUBERNETES ?= 1.30.3
 OLDEST_PACKAGES ?= ./internal/localcluster ./test/compat ./test/e2e
 

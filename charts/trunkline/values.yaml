@@ -25,7 +25,7 @@ userRoles:
   enabled: true # trunkline-viewer, trunkline-tenant and trunkline-admin
 
 pcep:
-  enabled: false # put the bound paths on routers; see docs/pcep.md
+  enabled: false # put the bound paths on routers; see docs/how-to/pcep.md
   dryRun: false
   tlsSecret: "" # a Secret with tls.crt, tls.key and ca.crt; routers must then use TLS
   service:

@@ -1,5 +1,5 @@
 // Command compare sets the Priced admission beside the best of the papers' schemes
-// in 24 fixed scenarios, and prints the tables of docs/priced.md and docs/choosing.md.
+// in 24 fixed scenarios, and prints the tables of docs/concepts/priced.md and docs/how-to/choosing.md.
 package main
 
 import (

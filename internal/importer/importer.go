@@ -15,7 +15,7 @@
 //  3. Add a row to formats or, for a dialect of XML, to xmlFormats. If the format
 //     is in unreadFormats or unreadXML, take it out.
 //  4. Add the tests' sample network in that format to TestOneGraphInEveryFormat,
-//     a fuzz target, and a section to docs/import.md.
+//     a fuzz target, and a section to docs/how-to/import.md.
 package importer
 
 import (

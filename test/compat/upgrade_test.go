@@ -66,7 +66,7 @@ func startWithReleaseCRDs(t *testing.T, r release) *localcluster.Cluster {
 	return cluster
 }
 
-// TestAnUpgradeMovesNothing follows the steps of docs/upgrade.md.
+// TestAnUpgradeMovesNothing follows the steps of docs/how-to/upgrade.md.
 func TestAnUpgradeMovesNothing(t *testing.T) {
 	forEachRelease(t, func(t *testing.T, r release) {
 		cluster := startWithReleaseCRDs(t, r)

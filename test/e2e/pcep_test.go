@@ -142,7 +142,7 @@ func TestPCEP(t *testing.T) {
 	}
 }
 
-// deleteTheTopologyFirst leaves an LSP behind, and cleans up as docs/pcep.md says.
+// deleteTheTopologyFirst leaves an LSP behind, and cleans up as docs/how-to/pcep.md says.
 func deleteTheTopologyFirst(t *testing.T, pce *localcluster.Controller, address string) {
 	s, router, topology := newRoutedScene(t)
 	const ab = "ingress: a, egress: b, bandwidth: 1G"

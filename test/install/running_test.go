@@ -219,7 +219,7 @@ func TestHealthAndMetrics(t *testing.T) {
 	checkQueries(t, "config/monitoring/dashboard.json")
 	for _, series := range seriesWith(t, "trunkline_") {
 		name, _, _ := strings.Cut(series, "{")
-		if name = strings.TrimSuffix(strings.TrimSuffix(name, "_sum"), "_count"); !strings.Contains(read(t, "docs/monitoring.md"), name) {
+		if name = strings.TrimSuffix(strings.TrimSuffix(name, "_sum"), "_count"); !strings.Contains(read(t, "docs/how-to/monitoring.md"), name) {
 			t.Errorf("%s is not documented", name)
 		}
 	}

@@ -211,6 +211,7 @@ linters:
           deny: *upwards
           allow:
             - github.com/trunkline-te/trunkline/internal/pcep
+            - github.com/trunkline-te/trunkline/internal/tcpmd5
         table:
           files: ["**/internal/table/**", "!$test"]
           list-mode: lax

@@ -604,16 +604,19 @@ spec:
                   bandwidth:
                     description: bandwidth is what it had reserved.
                     maxLength: 32
+                    pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
                     x-kubernetes-int-or-string: true
                     x-kubernetes-validations:
                     - message: must be from 0 to 1P (1000000000000000 bit/s)
-                      rule: type(self) == string || (self >= 0 && self <= 1000000000000000)
-                    - messageExpression: 'type(self) == string && self.matches(''(B|Bps|BPS|B/s|ytes?(/s)?)$'')
-                        ? ''is in bytes, but bandwidth is in bits a second: multiply
-                        by 8 and write it as 10G or 10Gbps'' : ''must be bit/s, not
-                        negative, written as 10G, 2.5G, 100M or 10Gbps'''
-                      rule: type(self) == int || self.matches('^[0-9]+([.][0-9]+)?
-                        ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$')
+                      rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                    - message: must be bit/s, not negative, written as 10G, 2.5G,
+                        100M or 10Gbps
+                      rule: type(self) in [int] || (self >= '0' && self < ':')
+                    - message: 'is in bytes, but bandwidth is in bits a second: multiply
+                        by 8 and write it as 10G or 10Gbps'
+                      rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                        || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                        || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
                   egress:
                     description: egress is the node where it ended.
                     maxLength: 128

@@ -98,9 +98,7 @@ func describeCommand(t *testing.T, path ...string) map[string]any {
 		commands = output(t, root, "", binary, slices.Concat([]string{"__complete"}, path, []string{""})...)
 	}
 	for _, match := range subcommand.FindAllStringSubmatch(commands, -1) {
-		if match[1] != "help" {
-			described[match[1]] = describeCommand(t, append(path, match[1])...)
-		}
+		described[match[1]] = describeCommand(t, append(path, match[1])...)
 	}
 	return described
 }

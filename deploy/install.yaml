@@ -791,6 +791,104 @@ spec:
             description: spec is the network as its operators declare it. Trunkline
               never writes it.
             properties:
+              discovery:
+                description: discovery has the controller learn by BGP-LS which links
+                  are up.
+                properties:
+                  bgpLS:
+                    description: bgpLS names the routers that describe the network.
+                      The controller must run with --bgp-bind-address.
+                    properties:
+                      localAS:
+                        description: localAS is the controller's autonomous system.
+                        format: int64
+                        maximum: 4294967295
+                        minimum: 1
+                        type: integer
+                      peers:
+                        description: peers are the routers or route reflectors to
+                          hear. No other may connect.
+                        items:
+                          description: BGPPeer is a router that speaks BGP-LS.
+                          properties:
+                            address:
+                              description: address is its IPv4 or IPv6 address.
+                              maxLength: 45
+                              minLength: 2
+                              type: string
+                            asn:
+                              description: asn is its autonomous system.
+                              format: int64
+                              maximum: 4294967295
+                              minimum: 1
+                              type: integer
+                            passive:
+                              description: passive says that it connects to the controller.
+                                Otherwise the controller connects to it.
+                              type: boolean
+                            passwordKey:
+                              description: |-
+                                passwordKey names the session's TCP-MD5 password: a key of the Secret that is
+                                mounted at the controller's --bgp-password-dir. There is no password if it is absent.
+                              maxLength: 253
+                              pattern: ^[-_a-zA-Z0-9][-._a-zA-Z0-9]*$
+                              type: string
+                            port:
+                              description: port is where a peer that is not passive
+                                listens; 179 if absent.
+                              format: int32
+                              maximum: 65535
+                              minimum: 1
+                              type: integer
+                          required:
+                          - address
+                          - asn
+                          type: object
+                        maxItems: 16
+                        minItems: 1
+                        type: array
+                        x-kubernetes-list-type: atomic
+                      quietTime:
+                        description: |-
+                          quietTime is for peers that send no End-of-RIB marker: once a peer has begun
+                          to send, a pause this long means that it has sent all. It is 10s if absent, and at least 100ms.
+                        maxLength: 32
+                        type: string
+                        x-kubernetes-validations:
+                        - message: must be a time with a unit, not negative, such
+                            as 250us, 4ms, 30s, 2h or 7d
+                          rule: self.matches('^([0-9]+([.][0-9]+)? ?(ns|us|µs|μs|ms|s|m|h|d))+$')
+                      routerID:
+                        description: routerID is the controller's BGP identifier;
+                          the IPv4 address of its end of each session if absent.
+                        format: ipv4
+                        maxLength: 15
+                        type: string
+                    required:
+                    - localAS
+                    - peers
+                    type: object
+                  holdDown:
+                    description: |-
+                      holdDown is how long a link that returns must stay up before it is used; 30s
+                      if absent. It doubles, up to 16 times its length, for a link that keeps failing.
+                    maxLength: 32
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be a time with a unit, not negative, such as 250us,
+                        4ms, 30s, 2h or 7d
+                      rule: self.matches('^([0-9]+([.][0-9]+)? ?(ns|us|µs|μs|ms|s|m|h|d))+$')
+                  maxDownPercent:
+                    description: |-
+                      maxDownPercent is the largest share of the watched links that may be missing
+                      at once; 50 if absent. Beyond it the feed is taken to be broken, and no link changes.
+                    format: int32
+                    maximum: 100
+                    minimum: 0
+                    type: integer
+                required:
+                - bgpLS
+                type: object
               links:
                 description: |-
                   links join the nodes. Several may join the same two. Among paths that are
@@ -845,6 +943,14 @@ spec:
                       - Both
                       - Forward
                       type: string
+                    discovery:
+                      description: |-
+                        discovery is Watch (if absent), or Ignore for a link that is used whether or not
+                        the network reports it. Only a link whose ends both have a routerID is watched.
+                      enum:
+                      - Watch
+                      - Ignore
+                      type: string
                     forwardSID:
                       description: forwardSID is the label of the adjacency segment
                         from "from" to "to".
@@ -863,6 +969,19 @@ spec:
                       format: ipv4
                       maxLength: 15
                       type: string
+                    fromIPv6Address:
+                      description: fromIPv6Address tells discovery which of several
+                        parallel links this is, where they have no IPv4 addresses.
+                      maxLength: 45
+                      type: string
+                    fromLinkID:
+                      description: |-
+                        fromLinkID tells discovery which of several unnumbered links this is: it is the
+                        link identifier, often the interface's index, that the node "from" gives it.
+                      format: int64
+                      maximum: 4294967295
+                      minimum: 1
+                      type: integer
                     metric:
                       description: metric is the link's IGP cost; 1 if absent.
                       format: int64
@@ -917,6 +1036,18 @@ spec:
                       format: ipv4
                       maxLength: 15
                       type: string
+                    toIPv6Address:
+                      description: toIPv6Address is the same for the interface on
+                        the node "to".
+                      maxLength: 45
+                      type: string
+                    toLinkID:
+                      description: toLinkID is the identifier that the node "to" gives
+                        it.
+                      format: int64
+                      maximum: 4294967295
+                      minimum: 1
+                      type: integer
                   required:
                   - capacity
                   - from
@@ -1491,8 +1622,8 @@ spec:
                     || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
               conditions:
                 description: |-
-                  conditions are Ready; Stalled while the spec is invalid; and Drained while
-                  any link or node is draining.
+                  conditions are Ready; Stalled while the spec is invalid; Drained while any link
+                  or node is draining; and Discovered and Drifted while spec.discovery is set.
                 items:
                   description: Condition contains details for one aspect of the current
                     state of this API Resource.
@@ -1552,6 +1683,212 @@ spec:
                 x-kubernetes-list-map-keys:
                 - type
                 x-kubernetes-list-type: map
+              discovery:
+                description: discovery is the network as it was last seen, while spec.discovery
+                  is set.
+                properties:
+                  downLinks:
+                    description: downLinks are the watched links that the network
+                      lacks, or that are in their hold-down.
+                    items:
+                      description: LinkName is the name of a link of the spec.
+                      maxLength: 253
+                      type: string
+                    maxItems: 8000
+                    type: array
+                    x-kubernetes-list-type: atomic
+                  heldLinks:
+                    description: heldLinks are those of downLinks that are back, and
+                      are in their hold-down.
+                    items:
+                      description: LinkName is the name of a link of the spec.
+                      maxLength: 253
+                      type: string
+                    maxItems: 8000
+                    type: array
+                    x-kubernetes-list-type: atomic
+                  learned:
+                    description: |-
+                      learned is what the network adds to the spec. It is absent until a peer has been
+                      heard, and if it would make the object too large to store.
+                    properties:
+                      links:
+                        description: links are those that anything was learned of.
+                        items:
+                          description: LearnedLink is what the routers at its ends
+                            say of a link.
+                          properties:
+                            forwardMetric:
+                              description: |-
+                                forwardMetric is the IGP's cost from "from" to "to", if that is not the spec's metric.
+                                It decides where a node SID leads, and has no bearing on which path is chosen.
+                              format: int64
+                              type: integer
+                            forwardSID:
+                              description: forwardSID is as in the spec's links.
+                              format: int32
+                              maximum: 1048575
+                              minimum: 16
+                              type: integer
+                            fromAddress:
+                              description: fromAddress is as in the spec's links.
+                              format: ipv4
+                              maxLength: 15
+                              type: string
+                            name:
+                              description: name is the link's.
+                              maxLength: 253
+                              type: string
+                            reverseMetric:
+                              description: reverseMetric is the same for the other
+                                direction.
+                              format: int64
+                              type: integer
+                            reverseSID:
+                              description: reverseSID is as in the spec's links.
+                              format: int32
+                              maximum: 1048575
+                              minimum: 16
+                              type: integer
+                            toAddress:
+                              description: toAddress is as in the spec's links.
+                              format: ipv4
+                              maxLength: 15
+                              type: string
+                          required:
+                          - name
+                          type: object
+                        maxItems: 8000
+                        type: array
+                        x-kubernetes-list-type: atomic
+                      nodes:
+                        description: nodes are those that anything was learned of.
+                        items:
+                          description: LearnedNode is what a router says of its segments.
+                          properties:
+                            name:
+                              description: name is the node's.
+                              maxLength: 128
+                              minLength: 1
+                              type: string
+                            nodeSID:
+                              description: nodeSID is the label of its prefix segment,
+                                in its own SRGB.
+                              format: int32
+                              maximum: 1048575
+                              minimum: 16
+                              type: integer
+                            srgb:
+                              description: srgb is its block, if that is not the common
+                                one.
+                              items:
+                                description: LabelRange is a run of MPLS labels.
+                                properties:
+                                  first:
+                                    description: first is the lowest label.
+                                    format: int32
+                                    type: integer
+                                  size:
+                                    description: size is the number of labels.
+                                    format: int32
+                                    type: integer
+                                required:
+                                - first
+                                - size
+                                type: object
+                              maxItems: 8
+                              type: array
+                              x-kubernetes-list-type: atomic
+                          required:
+                          - name
+                          type: object
+                        maxItems: 5000
+                        type: array
+                        x-kubernetes-list-type: atomic
+                      otherLinks:
+                        description: |-
+                          otherLinks are in the IGP and match no link of the spec. No LSP is put on
+                          them, but they bear on where a node SID leads.
+                        items:
+                          description: OtherLink is a link of the IGP that matches
+                            none of the spec.
+                          properties:
+                            forwardMetric:
+                              description: forwardMetric is the IGP's cost from "from"
+                                to "to". It is absent if a link of the spec stands
+                                for that direction.
+                              format: int64
+                              type: integer
+                            from:
+                              description: from is the router ID at one end, or the
+                                IGP's ID for a router that has none.
+                              maxLength: 32
+                              type: string
+                            reverseMetric:
+                              description: reverseMetric is the same for the other
+                                direction.
+                              format: int64
+                              type: integer
+                            to:
+                              description: to is the same for the other end.
+                              maxLength: 32
+                              type: string
+                          required:
+                          - from
+                          - to
+                          type: object
+                        maxItems: 8000
+                        type: array
+                        x-kubernetes-list-type: atomic
+                      srgb:
+                        description: srgb is the segment routing global block that
+                          most routers have.
+                        items:
+                          description: LabelRange is a run of MPLS labels.
+                          properties:
+                            first:
+                              description: first is the lowest label.
+                              format: int32
+                              type: integer
+                            size:
+                              description: size is the number of labels.
+                              format: int32
+                              type: integer
+                          required:
+                          - first
+                          - size
+                          type: object
+                        maxItems: 8
+                        type: array
+                        x-kubernetes-list-type: atomic
+                    type: object
+                  peers:
+                    description: peers says how each session stands.
+                    items:
+                      description: BGPPeerStatus is how a session stands.
+                      properties:
+                        address:
+                          description: address is the peer's, with the port unless
+                            it is passive.
+                          maxLength: 64
+                          type: string
+                        message:
+                          description: message says why the session is down.
+                          maxLength: 256
+                          type: string
+                        state:
+                          description: state is Down, Synchronizing, or Synchronized
+                            once the peer has sent all that it knows.
+                          maxLength: 32
+                          type: string
+                      required:
+                      - address
+                      - state
+                      type: object
+                    maxItems: 16
+                    type: array
+                    x-kubernetes-list-type: atomic
+                type: object
               drainingLinks:
                 description: drainingLinks are up to 100 draining links, those still
                   in use first.

@@ -13,6 +13,10 @@ const (
 	ConditionProgrammed = "Programmed"
 	// ConditionDrained is present on a Topology with draining links, and true once they are empty.
 	ConditionDrained = "Drained"
+	// ConditionDiscovered is present on a Topology with spec.discovery, and true while its links follow the network.
+	ConditionDiscovered = "Discovered"
+	// ConditionDrifted is present once a peer has been heard, and true if the network differs from the spec.
+	ConditionDrifted = "Drifted"
 	// ConditionMinimumsMet is present on a TrafficProfile whose classes have minimums.
 	ConditionMinimumsMet = "MinimumsMet"
 )
@@ -46,4 +50,14 @@ const (
 	ReasonLinksEmpty   = "LinksEmpty"
 	ReasonLinksInUse   = "LinksInUse"
 	ReasonBelowMinimum = "BelowMinimum"
+)
+
+// Reasons of the Discovered condition, which is true for the first, and of Drifted, which is true for the last.
+const (
+	ReasonSynchronized     = "Synchronized"
+	ReasonNoPeer           = "NoPeer"
+	ReasonTooManyLinksDown = "TooManyLinksDown"
+	ReasonDiscoveryOff     = "DiscoveryOff"
+	ReasonNetworkMatches   = "NetworkMatches"
+	ReasonNetworkDiffers   = "NetworkDiffers"
 )

@@ -10,8 +10,8 @@ type TopologyStatus struct {
 	// +kubebuilder:default=-1
 	ObservedGeneration int64 `json:"observedGeneration,omitempty"`
 
-	// conditions are Ready; Stalled while the spec is invalid; and Drained while
-	// any link or node is draining.
+	// conditions are Ready; Stalled while the spec is invalid; Drained while any link
+	// or node is draining; and Discovered and Drifted while spec.discovery is set.
 	// +optional
 	// +listType=map
 	// +listMapKey=type
@@ -73,6 +73,10 @@ type TopologyStatus struct {
 	// orphans is present while routers keep LSPs that have no request.
 	// +optional
 	Orphans *OrphanStatus `json:"orphans,omitempty"`
+
+	// discovery is the network as it was last seen, while spec.discovery is set.
+	// +optional
+	Discovery *DiscoveryStatus `json:"discovery,omitempty"`
 
 	// stamp identifies the controller process that last took this topology over.
 	// +optional

@@ -98,6 +98,10 @@ type TopologySpec struct {
 	// +kubebuilder:default={}
 	Routing Routing `json:"routing,omitzero"`
 
+	// discovery has the controller learn by BGP-LS which links are up.
+	// +optional
+	Discovery *Discovery `json:"discovery,omitempty"`
+
 	// reoptimize is any token, such as a date or a ticket. Each time it changes
 	// to a new value that is not empty, up to routing.maxMoves bound LSPs are
 	// moved to better paths, make-before-break.
@@ -300,6 +304,34 @@ type Link struct {
 	// reverseSID is the label of the adjacency segment from "to" to "from".
 	// +optional
 	ReverseSID Label `json:"reverseSID,omitempty"`
+
+	// discovery is Watch (if absent), or Ignore for a link that is used whether or not
+	// the network reports it. Only a link whose ends both have a routerID is watched.
+	// +optional
+	Discovery LinkDiscovery `json:"discovery,omitempty"`
+
+	// fromIPv6Address tells discovery which of several parallel links this is, where they have no IPv4 addresses.
+	// +optional
+	// +kubebuilder:validation:MaxLength=45
+	FromIPv6Address string `json:"fromIPv6Address,omitempty"`
+
+	// toIPv6Address is the same for the interface on the node "to".
+	// +optional
+	// +kubebuilder:validation:MaxLength=45
+	ToIPv6Address string `json:"toIPv6Address,omitempty"`
+
+	// fromLinkID tells discovery which of several unnumbered links this is: it is the
+	// link identifier, often the interface's index, that the node "from" gives it.
+	// +optional
+	// +kubebuilder:validation:Minimum=1
+	// +kubebuilder:validation:Maximum=4294967295
+	FromLinkID int64 `json:"fromLinkID,omitempty"`
+
+	// toLinkID is the identifier that the node "to" gives it.
+	// +optional
+	// +kubebuilder:validation:Minimum=1
+	// +kubebuilder:validation:Maximum=4294967295
+	ToLinkID int64 `json:"toLinkID,omitempty"`
 }
 
 // Pair is an ingress and an egress whose future traffic is worth protecting.

@@ -32,6 +32,7 @@ linters:
     # Imports point down only. From the top:
     #   cli, controllers > domain > southbound > publish > convert > engine > pathcomp >
     #   admission > ted > routing, shadowprice > ledger, prealloc, maxflow > search > network
+    #   domain, importer > discovery > convert, linkstate; controllers > bgpls > linkstate
     #   importer, sim/scenario > table > textfile
     # Nothing from engine down knows Kubernetes. Tests may reach up for fixtures.
     depguard:
@@ -50,6 +51,9 @@ linters:
             - "**/internal/pathcomp/**"
             - "**/internal/engine/**"
             - "**/internal/pcep/**"
+            - "**/internal/linkstate/**"
+            - "**/internal/bgpls/*.go"
+            - "**/internal/bgpls/wire/**"
             - "!$test"
           deny:
             - {pkg: k8s.io, desc: the engine and all below it are plain Go}
@@ -184,6 +188,27 @@ linters:
             - github.com/trunkline-te/trunkline/internal/pcep
             - github.com/trunkline-te/trunkline/internal/publish
             - github.com/trunkline-te/trunkline/internal/search
+        linkstate:
+          files: ["**/internal/linkstate/**", "!$test"]
+          list-mode: lax
+          deny: *upwards
+          allow:
+            - github.com/trunkline-te/trunkline/internal/linkstate
+        bgpls:
+          files: ["**/internal/bgpls/**", "!$test"]
+          list-mode: lax
+          deny: *upwards
+          allow:
+            - github.com/trunkline-te/trunkline/internal/bgpls
+            - github.com/trunkline-te/trunkline/internal/linkstate
+            - github.com/trunkline-te/trunkline/internal/tcpmd5
+        discovery:
+          files: ["**/internal/discovery/**", "!$test"]
+          list-mode: lax
+          deny: *upwards
+          allow:
+            - github.com/trunkline-te/trunkline/internal/convert
+            - github.com/trunkline-te/trunkline/internal/linkstate
         domain:
           files: ["**/internal/domain/**", "!$test"]
           list-mode: lax
@@ -191,6 +216,7 @@ linters:
           allow:
             - github.com/trunkline-te/trunkline/internal/admission
             - github.com/trunkline-te/trunkline/internal/convert
+            - github.com/trunkline-te/trunkline/internal/discovery
             - github.com/trunkline-te/trunkline/internal/engine
             - github.com/trunkline-te/trunkline/internal/manifest
             - github.com/trunkline-te/trunkline/internal/network

@@ -21,17 +21,18 @@ const (
 	endpointManager = "te.trunkline.dev"
 )
 
-// leaderEndpoint points the PCEP Service at the leader, by writing its one EndpointSlice.
+// leaderEndpoint points the PCEP or BGP Service at the leader, by writing its one EndpointSlice.
 //
 // Readiness cannot do that, since a standby must be Ready for a rollout to go on.
 // Nor can a label on the Pod, which a leader that hangs would keep. Here each
 // leader overwrites the last, and a write of a former leader that comes late
 // fails on its resourceVersion.
 type leaderEndpoint struct {
-	service client.ObjectKey
-	pod     netip.Addr
-	node    string
-	port    int32
+	protocol string // names the port, and begins the flags
+	service  client.ObjectKey
+	pod      netip.Addr
+	node     string
+	port     int32
 
 	client client.Client
 	live   client.Reader
@@ -39,25 +40,32 @@ type leaderEndpoint struct {
 	log    *slog.Logger
 }
 
-func (o PCEPOptions) leaderEndpoint() (e *leaderEndpoint, err error) {
-	e = &leaderEndpoint{node: o.NodeName}
-	e.service.Namespace, e.service.Name, _ = strings.Cut(o.Service, "/")
-	if e.service.Namespace == "" || e.service.Name == "" {
-		return nil, fmt.Errorf("--pcep-service: %q is not NAMESPACE/NAME", o.Service)
-	}
-	e.pod, err = netip.ParseAddr(o.PodIP)
+func (o PCEPOptions) leaderEndpoint() (*leaderEndpoint, error) {
+	port, err := o.port()
 	if err != nil {
-		return nil, fmt.Errorf("--pcep-service needs --pcep-pod-ip, and %q is no IP address", o.PodIP)
+		return nil, err
 	}
-	e.port, err = o.port()
-	return e, err
+	return newLeaderEndpoint("pcep", o.Service, o.PodIP, o.NodeName, port)
+}
+
+func newLeaderEndpoint(protocol, service, podIP, node string, port int32) (e *leaderEndpoint, err error) {
+	e = &leaderEndpoint{protocol: protocol, node: node, port: port}
+	e.service.Namespace, e.service.Name, _ = strings.Cut(service, "/")
+	if e.service.Namespace == "" || e.service.Name == "" {
+		return nil, fmt.Errorf("--%s-service: %q is not NAMESPACE/NAME", protocol, service)
+	}
+	e.pod, err = netip.ParseAddr(podIP)
+	if err != nil {
+		return nil, fmt.Errorf("--%s-service needs --%[1]s-pod-ip, and %q is no IP address", protocol, podIP)
+	}
+	return e, nil
 }
 
 // Start implements manager.Runnable.
 func (e *leaderEndpoint) Start(ctx context.Context) error {
 	wait.UntilWithContext(ctx, func(ctx context.Context) {
 		if err := e.publish(ctx); err != nil && ctx.Err() == nil {
-			e.log.Error("Could not point the PCEP Service at this Pod", "service", e.service.String(), "error", err)
+			e.log.Error("Could not point the Service at this Pod", "service", e.service.String(), "error", err)
 		}
 	}, endpointPeriod)
 	return nil
@@ -83,7 +91,7 @@ func (e *leaderEndpoint) publish(ctx context.Context) error {
 		},
 		AddressType: discoveryv1.AddressTypeIPv4,
 		Endpoints:   []discoveryv1.Endpoint{{Addresses: []string{e.pod.String()}, Conditions: discoveryv1.EndpointConditions{Ready: new(true)}}},
-		Ports:       []discoveryv1.EndpointPort{{Name: new("pcep"), Port: &e.port, Protocol: new(corev1.ProtocolTCP)}},
+		Ports:       []discoveryv1.EndpointPort{{Name: &e.protocol, Port: &e.port, Protocol: new(corev1.ProtocolTCP)}},
 	}
 	if e.pod.Is6() {
 		slice.AddressType = discoveryv1.AddressTypeIPv6

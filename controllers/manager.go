@@ -42,6 +42,7 @@ type Options struct {
 	// Selector picks the Topologies of this shard; nil picks all.
 	Selector labels.Selector
 	PCEP     PCEPOptions
+	BGP      BGPOptions
 	// Clock is the real one if nil.
 	Clock clock.WithTicker
 }
@@ -83,6 +84,7 @@ func Run(ctx context.Context, cfg *rest.Config, o Options) error {
 	}
 	err = errors.Join(
 		o.PCEP.setUp(mgr, r),
+		o.BGP.setUp(mgr, r),
 		r.SetupWithManager(ctx, mgr),
 		mgr.AddHealthzCheck("ping", healthz.Ping),
 		mgr.AddReadyzCheck("cache", func(req *http.Request) error {

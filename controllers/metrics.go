@@ -160,6 +160,9 @@ func (m *metrics) Describe(out chan<- *prometheus.Desc) {
 	} {
 		out <- desc
 	}
+	for _, desc := range discoveryDescs {
+		out <- desc
+	}
 	m.solveSeconds.Describe(out)
 	m.repairSeconds.Describe(out)
 	m.solveFailures.Describe(out)
@@ -253,7 +256,7 @@ func (w *worker) measure() {
 		w.metrics.set(w.name, []prometheus.Metric{gauge(validDesc, 0, w.name)})
 		return
 	}
-	measured := []prometheus.Metric{gauge(validDesc, 1, w.name)}
+	measured := append(w.measureDiscovery(), gauge(validDesc, 1, w.name))
 	if w.domain.Live() {
 		total := func(desc *prometheus.Desc, t network.Total) {
 			value, _ := t.Big().Float64()

@@ -27,6 +27,7 @@ import (
 	"github.com/go-logr/logr"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/bgpls"
 	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/pcep/provision"
 )
@@ -59,6 +60,9 @@ type Reconciler struct {
 	events   recorder.EventRecorder
 	identity string
 	metrics  *metrics
+
+	collector      *bgpls.Collector // nil without BGP
+	bgpPasswordDir string
 
 	listFailures listFailures
 
@@ -114,9 +118,7 @@ func (r *Reconciler) SetupWithManager(ctx context.Context, mgr ctrl.Manager) err
 
 // Reconcile takes one turn for the named topology.
 func (r *Reconciler) Reconcile(ctx context.Context, topology string) (ctrl.Result, error) {
-	r.mu.Lock()
-	w := r.workers[topology]
-	r.mu.Unlock()
+	w := r.workerOf(topology)
 	if w == nil {
 		return ctrl.Result{}, nil
 	}

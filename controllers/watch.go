@@ -26,8 +26,9 @@ type inbox struct {
 	namespaces         map[string]map[string]string
 	requests           map[engine.ID]sighting // the latest of each
 	results            []result
-	// abandonSolve, while a solve runs, stops it.
-	abandonSolve context.CancelFunc
+	linkFailed         bool // the feed has lost a link that was in use
+	// These stop the solve that is running. abandonSolve is nil if the solve before it was stopped too.
+	stopSolve, abandonSolve context.CancelFunc
 }
 
 type sighting struct {

@@ -41,6 +41,7 @@ type worker struct {
 	// oustedAt is when another's stamp last ended a term, and contested that it came soon after the one before.
 	oustedAt  time.Time
 	contested bool
+	feed      feed
 	term
 }
 
@@ -69,6 +70,8 @@ type term struct {
 
 	programmed types.UID // of the Topology that the fleet has the tunnels of
 	orphansDue time.Time // when a grace period next ends
+
+	discovered
 }
 
 func newWorker(r *Reconciler, name string) *worker {
@@ -107,11 +110,13 @@ func (w *worker) turn(ctx context.Context) (time.Duration, error) {
 	w.wakeAt = time.Time{}
 	if err := w.observe(ctx); err != nil || w.domain == nil {
 		w.leaveRouters()
+		w.leaveNetwork()
 		w.measure()
 		return 0, err
 	}
-	err := errors.Join(w.hearRouters(), w.confirmOwnership(ctx), w.decide(ctx))
-	quiet := w.publish(ctx)
+	err := errors.Join(w.hearNetwork(), w.hearRouters(), w.confirmOwnership(ctx), w.decide(ctx))
+	quiet, publishErr := w.publish(ctx)
+	err = errors.Join(err, publishErr)
 	if quiet && err == nil && w.atRest() {
 		err = w.summarize(ctx)
 	}
@@ -144,7 +149,10 @@ func (w *worker) decide(ctx context.Context) error {
 	w.repair()
 	e := w.domain.Engine()
 	if e.SolveDue() {
-		w.publish(ctx) // failovers do not wait for the solve
+		// Failovers do not wait for the solve.
+		if _, err := w.publish(ctx); err != nil {
+			return err
+		}
 		if err := w.solve(ctx); err != nil || e.SolveDue() {
 			return err
 		}
@@ -168,15 +176,11 @@ func (w *worker) solve(ctx context.Context) error {
 		w.wake(at)
 		return nil
 	}
-	// A link failure should not wait for a solve that it has made pointless, but
-	// a flapping link must not keep every solve from finishing.
+	// An edit should not wait for a solve that it has made pointless, but
+	// a stream of edits must not keep every solve from finishing.
 	solving, cancel := context.WithCancel(ctx)
 	defer cancel()
-	if !w.abandoned {
-		w.mu.Lock()
-		w.inbox.abandonSolve = cancel
-		w.mu.Unlock()
-	}
+	w.offerToAbandon(cancel)
 	err := w.domain.Solve(solving)
 	w.abandoned = errors.Is(err, context.Canceled)
 	if w.abandoned {
@@ -194,4 +198,17 @@ func (w *worker) solve(ctx context.Context) error {
 			"gap", e.Computer().Books.Solved.Gap, "took", w.Clock.Since(began).String())
 	}
 	return nil
+}
+
+// offerToAbandon lets events stop the solve that is about to begin.
+func (w *worker) offerToAbandon(cancel context.CancelFunc) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.inbox.stopSolve = cancel
+	if !w.abandoned {
+		w.inbox.abandonSolve = cancel
+	}
+	if w.inbox.linkFailed {
+		cancel()
+	}
 }

@@ -34,9 +34,12 @@ type result struct {
 
 // publish hands the domain's outcomes to the gate and sends the writes that it
 // lets out. It reports whether nothing is left to write.
-func (w *worker) publish(ctx context.Context) (quiet bool) {
+func (w *worker) publish(ctx context.Context) (quiet bool, err error) {
 	w.collectOutcomes()
 	w.program()
+	if err := w.storeView(ctx); err != nil {
+		return false, err
+	}
 	batch := w.gate.Next(w.Clock.Now(), writeWindow, w.atRest())
 	w.wake(batch.RetryAt)
 	for _, write := range batch.Writes {
@@ -48,7 +51,7 @@ func (w *worker) publish(ctx context.Context) (quiet bool) {
 			w.post(w.name, func(in *inbox) { in.results = append(in.results, res) })
 		}()
 	}
-	return batch.Quiet
+	return batch.Quiet, nil
 }
 
 func (w *worker) collectOutcomes() {

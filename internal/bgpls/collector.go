@@ -21,6 +21,7 @@ import (
 
 	"github.com/trunkline-te/trunkline/internal/bgpls/wire"
 	"github.com/trunkline-te/trunkline/internal/linkstate"
+	"github.com/trunkline-te/trunkline/internal/tcpmd5"
 )
 
 // Peer describes a session. Topologies that describe one alike share it.
@@ -51,17 +52,16 @@ type Feed struct {
 	Established bool
 	// Network is nil unless the session is up and the peer has sent all that it knows.
 	Network *linkstate.Network
-	// WithdrawnAt is when the latest event that withdrew something began to arrive.
-	WithdrawnAt time.Time
 	// Err is why the session is not up, if that is known.
 	Err error
 }
 
-// Config configures a Collector. The functions must not block, nor call the Collector.
+// Config configures a Collector. Its functions are called from the sessions, which wait for them.
 type Config struct {
 	Log *slog.Logger
-	// Changed is called when a Feed of the topology has changed. It is urgent if something was withdrawn.
-	Changed func(topology string, urgent bool)
+	// Changed is called when a Feed of the topology has changed, with the time
+	// at which the first withdrawal of that change arrived, or zero if it had none.
+	Changed func(topology string, withdrawnAt time.Time)
 	// Discarded is called for each malformed NLRI or attribute that is skipped.
 	Discarded func(topology string)
 }
@@ -74,7 +74,8 @@ type Collector struct {
 	mu       sync.Mutex
 	wanted   map[string][]Peer // by topology
 	sessions map[netip.AddrPort]*session
-	listener *net.TCPListener // nil unless serving
+	listener net.Listener    // nil unless serving
+	keys     *tcpmd5.Keyring // of the listener
 	serving  context.Context
 }
 
@@ -117,9 +118,6 @@ func (c *Collector) reconcile() {
 		if len(c.topologiesOf(s.Peer)) == 0 {
 			s.stop()
 			delete(c.sessions, address)
-			if s.Passive() && s.Password != "" {
-				_ = wire.Require(c.listener, address.Addr(), "") // it fails only if there was none
-			}
 		}
 	}
 	if c.listener == nil {
@@ -132,6 +130,15 @@ func (c *Collector) reconcile() {
 			}
 		}
 	}
+	passwords := map[netip.Addr]string{}
+	for address, s := range c.sessions {
+		if s.Passive() && s.Password != "" {
+			passwords[address.Addr()] = s.Password
+		}
+	}
+	if err := c.keys.Set(passwords); err != nil {
+		c.config.Log.Error("Some peers cannot connect, as their passwords could not be set", "error", err)
+	}
 }
 
 func (c *Collector) topologiesOf(peer Peer) (names []string) {
@@ -143,13 +150,13 @@ func (c *Collector) topologiesOf(peer Peer) (names []string) {
 	return names
 }
 
-// Serve accepts passive peers on a listener from wire.Listen, and connects to the others
+// Serve accepts passive peers on a listener from tcpmd5.Listen, and connects to the others
 // from the listener's address, until ctx ends. It closes the listener and every session.
-func (c *Collector) Serve(ctx context.Context, listener *net.TCPListener) error {
+func (c *Collector) Serve(ctx context.Context, listener net.Listener) error {
 	ctx, cancel := context.WithCancel(ctx)
 	context.AfterFunc(ctx, func() { _ = listener.Close() })
 	c.mu.Lock()
-	c.listener, c.serving = listener, ctx
+	c.listener, c.keys, c.serving = listener, tcpmd5.NewKeyring(listener), ctx
 	c.reconcile()
 	c.mu.Unlock()
 	defer func() {
@@ -161,7 +168,7 @@ func (c *Collector) Serve(ctx context.Context, listener *net.TCPListener) error 
 		c.running.Wait()
 	}()
 	for {
-		conn, err := listener.AcceptTCP()
+		conn, err := listener.Accept()
 		switch {
 		case err == nil:
 			c.admit(conn)
@@ -177,11 +184,13 @@ func (c *Collector) Serve(ctx context.Context, listener *net.TCPListener) error 
 }
 
 // admit hands a connection to the session that waits for it, and closes any other unread.
-func (c *Collector) admit(conn *net.TCPConn) {
+func (c *Collector) admit(conn net.Conn) {
 	from := wire.Host(conn.RemoteAddr())
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if s := c.sessions[netip.AddrPortFrom(from, 0)]; s == nil || !s.offer(conn) {
+	s := c.sessions[netip.AddrPortFrom(from, 0)]
+	taken := s != nil && s.offer(conn)
+	if !taken {
 		c.config.Log.Debug("Refused a BGP connection", "from", from.String(), "named", s != nil)
 		_ = conn.Close()
 	}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/trunkline-te/trunkline/internal/bgpls/wire"
 	"github.com/trunkline-te/trunkline/internal/linkstate"
+	"github.com/trunkline-te/trunkline/internal/tcpmd5"
 )
 
 const (
@@ -29,8 +30,9 @@ type session struct {
 	Peer
 	collector *Collector
 	source    netip.Addr
+	keys      *tcpmd5.Keyring
 	stop      context.CancelFunc
-	incoming  chan *net.TCPConn
+	incoming  chan net.Conn
 	loggedAt  time.Time // of the last discard
 
 	// The Collector's mutex guards these.
@@ -41,21 +43,15 @@ type session struct {
 // start is called with the mutex held.
 func (c *Collector) start(peer Peer) *session {
 	ctx, stop := context.WithCancel(c.serving)
-	s := &session{Peer: peer, collector: c, source: wire.Host(c.listener.Addr()), stop: stop}
-	if peer.Passive() && peer.Password != "" {
-		s.feed.Err = wire.Require(c.listener, peer.Address.Addr(), peer.Password)
-	}
-	if s.feed.Err == nil {
-		s.incoming = make(chan *net.TCPConn)
-		c.running.Go(func() { s.run(ctx) })
-	}
+	s := &session{Peer: peer, collector: c, source: wire.Host(c.listener.Addr()), keys: c.keys, stop: stop, incoming: make(chan net.Conn)}
+	c.running.Go(func() { s.run(ctx) })
 	return s
 }
 
 // offer is called with the mutex held. An established session is never given up for a
 // new connection, as RFC 4271 asks, and only one connection may wait.
-func (s *session) offer(conn *net.TCPConn) (taken bool) {
-	if s.offered || s.incoming == nil {
+func (s *session) offer(conn net.Conn) (taken bool) {
+	if s.offered {
 		return false
 	}
 	s.offered = true
@@ -78,15 +74,11 @@ func (s *session) run(ctx context.Context) {
 	f.established = func() {
 		log.Info("The BGP-LS session is up")
 		logged = ""
-		s.report(Feed{Established: true}, false)
+		s.report(Feed{Established: true}, time.Time{})
 	}
-	var lastWithdrawal time.Time
 	f.publish = func(network *linkstate.Network, withdrawnAt time.Time) {
-		if !withdrawnAt.IsZero() {
-			lastWithdrawal = withdrawnAt
-		}
 		retry = firstRetry
-		s.report(Feed{Established: true, Network: network, WithdrawnAt: lastWithdrawal}, !withdrawnAt.IsZero())
+		s.report(Feed{Established: true, Network: network}, withdrawnAt)
 	}
 	for {
 		conn, err := s.connect(ctx)
@@ -103,7 +95,7 @@ func (s *session) run(ctx context.Context) {
 		if err.Error() != logged {
 			logged = err.Error()
 			log.Warn("The BGP-LS session is down", "error", err)
-			s.report(Feed{Err: err}, false)
+			s.report(Feed{Err: err}, time.Time{})
 		}
 		select {
 		case <-ctx.Done():
@@ -136,7 +128,7 @@ func (s *session) connect(ctx context.Context) (net.Conn, error) {
 	case conn := <-s.incoming:
 		// It may have come in just before the listener was given the password.
 		if s.Password != "" {
-			if err := wire.Require(conn, s.Address.Addr(), s.Password); err != nil {
+			if err := s.keys.Secure(conn, s.Address.Addr()); err != nil {
 				return nil, errors.Join(err, conn.Close())
 			}
 		}
@@ -144,14 +136,14 @@ func (s *session) connect(ctx context.Context) (net.Conn, error) {
 	}
 }
 
-func (s *session) report(feed Feed, urgent bool) {
+func (s *session) report(feed Feed, withdrawnAt time.Time) {
 	c := s.collector
 	c.mu.Lock()
 	s.feed = feed
 	topologies := c.topologiesOf(s.Peer)
 	c.mu.Unlock()
 	for _, name := range topologies {
-		c.config.Changed(name, urgent)
+		c.config.Changed(name, withdrawnAt)
 	}
 }
 

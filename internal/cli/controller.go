@@ -64,13 +64,18 @@ func newControllerCommand() *cobra.Command {
 	flags.StringVar(&o.PCEP.Service, "pcep-service", "", "the `namespace/name` of a Service without a selector, which the leader points at itself")
 	flags.StringVar(&o.PCEP.PodIP, "pcep-pod-ip", "", "this Pod's address, for --pcep-service")
 	flags.StringVar(&o.PCEP.NodeName, "pcep-node-name", "", "this Pod's node, for --pcep-service")
+	flags.StringVar(&o.BGP.Address, "bgp-bind-address", "", "where the leader accepts BGP-LS peers, such as :1790; it also connects from this host (default off)")
+	flags.StringVar(&o.BGP.PasswordDir, "bgp-password-dir", "", "the `folder` with a TCP-MD5 password for each passwordKey, such as a mounted Secret")
+	flags.StringVar(&o.BGP.Service, "bgp-service", "", "the `namespace/name` of a Service without a selector, which the leader points at itself for passive peers")
+	flags.StringVar(&o.BGP.PodIP, "bgp-pod-ip", "", "this Pod's address, for --bgp-service")
+	flags.StringVar(&o.BGP.NodeName, "bgp-node-name", "", "this Pod's node, for --bgp-service")
 	format := addChoice(cmd, "log-format", "", "log format", "text", "json")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
 		o.Selector, err = labels.Parse(selector)
 		if err != nil {
 			return fmt.Errorf("--topology-selector: %w", err)
 		}
-		if err := o.PCEP.Validate(); err != nil {
+		if err := errors.Join(o.PCEP.Validate(), o.BGP.Validate()); err != nil {
 			return err
 		}
 		cfg, err := target.config()

@@ -28,6 +28,7 @@ func Network(t *v1alpha1.Topology) (*ted.Network, field.ErrorList) {
 		return nil, c.faults
 	}
 	c.routers(&t.Spec)
+	c.discovery(&t.Spec)
 	c.duration(specPath.Child("orphanGracePeriod"), t.Spec.OrphanGracePeriod, 0)
 	net.Depths = map[network.Node]int{}
 	for i, n := range t.Spec.Nodes {

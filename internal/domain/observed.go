@@ -3,6 +3,8 @@ package domain
 import (
 	"net/netip"
 
+	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/discovery"
 	"github.com/trunkline-te/trunkline/internal/network"
 	"github.com/trunkline-te/trunkline/internal/southbound"
 	"github.com/trunkline-te/trunkline/internal/ted"
@@ -13,11 +15,27 @@ type observed struct {
 	ted     ted.Database
 	routers *southbound.Routers
 	depths  map[netip.Addr]int // that routers have announced, by session address
+
+	view   *discovery.View           // nil unless a controller follows the network
+	seen   *v1alpha1.DiscoveryStatus // that the ted has; nil if none
+	filled filled
+}
+
+// filled is the spec and its network, completed with what was learned.
+type filled struct {
+	from    *ted.Network
+	learned *v1alpha1.Learned
+	spec    *v1alpha1.TopologySpec
+	net     *ted.Network
 }
 
 // declare puts a new version of the Topology under the observations.
 func (d *Domain) declare() {
-	d.ted.Declare(d.config.net)
+	if d.Frozen() {
+		d.ted.Declare(nil)
+		return
+	}
+	d.overlayDiscovered()
 	d.overlayDepths()
 }
 
@@ -49,7 +67,7 @@ func (d *Domain) Graph() *network.Graph {
 // Routers has the addresses and SIDs of the present Graph. The Domain must not be frozen.
 func (d *Domain) Routers() *southbound.Routers {
 	if d.routers == nil || d.routers.Graph() != d.Graph() {
-		d.routers = southbound.NewRouters(&d.config.topology.Spec, d.Graph())
+		d.routers = southbound.NewRouters(d.filled.spec, d.Graph())
 	}
 	return d.routers
 }

@@ -42,6 +42,7 @@ func (d *Domain) TopologyStatus(old *v1alpha1.TopologyStatus, now time.Time) v1a
 		if t.Spec.Reoptimize != "" {
 			s.Reoptimization = lastReoptimization(t.Spec.Reoptimize, old)
 		}
+		d.describeDiscovery(&s, old, now)
 		return s
 	}
 
@@ -69,6 +70,7 @@ func (d *Domain) TopologyStatus(old *v1alpha1.TopologyStatus, now time.Time) v1a
 	}
 	c.SetReady(pathcomp.Refusal{}, v1alpha1.ReasonActive, message)
 	s.Conditions = c.List
+	d.describeDiscovery(&s, old, now)
 	return s
 }
 

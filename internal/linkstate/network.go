@@ -7,8 +7,11 @@ import (
 	"slices"
 )
 
-// maxLANPairs bounds the adjacencies that LANs unfold into, which grow with the square of their size.
-const maxLANPairs = 100_000
+// These bound work that grows with the square of a size.
+const (
+	maxLANPairs = 100_000 // the adjacencies that all LANs unfold into
+	maxParallel = 1024    // the adjacencies of two routers
+)
 
 // Network is a Database resolved into routers and circuits. It never changes, and its
 // order does not depend on the Database's.
@@ -47,6 +50,24 @@ type Adjacency struct {
 	tail, head    *Router
 	local, remote Interface
 	link          *Link
+}
+
+// LastingLabel is Label if the router keeps that across a restart, and else 0.
+func (a *Adjacency) LastingLabel() uint32 {
+	persistent := uint8(0x04)
+	if a.link.From.Protocol.IsOSPF() {
+		persistent = 0x08
+	}
+	if slices.ContainsFunc(a.SIDs, func(sid AdjacencySID) bool { return sid.Label == a.Label() && sid.Flags&persistent != 0 }) {
+		return a.Label()
+	}
+	return 0
+}
+
+// Capacity is the bandwidth that may be reserved, or 0 if that is not advertised. The
+// neighbours on a LAN get equal shares, so that together they cannot overbook the interface.
+func (a *Adjacency) Capacity() int64 {
+	return cmp.Or(a.Reservable, a.Bandwidth) / int64(max(a.Neighbors, 1))
 }
 
 // Label is the adjacency SID to use, or 0.
@@ -94,6 +115,9 @@ func (db *Database) Resolve() (*Network, error) {
 		for size < len(all) && slices.Equal(all[size].ends(), all[0].ends()) {
 			size++
 		}
+		if size > maxParallel {
+			return nil, fmt.Errorf("routers %s and %s have more than the limit of %d adjacencies", all[0].tail.ID, all[0].head.ID, maxParallel)
+		}
 		circuits := pair(all[:size])
 		n.between[[2]*Router{circuits[0].From, circuits[0].To}] = circuits
 		n.Circuits, all = append(n.Circuits, circuits...), all[size:]
@@ -132,7 +156,8 @@ func adjacencies(links []Link, routers map[system]*Router) (all []*Adjacency, er
 	}
 	pairs := 0
 	for lan, members := range attached {
-		if pairs += len(members) * len(members); pairs > maxLANPairs {
+		pairs += len(members) * len(members)
+		if pairs > maxLANPairs {
 			return nil, fmt.Errorf("its LANs join more than the limit of %d pairs of routers", maxLANPairs)
 		}
 		size := map[uint16]int{}

@@ -71,6 +71,7 @@ type Graph struct {
 	Metric     []int64
 	State      []State // the worst of the link and its two ends
 
+	igp      *Graph // nil unless WithIGP made this graph
 	out, in  [][]Arc
 	nodes    map[string]Node
 	firstArc map[string]Arc

@@ -91,3 +91,13 @@ func (g *Gate) endRepair(e *entry) {
 		g.book(e, e.written)
 	}
 }
+
+// Crossed reports whether any status holds bandwidth on a link, or may yet come to.
+func (g *Gate) Crossed(link string) bool {
+	for d, arc := range g.books.index {
+		if d.link == link && g.books.held[arc].Exceeds(0) {
+			return true
+		}
+	}
+	return false
+}

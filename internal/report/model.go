@@ -84,7 +84,7 @@ func newModel(set *manifest.Set) (*model, error) {
 	if net == nil {
 		return nil, faults.ToAggregate()
 	}
-	g := net.Graph
+	g := convert.ObservedNetwork(t).Graph
 	m := &model{
 		Name: t.Name, Admission: string(net.Policy.Admission), Algorithm: cmp.Or(net.Policy.Algorithm, "Auto"),
 		Notes: []string{}, Nodes: []node{}, Links: make([]link, len(g.Links)), Arcs: []arc{}, Requests: []request{}, Classes: []class{},

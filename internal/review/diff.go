@@ -181,7 +181,7 @@ func (l Load) Share() float64 { return float64(l.Reserved) / float64(max(l.Capac
 func Loads(set *manifest.Set) map[Direction]Load {
 	loads := map[Direction]Load{}
 	for _, t := range set.Topologies {
-		if net, _ := convert.Network(t); net != nil {
+		if net := convert.ObservedNetwork(t); net != nil {
 			for a := range network.Arc(net.Graph.NumArcs()) {
 				loads[Direction{t.Name, net.Graph.Name(a)}] = Load{Capacity: net.Graph.Capacity[a], State: net.Graph.State[a], Exists: true}
 			}

@@ -14,6 +14,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/domain"
 	"github.com/trunkline-te/trunkline/internal/manifest"
 	"github.com/trunkline-te/trunkline/internal/network"
@@ -105,8 +106,9 @@ func linksBetween(t *v1alpha1.Topology, ends string) string {
 func (f Failure) AndEach(t *v1alpha1.Topology, part string) (failures []Failure) {
 	t = f.strike(t)
 	groups := map[int64]bool{}
+	seenDown, _ := convert.LinkStates(&t.Spec, t.Status.Discovery)
 	for _, l := range t.Spec.Links {
-		if l.State == v1alpha1.StateDown {
+		if l.State == v1alpha1.StateDown || seenDown[l.Name] {
 			continue
 		}
 		if part == "link" {
@@ -131,6 +133,7 @@ func (f Failure) AndEach(t *v1alpha1.Topology, part string) (failures []Failure)
 
 // strike returns the next generation of t, with the failure's parts down.
 func (f Failure) strike(t *v1alpha1.Topology) *v1alpha1.Topology {
+	wasDown := convert.DeclaredDown(&t.Spec)
 	t = new(*t)
 	t.Generation++
 	t.Spec.Links, t.Spec.Nodes = slices.Clone(t.Spec.Links), slices.Clone(t.Spec.Nodes)
@@ -144,7 +147,20 @@ func (f Failure) strike(t *v1alpha1.Topology) *v1alpha1.Topology {
 			t.Spec.Nodes[i].State = v1alpha1.StateDown
 		}
 	}
+	t.Status.Discovery = withdraw(t.Status.Discovery, convert.DeclaredDown(&t.Spec), wasDown)
 	return t
+}
+
+// withdraw takes the links that have just been set Down out of the IGP as well, as a real failure would.
+func withdraw(seen *v1alpha1.DiscoveryStatus, down, wasDown map[string]bool) *v1alpha1.DiscoveryStatus {
+	if seen == nil {
+		return nil
+	}
+	maps.DeleteFunc(down, func(link string, _ bool) bool { return wasDown[link] })
+	seen = new(*seen)
+	seen.DownLinks = slices.AppendSeq(slices.Clone(seen.DownLinks), maps.Keys(down))
+	seen.HeldLinks = slices.DeleteFunc(slices.Clone(seen.HeldLinks), func(link string) bool { return down[link] })
+	return seen
 }
 
 // Impact is what a Failure does once every LSP that can be restored has been.

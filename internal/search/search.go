@@ -61,6 +61,7 @@ type Searcher struct {
 	queue                        []network.Node
 	labels                       labels
 	igp                          [][]network.Arc // by source: onlyShortest, once it is needed
+	inIGP                        *Searcher       // on the graph's IGP, once it is needed, if that is another graph
 
 	// These serve Cheapest.
 	sides       [2]side

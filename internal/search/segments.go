@@ -17,6 +17,12 @@ func (s *Searcher) follows(source network.Node, a network.Arc) bool {
 // onlyShortest returns, by node, the last arc of the only shortest path by metric from source, or NoArc
 // if there are several. That path is where a node SID sends a packet. The IGP still uses draining links.
 func (s *Searcher) onlyShortest(source network.Node) []network.Arc {
+	if igp := s.g.IGP(); igp != s.g {
+		if s.inIGP == nil {
+			s.inIGP = New(igp)
+		}
+		return s.inIGP.onlyShortest(source)
+	}
 	g, t, usable := s.g, newTree(s.g.NumNodes()), make([]bool, s.g.NumArcs())
 	for a, state := range g.State {
 		usable[a] = state != network.Down

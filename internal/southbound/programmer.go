@@ -39,6 +39,8 @@ type Domain interface {
 	Requests() iter.Seq2[engine.ID, *v1alpha1.LSPRequest]
 	ByPriority() []*v1alpha1.LSPRequest
 	OrphanHasColor(obj *v1alpha1.LSPRequest) bool
+	// AwaitsFeed reports whether links may have failed that the Domain has yet to hear of.
+	AwaitsFeed() bool
 }
 
 // Programmer keeps the routers of one topology in step with its stored statuses. It serves one goroutine.
@@ -59,6 +61,9 @@ type Programmer struct {
 	refreshAt time.Time // when to go on with those
 	// colorWaiters are the requests whose spec.color an orphan has.
 	colorWaiters map[engine.ID]struct{}
+
+	// inherited are the paths that are held until the network has been heard.
+	inherited map[engine.ID]*v1alpha1.Path
 
 	graceUntil time.Time
 	graced     bool
@@ -160,7 +165,9 @@ func (p *Programmer) catchUp(now time.Time) (change provision.Change) {
 	}
 	if live && p.colors == nil {
 		p.colors = NewColors(p.domain.ByPriority())
+		p.inherit(now)
 	}
+	p.releaseInherited(now)
 	n := min(len(p.outdated), refreshesPerTurn)
 	switch {
 	case change.Whole:
@@ -208,6 +215,7 @@ func (p *Programmer) tunnel(obj *v1alpha1.LSPRequest) (t provision.Tunnel, wante
 		return p.domain.Routers().Tunnel(&ahead)
 	}
 	t, wanted = p.domain.Routers().Tunnel(obj)
+	t.Hold = t.Hold || p.isInherited(obj)
 	// A binding that someone else wrote reaches no router until the engine has accepted it.
 	if wanted && slices.ContainsFunc(obj.ManagedFields, convert.IsForeignBinding) && !p.gate.Endorsed(id) {
 		t.Hold = true
@@ -250,9 +258,6 @@ func (p *Programmer) follow(id engine.ID, change *provision.Change) {
 
 // keepGrace returns the end of the reconnectGrace, or zero once that has passed.
 func (p *Programmer) keepGrace(now time.Time) time.Time {
-	if p.graceUntil.IsZero() {
-		p.graceUntil = now.Add(reconnectGrace)
-	}
 	if now.Before(p.graceUntil) {
 		return p.graceUntil
 	}

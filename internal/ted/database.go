@@ -12,6 +12,7 @@ import (
 type Database struct {
 	declared, current *Network
 	down              map[string]bool
+	igp               *network.IGP
 	depths            map[string]int
 }
 
@@ -27,8 +28,11 @@ func (db *Database) Declare(net *Network) {
 }
 
 // SetDown names the links that are seen to be down. The Database keeps the map.
-func (db *Database) SetDown(links map[string]bool) {
-	db.down = links
+func (db *Database) SetDown(links map[string]bool) { db.SetLinks(links, nil) }
+
+// SetLinks is SetDown, and also says how the routers' IGP differs from the network, unless igp is nil.
+func (db *Database) SetLinks(down map[string]bool, igp *network.IGP) {
+	db.down, db.igp = down, igp
 	db.overlay(nil)
 }
 
@@ -61,6 +65,14 @@ func (db *Database) overlay(g *network.Graph) {
 }
 
 func (db *Database) observedGraph() *network.Graph {
+	g := db.withoutDownLinks()
+	if db.igp == nil {
+		return g
+	}
+	return g.WithIGP(db.igp)
+}
+
+func (db *Database) withoutDownLinks() *network.Graph {
 	g := db.declared.Graph
 	if len(db.down) == 0 {
 		return g

@@ -30,12 +30,15 @@ func Database(spec *v1alpha1.TopologySpec, down ...string) (db linkstate.Databas
 			db.Prefixes = append(db.Prefixes, linkstate.Prefix{Node: ids[n.Name], Address: routerID, SID: sid})
 		}
 	}
-	for _, l := range spec.Links {
+	for i, l := range spec.Links {
 		if ids[l.From].IGP == "" || ids[l.To].IGP == "" || slices.Contains(down, l.Name) {
 			continue
 		}
 		from := linkstate.Interface{IPv4: address(l.FromAddress), IPv6: address(l.FromIPv6Address), ID: uint32(l.FromLinkID)}
 		to := linkstate.Interface{IPv4: address(l.ToAddress), IPv6: address(l.ToIPv6Address), ID: uint32(l.ToLinkID)}
+		if from == (linkstate.Interface{}) && to == from { // parallel links need NLRI that differ
+			from.ID, to.ID = uint32(i+1), uint32(i+1)
+		}
 		db.Links = append(db.Links,
 			linkstate.Link{From: ids[l.From], To: ids[l.To], Local: from, Remote: to, LinkAttributes: attributes(l, l.ForwardSID)},
 			linkstate.Link{From: ids[l.To], To: ids[l.From], Local: to, Remote: from, LinkAttributes: attributes(l, l.ReverseSID)})

@@ -1,4 +1,9 @@
 // Package bgplstest stands in for a router that speaks BGP-LS, in tests and in the lab.
+//
+//	speaker := &bgplstest.Speaker{ASN: 65000}
+//	speaker.Advertise(&topology.Spec)
+//	address, err := speaker.Listen(ctx, "127.0.0.1:0") // for spec.discovery.bgpLS.peers
+//	speaker.Withdraw("ams-fra")
 package bgplstest
 
 import (
@@ -13,6 +18,7 @@ import (
 
 	"github.com/trunkline-te/trunkline/internal/bgpls/wire"
 	"github.com/trunkline-te/trunkline/internal/linkstate"
+	"github.com/trunkline-te/trunkline/internal/tcpmd5"
 )
 
 // Speaker advertises a database to every peer that it has a session with. Set its
@@ -27,6 +33,8 @@ type Speaker struct {
 	// NoEndOfRIB leaves the marker out, until EndOfRIB is called.
 	NoEndOfRIB bool
 
+	script script
+
 	mu       sync.Mutex
 	routes   []wire.Route
 	sessions map[*wire.Session]bool
@@ -35,15 +43,13 @@ type Speaker struct {
 
 // Listen accepts any peer at an address such as 127.0.0.1:0, until ctx ends.
 func (s *Speaker) Listen(ctx context.Context, address string) (netip.AddrPort, error) {
-	listener, err := wire.Listen(ctx, address)
+	listener, err := tcpmd5.Listen(address)
 	if err != nil {
 		return netip.AddrPort{}, err
 	}
 	context.AfterFunc(ctx, func() { _ = listener.Close() })
-	if s.Password != "" {
-		if err := wire.Require(listener, wire.Host(listener.Addr()), s.Password); err != nil {
-			return netip.AddrPort{}, err
-		}
+	if err := tcpmd5.NewKeyring(listener).Set(map[netip.Addr]string{wire.Host(listener.Addr()): s.Password}); err != nil {
+		return netip.AddrPort{}, err
 	}
 	go func() {
 		for {

@@ -87,7 +87,8 @@ func (s *Session) handshake(terms Terms) error {
 	if err := theirs.DecodeFromBytes(body); err != nil {
 		return err
 	}
-	if s.PeerAS, err = bgp.ValidateOpenMsg(&theirs, terms.PeerAS, terms.LocalAS, terms.RouterID); err != nil {
+	s.PeerAS, err = bgp.ValidateOpenMsg(&theirs, terms.PeerAS, terms.LocalAS, terms.RouterID)
+	if err != nil {
 		return err
 	}
 	if !slices.ContainsFunc(theirs.OptParams, offersLinkState) {
@@ -159,7 +160,8 @@ func (s *Session) read() (kind uint8, body []byte, err error) {
 		return 0, nil, bgp.NewMessageError(bgp.BGP_ERROR_MESSAGE_HEADER_ERROR, bgp.BGP_ERROR_SUB_BAD_MESSAGE_LENGTH, be16(header.Len),
 			fmt.Sprintf("a message of %d bytes is too long", header.Len))
 	}
-	if body, err = s.readFull(int(header.Len) - bgp.BGP_HEADER_LENGTH); err != nil {
+	body, err = s.readFull(int(header.Len) - bgp.BGP_HEADER_LENGTH)
+	if err != nil {
 		return 0, nil, err
 	}
 	if header.Type == bgp.BGP_MSG_NOTIFICATION {

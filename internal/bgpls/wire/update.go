@@ -28,7 +28,8 @@ func DecodeUpdate(body []byte) (Update, error) {
 	}
 	if rest, found := linkStateFamily(attributes[bgp.BGP_ATTR_TYPE_MP_UNREACH_NLRI]); found {
 		u.EndOfRIB = len(rest) == 0 && len(attributes) == 1
-		if u.Withdrawn, err = u.decodeList(rest); err != nil {
+		u.Withdrawn, err = u.decodeList(rest)
+		if err != nil {
 			return u, err
 		}
 	}
@@ -40,11 +41,13 @@ func DecodeUpdate(body []byte) (Update, error) {
 	if len(rest) < 2 || len(rest) < 2+int(rest[0]) {
 		return u, malformed("the next hop runs past its attribute")
 	}
-	if u.Announced, err = u.decodeList(rest[2+int(rest[0]):]); err != nil {
+	u.Announced, err = u.decodeList(rest[2+int(rest[0]):])
+	if err != nil {
 		return u, err
 	}
 	if value, present := attributes[bgp.BGP_ATTR_TYPE_LS]; present && len(u.Announced) > 0 {
-		if u.Attribute, err = decodeAttribute(value); err != nil {
+		u.Attribute, err = decodeAttribute(value)
+		if err != nil {
 			u.Discarded = append(u.Discarded, fmt.Errorf("the BGP-LS attribute: %w", err))
 		}
 	}
@@ -72,7 +75,8 @@ func pathAttributes(body []byte) (map[bgp.BGPAttrType][]byte, error) {
 			width = 2
 		}
 		var value []byte
-		if value, list, whole = cutSized(list[2:], width); !whole {
+		value, list, whole = cutSized(list[2:], width)
+		if !whole {
 			return nil, malformed("an attribute is cut short")
 		}
 		multiprotocol := kind == bgp.BGP_ATTR_TYPE_MP_REACH_NLRI || kind == bgp.BGP_ATTR_TYPE_MP_UNREACH_NLRI

@@ -83,11 +83,12 @@ generate: ## Regenerate Go code: the algorithm enum and deep copies
 	gen=$$(hack/tool.sh controller-gen); "$$gen" object paths=./api/...
 
 .PHONY: manifests
-manifests: ## Regenerate the CRDs and the ClusterRole, and from them the install manifest and the chart's copies
+manifests: ## Regenerate the CRDs, the ClusterRole, the install manifest, the chart's copies, and the manual's fields and flags
 	gen=$$(hack/tool.sh controller-gen); \
 	"$$gen" crd:allowDangerousTypes=true paths=./api/... output:crd:dir=config/crd/bases; \
 	"$$gen" rbac:roleName=trunkline-controller paths=./controllers/... output:rbac:dir=config/rbac
 	hack/deploy.sh
+	go run -ldflags='-s -w' ./hack/reference
 
 .PHONY: check-generated
 check-generated: ## Fail if generate or manifests changes a file

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/admission"
 	"github.com/trunkline-te/trunkline/internal/importer"
 	"github.com/trunkline-te/trunkline/internal/manifest"
 	"github.com/trunkline-te/trunkline/internal/review"
@@ -55,7 +56,7 @@ SNDlib, REPETITA, pyNTM, TOTEM's matrices, and CSV tables of links and of demand
 	columns := flags.StringArray("column", nil, "`FIELD=TITLE` says what a column or an edge's attribute holds, as in from=Von; may be repeated")
 	rows := flags.String("rows", "", "`kind` of a row or an edge: links, interfaces (two rows for a link) or directions (default: from the file)")
 	sources := flags.String("sources", "", "`axis` of a matrix that has the ingresses: rows or columns (default: from its headings, else rows)")
-	admission := flags.String("admission", "", "`admission` of the Topology: "+strings.Join(admissions, ", ")+" (default: none, which means Profile)")
+	admissionName := flags.String("admission", "", "`admission` of the Topology: "+strings.Join(admissions, ", ")+" (default: none, which means Profile)")
 	output := addOutput(cmd, "yaml", "json")
 	completeWords(cmd, "unit", "bps", "kbps", "Mbps", "Gbps")
 	completeWords(cmd, "delay-unit", "us", "ms", "s")
@@ -100,9 +101,9 @@ SNDlib, REPETITA, pyNTM, TOTEM's matrices, and CSV tables of links and of demand
 			return fmt.Errorf("--sources %q %w", *sources, err)
 		}
 		if flags.Changed("admission") {
-			options.Admission, err = parseAdmission(*admission)
+			options.Admission, err = parseAdmission(*admissionName)
 			if err != nil {
-				return fmt.Errorf("--admission %q %w", *admission, err)
+				return fmt.Errorf("--admission %q %w", *admissionName, err)
 			}
 		}
 		for _, text := range *columns {
@@ -140,9 +141,7 @@ SNDlib, REPETITA, pyNTM, TOTEM's matrices, and CSV tables of links and of demand
 	return cmd
 }
 
-var admissions = []string{
-	string(v1alpha1.AdmissionProfile), string(v1alpha1.AdmissionSelfProfile), string(v1alpha1.AdmissionCapacity), string(v1alpha1.AdmissionPriced),
-}
+var admissions = admission.Names()
 
 func parseAdmission(text string) (v1alpha1.Admission, error) {
 	for _, name := range admissions {

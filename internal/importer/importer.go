@@ -4,18 +4,7 @@
 // format. Naming, merging, scaling and splitting happen after that, and so are
 // the same for all formats.
 //
-// # How to add a file format
-//
-//  1. Write one file with a function that recognises the format by its content,
-//     and methods of reader that call addNode, addEdgeBetween and addDemandBetween.
-//     A graph with attributes only fills in a graph and calls addGraph, which reads
-//     the attributes as a table's columns. A table goes through package table.
-//  2. Give each node, edge and demand its position, so that a message can name
-//     the line, and name in a warning whatever the file holds that is not read.
-//  3. Add a row to formats or, for a dialect of XML, to xmlFormats. If the format
-//     is in unreadFormats or unreadXML, take it out.
-//  4. Add the tests' sample network in that format to TestOneGraphInEveryFormat,
-//     a fuzz target, and a section to docs/how-to/import.md.
+// CONTRIBUTING.md has the steps for adding a format.
 package importer
 
 import (

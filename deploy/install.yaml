@@ -187,8 +187,8 @@ spec:
                 type: string
               holdPriority:
                 description: |-
-                  holdPriority decides what may displace this LSP, from 0 (the highest) to 7.
-                  It is setupPriority if absent, and never weaker than that.
+                  holdPriority is how firmly the LSP keeps its bandwidth, from 0 (the highest) to 7: only a
+                  higher setupPriority can preempt it. It equals setupPriority if absent, and may not be weaker.
                 format: int32
                 maximum: 7
                 minimum: 0
@@ -689,8 +689,8 @@ spec:
                 type: string
               stamp:
                 description: |-
-                  stamp is changed by a controller to void writes that may still be under
-                  way, its predecessor's or its own. It has no other meaning.
+                  stamp is changed by a controller so that the API server rejects any earlier
+                  write to this status that is still under way. It has no other meaning.
                 maxLength: 64
                 type: string
               tentative:
@@ -1382,10 +1382,10 @@ spec:
                     type: string
                   fairness:
                     description: |-
-                      fairness makes the preallocation share a full network among the classes,
-                      after their minimums, at some cost in traffic carried. It is how many times
-                      more the first eighth of a class's bandwidth counts than the last. If it is
-                      absent or 1, all traffic counts alike and the most is carried.
+                      fairness evens out what the classes get on a full network, after their minimums,
+                      at some cost in traffic carried; 100 is a good start. If it is absent or 1, the
+                      most is carried, even if a class gets nothing. With a value of F, the first
+                      eighth of each class's bandwidth is worth F times as much as the last eighth.
                     format: int32
                     maximum: 10000
                     minimum: 1
@@ -1547,15 +1547,15 @@ spec:
                     type: string
                   residuePercent:
                     description: |-
-                      residuePercent is the share of every link that is hidden from the
-                      preallocation and left to whichever request comes first; 0 if absent.
+                      residuePercent is the share of every link that is never set aside for a
+                      class, and so is left to whichever request comes first; 0 if absent.
                     format: int32
                     maximum: 100
                     minimum: 0
                     type: integer
                   seed:
                     description: seed starts the random numbers of the algorithms
-                      that draw lots; 1 if absent.
+                      that choose at random; 1 if absent.
                     format: int64
                     type: integer
                   selfProfile:

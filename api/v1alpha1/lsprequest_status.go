@@ -86,8 +86,8 @@ type LSPRequestStatus struct {
 	// +optional
 	LastMove *Move `json:"lastMove,omitempty"`
 
-	// stamp is changed by a controller to void writes that may still be under
-	// way, its predecessor's or its own. It has no other meaning.
+	// stamp is changed by a controller so that the API server rejects any earlier
+	// write to this status that is still under way. It has no other meaning.
 	// +optional
 	// +kubebuilder:validation:MaxLength=64
 	Stamp string `json:"stamp,omitempty"`

@@ -108,8 +108,8 @@ type LSPRequestSpec struct {
 	// +kubebuilder:validation:Maximum=7
 	SetupPriority *int32 `json:"setupPriority,omitempty"`
 
-	// holdPriority decides what may displace this LSP, from 0 (the highest) to 7.
-	// It is setupPriority if absent, and never weaker than that.
+	// holdPriority is how firmly the LSP keeps its bandwidth, from 0 (the highest) to 7: only a
+	// higher setupPriority can preempt it. It equals setupPriority if absent, and may not be weaker.
 	// +optional
 	// +kubebuilder:validation:Minimum=0
 	// +kubebuilder:validation:Maximum=7

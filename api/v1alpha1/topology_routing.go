@@ -40,17 +40,17 @@ type Routing struct {
 	// +kubebuilder:default=Auto
 	Algorithm Algorithm `json:"algorithm,omitempty"`
 
-	// residuePercent is the share of every link that is hidden from the
-	// preallocation and left to whichever request comes first; 0 if absent.
+	// residuePercent is the share of every link that is never set aside for a
+	// class, and so is left to whichever request comes first; 0 if absent.
 	// +optional
 	// +kubebuilder:validation:Minimum=0
 	// +kubebuilder:validation:Maximum=100
 	ResiduePercent int32 `json:"residuePercent,omitempty"`
 
-	// fairness makes the preallocation share a full network among the classes,
-	// after their minimums, at some cost in traffic carried. It is how many times
-	// more the first eighth of a class's bandwidth counts than the last. If it is
-	// absent or 1, all traffic counts alike and the most is carried.
+	// fairness evens out what the classes get on a full network, after their minimums,
+	// at some cost in traffic carried; 100 is a good start. If it is absent or 1, the
+	// most is carried, even if a class gets nothing. With a value of F, the first
+	// eighth of each class's bandwidth is worth F times as much as the last eighth.
 	// +optional
 	// +kubebuilder:validation:Minimum=1
 	// +kubebuilder:validation:Maximum=10000
@@ -88,7 +88,7 @@ type Routing struct {
 	// +kubebuilder:validation:Maximum=1000000
 	MaxMoves *int32 `json:"maxMoves,omitempty"`
 
-	// seed starts the random numbers of the algorithms that draw lots; 1 if absent.
+	// seed starts the random numbers of the algorithms that choose at random; 1 if absent.
 	// +optional
 	Seed *int64 `json:"seed,omitempty"`
 

@@ -176,8 +176,8 @@ spec:
                 type: string
               holdPriority:
                 description: |-
-                  holdPriority decides what may displace this LSP, from 0 (the highest) to 7.
-                  It is setupPriority if absent, and never weaker than that.
+                  holdPriority is how firmly the LSP keeps its bandwidth, from 0 (the highest) to 7: only a
+                  higher setupPriority can preempt it. It equals setupPriority if absent, and may not be weaker.
                 format: int32
                 maximum: 7
                 minimum: 0
@@ -678,8 +678,8 @@ spec:
                 type: string
               stamp:
                 description: |-
-                  stamp is changed by a controller to void writes that may still be under
-                  way, its predecessor's or its own. It has no other meaning.
+                  stamp is changed by a controller so that the API server rejects any earlier
+                  write to this status that is still under way. It has no other meaning.
                 maxLength: 64
                 type: string
               tentative:

@@ -245,6 +245,10 @@ linters:
           allow:
             - github.com/trunkline-te/trunkline/internal/textfile
             - github.com/trunkline-te/trunkline/internal/table
+        lab-guest:
+          files: ["**/internal/lab/guest/**", "!$test"]
+          list-mode: strict
+          allow: [$gostd, golang.org/x/sys/unix]
         controllers:
           files: ["**/controllers/**", "!$test"]
           deny:

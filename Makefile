@@ -59,6 +59,22 @@ test-interop: ## Test PCEP against FRR and tshark; needs root, frr, tshark and i
 	echo "Running the routers (about two minutes)" >&2; \
 	KUBEBUILDER_ASSETS=$$assets TRUNKLINE_INTEROP=1 go test -count=1 -timeout 15m -v $(TESTFLAGS) ./test/interop
 
+# The lab runs in a new network namespace, which leads nowhere. So all that it needs is fetched and built first.
+.PHONY: lab-parts
+lab-parts: build
+	go build -ldflags=-w -o bin/lab-init ./hack/lab/init
+
+.PHONY: lab
+lab: lab-parts ## Run five routers that forward packets, until Ctrl-C; needs root, frr, qemu-system-x86 and iproute2
+	go build -ldflags=-w -o bin/lab ./hack/lab
+	@assets=$$(hack/assets.sh); kernel=$$(hack/lab-kernel.sh); \
+	KUBEBUILDER_ASSETS=$$assets TRUNKLINE_LAB_KERNEL=$$kernel exec unshare --net bin/lab up -- $(CONTROLLERFLAGS)
+
+.PHONY: test-lab
+test-lab: lab-parts ## Test that packets follow the bound paths in the lab; needs the same
+	@assets=$$(hack/assets.sh); kernel=$$(hack/lab-kernel.sh); \
+	KUBEBUILDER_ASSETS=$$assets TRUNKLINE_LAB_KERNEL=$$kernel go test -exec 'unshare --net' -count=1 -timeout 30m -v $(TESTFLAGS) ./test/lab
+
 SEED ?= 1
 
 .PHONY: chaos

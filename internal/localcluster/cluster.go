@@ -191,10 +191,24 @@ func (c *Cluster) awaitServing(ctx context.Context) error {
 // RestartAPIServer stops the API server and starts it again. Its data, its port
 // and all credentials stay as they were.
 func (c *Cluster) RestartAPIServer(ctx context.Context) error {
-	server := c.env.ControlPlane.GetAPIServer()
-	if err := server.Stop(); err != nil {
+	if err := c.StopAPIServer(); err != nil {
+		return err
+	}
+	return c.StartAPIServer(ctx)
+}
+
+// StopAPIServer is the first half of RestartAPIServer.
+func (c *Cluster) StopAPIServer() error {
+	if err := c.env.ControlPlane.GetAPIServer().Stop(); err != nil {
 		return fmt.Errorf("stop kube-apiserver: %w", err)
 	}
+	c.watchdog.forget("kube-apiserver")
+	return nil
+}
+
+// StartAPIServer is the second half of RestartAPIServer.
+func (c *Cluster) StartAPIServer(ctx context.Context) error {
+	server := c.env.ControlPlane.GetAPIServer()
 	// Start records its flags here, and would take them for the caller's the second time.
 	server.Args = nil //nolint:staticcheck // Deprecated for setting flags, but there is no other way to clear it.
 	if err := server.Start(); err != nil {

@@ -58,6 +58,7 @@ type term struct {
 
 	stamped     bool // the Topology bears this process's stamp
 	predecessor bool // someone may have been writing before that
+	madeRoom    bool // the gate has moves that the Topology's status has yet to announce
 
 	firstEdit, lastEdit time.Time // of those that the next solve is for
 	abandoned           bool      // the last solve was

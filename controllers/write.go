@@ -40,6 +40,9 @@ func (w *worker) publish(ctx context.Context) (quiet bool, err error) {
 	if err := w.storeView(ctx); err != nil {
 		return false, err
 	}
+	if err := w.announceRoomMaking(ctx); err != nil {
+		return false, err
+	}
 	batch := w.gate.Next(w.Clock.Now(), writeWindow, w.atRest())
 	w.wake(batch.RetryAt)
 	for _, write := range batch.Writes {
@@ -56,6 +59,7 @@ func (w *worker) publish(ctx context.Context) (quiet bool, err error) {
 
 func (w *worker) collectOutcomes() {
 	for _, o := range w.domain.Outcomes() {
+		w.madeRoom = w.madeRoom || o.MakesRoom
 		w.gate.Want(o)
 		w.summaryDue = true
 	}

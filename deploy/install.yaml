@@ -499,7 +499,8 @@ spec:
                   cause:
                     description: |-
                       cause is PathBroken, Failover, Displaced (a link shrank), Preempted,
-                      Drained, Edited, Reoptimized, TooDeep (for the ingress's labels), Adopted (the
+                      Drained, Edited, Reoptimized, MadeRoom (for another request),
+                      TooDeep (for the ingress's labels), Adopted (the
                       router's path replaced a tentative one) or InvalidStatus.
                     maxLength: 63
                     type: string
@@ -1507,6 +1508,16 @@ spec:
                         minimum: 1e-06
                         type: number
                     type: object
+                  makeRoom:
+                    description: |-
+                      makeRoom is the most bound LSPs that may move so that one request or
+                      restoration fits; 0 if absent. They move make-before-break and within their own
+                      constraints, and only if it then fits. An LSP whose holdPriority is stronger than
+                      the request's setupPriority stays. Moving is tried before preemption.
+                    format: int32
+                    maximum: 100
+                    minimum: 0
+                    type: integer
                   maxMoves:
                     description: maxMoves is the most LSPs that one change of spec.reoptimize
                       moves; 100 if absent.
@@ -2037,6 +2048,11 @@ spec:
                 description: linksUp counts the links that can take new LSPs.
                 format: int32
                 type: integer
+              makingRoom:
+                description: |-
+                  makingRoom is true while LSPs are being moved to make room for others. It tells
+                  a controller that takes over that any request may have a write under way.
+                type: boolean
               nodes:
                 description: nodes counts the nodes.
                 format: int32

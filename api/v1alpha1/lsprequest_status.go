@@ -135,7 +135,8 @@ type LostReservation struct {
 // Move records why an LSP left a path.
 type Move struct {
 	// cause is PathBroken, Failover, Displaced (a link shrank), Preempted,
-	// Drained, Edited, Reoptimized, TooDeep (for the ingress's labels), Adopted (the
+	// Drained, Edited, Reoptimized, MadeRoom (for another request),
+	// TooDeep (for the ingress's labels), Adopted (the
 	// router's path replaced a tentative one) or InvalidStatus.
 	// +required
 	// +kubebuilder:validation:MaxLength=63

@@ -75,6 +75,15 @@ type Routing struct {
 	// +kubebuilder:default=Never
 	Preemption Preemption `json:"preemption,omitempty"`
 
+	// makeRoom is the most bound LSPs that may move so that one request or
+	// restoration fits; 0 if absent. They move make-before-break and within their own
+	// constraints, and only if it then fits. An LSP whose holdPriority is stronger than
+	// the request's setupPriority stays. Moving is tried before preemption.
+	// +optional
+	// +kubebuilder:validation:Minimum=0
+	// +kubebuilder:validation:Maximum=100
+	MakeRoom int32 `json:"makeRoom,omitempty"`
+
 	// maxPairs is the most pairs that MIRA and MDWCRA protect, heaviest first; 64
 	// if absent. The time for each binding grows with it.
 	// +optional

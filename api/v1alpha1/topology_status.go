@@ -70,6 +70,11 @@ type TopologyStatus struct {
 	// +optional
 	Reoptimizing *ReoptimizationClaim `json:"reoptimizing,omitempty"`
 
+	// makingRoom is true while LSPs are being moved to make room for others. It tells
+	// a controller that takes over that any request may have a write under way.
+	// +optional
+	MakingRoom bool `json:"makingRoom,omitempty"`
+
 	// orphans is present while routers keep LSPs that have no request.
 	// +optional
 	Orphans *OrphanStatus `json:"orphans,omitempty"`

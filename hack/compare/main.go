@@ -19,16 +19,17 @@ import (
 type outcome struct {
 	trial
 	field
-	priced, minHop sim.Result
+	priced, minHop, moving sim.Result
 }
 
 func main() {
 	rivals := flag.String("rivals", "", "a `file` that keeps the papers' results between runs, which take most of the time")
 	tuning := flag.Bool("tuning", false, "leave the held-out networks out")
+	heldOut := flag.Bool("held-out", false, "run only the held-out networks")
 	onlyRivals := flag.Bool("only-rivals", false, "fill the -rivals file and print nothing")
 	flag.Parse()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
-	err := compare(ctx, *rivals, *tuning, *onlyRivals)
+	err := compare(ctx, *rivals, func(t trial) bool { return *tuning && t.heldOut || *heldOut && !t.heldOut }, *onlyRivals)
 	stop()
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "error:", err)
@@ -36,7 +37,7 @@ func main() {
 	}
 }
 
-func compare(ctx context.Context, rivals string, tuning, onlyRivals bool) error {
+func compare(ctx context.Context, rivals string, leftOut func(trial) bool, onlyRivals bool) error {
 	fields := map[string]field{}
 	if data, err := os.ReadFile(rivals); err == nil {
 		if err := json.Unmarshal(data, &fields); err != nil {
@@ -47,7 +48,7 @@ func compare(ctx context.Context, rivals string, tuning, onlyRivals bool) error 
 	}
 	var outcomes []outcome
 	for _, t := range trials() {
-		if tuning && t.heldOut {
+		if leftOut(t) {
 			continue
 		}
 		fmt.Fprintln(os.Stderr, t)
@@ -75,7 +76,13 @@ func compare(ctx context.Context, rivals string, tuning, onlyRivals bool) error 
 		if err != nil {
 			return err
 		}
-		outcomes = append(outcomes, outcome{t, fields[t.String()], priced[0], minHop[0]})
+		mover := scheme(admission.Priced, "Auto")
+		mover.Policy.MakeRoom = 3
+		moving, err := race(ctx, s, finalCalls, mover)
+		if err != nil {
+			return err
+		}
+		outcomes = append(outcomes, outcome{t, fields[t.String()], priced[0], minHop[0], moving[0]})
 	}
 	printTables(outcomes)
 	return nil

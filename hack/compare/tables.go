@@ -20,6 +20,7 @@ func printTables(outcomes []outcome) {
 	for _, heldOut := range []bool{true, false} {
 		printHalf(slices.DeleteFunc(slices.Clone(outcomes), func(o outcome) bool { return o.heldOut != heldOut }))
 	}
+	printMoving(slices.DeleteFunc(slices.Clone(outcomes), func(o outcome) bool { return !o.heldOut }))
 	var costs []float64
 	for _, o := range outcomes {
 		costs = append(costs, o.priced.DecisionSeconds/o.minHop.DecisionSeconds)
@@ -49,6 +50,23 @@ func printHalf(outcomes []outcome) {
 	}
 	fmt.Printf("\nThe geometric mean of the %d ratios is %.3f. Scenarios in which Priced is worse by more than 5%% and 0.1 point: %d.\n",
 		len(ratios), geometricMean(ratios), worse)
+}
+
+// printMoving sets Priced with makeRoom beside the rivals, which move nothing.
+func printMoving(outcomes []outcome) {
+	if len(outcomes) == 0 {
+		return
+	}
+	fmt.Print("\n| Held out | With `makeRoom: 3` | Ratio to the rival | Moves for each call |\n| --- | --: | --: | --: |\n")
+	var ratios []float64
+	for _, o := range outcomes {
+		rival, ours, ratio := o.Rival.BandwidthBlocking, o.moving.BandwidthBlocking, ""
+		if rival > worthComparing {
+			ratios, ratio = append(ratios, ours/rival), fmt.Sprintf("%.2f", ours/rival)
+		}
+		fmt.Printf("| %v | %s | %s | %.3f |\n", o.trial, percent(o.moving), ratio, o.moving.Moves)
+	}
+	fmt.Printf("\nThe geometric mean of the %d ratios is %.3f.\n", len(ratios), geometricMean(ratios))
 }
 
 // printField ranks the papers' schemes by their blocking beside the best of them, in the screening runs.

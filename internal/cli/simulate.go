@@ -29,6 +29,7 @@ type simulateFlags struct {
 	size, holding                  string
 	schemes, loads, intervals      []string
 	requests, warmUp, runs, points int
+	makeRoom                       int
 	seed                           int64
 	static, shares                 bool
 }
@@ -56,6 +57,7 @@ holding times exponential and link state fresh, and each call gets one attempt.`
 	flags.Int64Var(&f.seed, "seed", 1, "seed of the calls")
 	flags.StringVar(&f.holding, "holding", "", "mean holding `time` (default 1m)")
 	flags.StringSliceVar(&f.intervals, "update-interval", nil, "`time` between floods of link state; several make a sweep (default 0: always fresh)")
+	flags.IntVar(&f.makeRoom, "make-room", 0, "the most calls in progress that may move so that one call fits (default: the topology's routing.makeRoom)")
 	flags.BoolVar(&f.static, "static", false, "calls never depart")
 	flags.BoolVar(&f.shares, "shares", false, "also measure max-min shares of the excess bandwidth (slower)")
 	flags.IntVar(&f.points, "timeline", 0, "`points` at which to record the course of a run, for JSON and the chart")
@@ -136,7 +138,7 @@ func (f *simulateFlags) read(cmd *cobra.Command) (*scenario.File, error) {
 			return nil, err
 		}
 	}
-	if err := errors.Join(f.applyCounts(cmd, file), f.applyCalls(cmd, file), f.applySchemes(cmd, file), f.applySweeps(cmd, file)); err != nil {
+	if err := errors.Join(f.applyCounts(cmd, file), f.applyCalls(cmd, file), f.applySchemes(cmd, file), f.applyMakeRoom(cmd, file), f.applySweeps(cmd, file)); err != nil {
 		return nil, err
 	}
 	if file.TracePath == "" {
@@ -285,6 +287,23 @@ func (f *simulateFlags) applySchemes(cmd *cobra.Command, file *scenario.File) er
 		if slices.ContainsFunc(file.Schemes[:i], func(s sim.Scheme) bool { return s.Label == scheme.Label }) {
 			return fmt.Errorf("--scheme: %q is named twice", scheme.Label)
 		}
+	}
+	return nil
+}
+
+// mostMoves is the limit of a Topology's routing.makeRoom.
+const mostMoves = 100
+
+func (f *simulateFlags) applyMakeRoom(cmd *cobra.Command, file *scenario.File) error {
+	if !cmd.Flags().Changed("make-room") {
+		return nil
+	}
+	if f.makeRoom < 0 || f.makeRoom > mostMoves {
+		return fmt.Errorf("--make-room %d: must be from 0 to %d", f.makeRoom, mostMoves)
+	}
+	file.Network.Policy.MakeRoom = f.makeRoom
+	for i := range file.Schemes {
+		file.Schemes[i].Policy.MakeRoom = f.makeRoom
 	}
 	return nil
 }

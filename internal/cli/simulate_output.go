@@ -42,6 +42,7 @@ func (s simulated) write(w io.Writer, format string) error {
 
 func (s simulated) writeTable(w io.Writer) error {
 	stale := slices.ContainsFunc(s.rows, func(r sim.Result) bool { return r.UpdateInterval > 0 })
+	moves := slices.ContainsFunc(s.rows, func(r sim.Result) bool { return r.Moves > 0 })
 	var t *table
 	for _, r := range s.rows {
 		var headings, cells []string
@@ -60,6 +61,7 @@ func (s simulated) writeTable(w io.Writer) error {
 			{s.Shares, "SHARE", roughBandwidth(r.Share)},
 			{s.Shares, "WEIGHTED", roughBandwidth(r.WeightedShare)},
 			{true, "HOPS", fmt.Sprintf("%.2f", r.MeanHops)},
+			{moves, "MOVES", fmt.Sprintf("%.3f", r.Moves)},
 			{true, "DECISION", time.Duration(significant(r.DecisionSeconds*1e9, 2)).String()},
 		} {
 			if column.shown {
@@ -143,13 +145,13 @@ func decimal(x *float64) string {
 func (s simulated) writeCSV(w io.Writer) error {
 	records := [][]string{strings.Fields(`scheme admission algorithm load updateIntervalSeconds requests warmUp runs
 		blocking blockingMargin bandwidthBlocking bandwidthBlockingMargin fluidBound
-		carried excess share weightedShare meanHops decisionSeconds seconds`)}
+		carried excess share weightedShare meanHops decisionSeconds seconds moves`)}
 	for _, r := range s.rows {
 		record := []string{spreadsheetText(r.Scheme), r.Admission, r.Algorithm}
 		for _, x := range []*float64{
 			&r.Load, &r.UpdateInterval, new(float64(r.Requests)), new(float64(r.WarmUp)), new(float64(r.Runs)),
 			&r.Blocking, r.BlockingMargin, &r.BandwidthBlocking, r.BandwidthBlockingMargin, r.FluidBound,
-			&r.Carried, &r.Excess, r.Share, r.WeightedShare, &r.MeanHops, &r.DecisionSeconds, &r.Seconds,
+			&r.Carried, &r.Excess, r.Share, r.WeightedShare, &r.MeanHops, &r.DecisionSeconds, &r.Seconds, &r.Moves,
 		} {
 			record = append(record, decimal(x))
 		}

@@ -23,6 +23,7 @@ func (c *checker) policy(r *v1alpha1.Routing) ted.Policy {
 		SolveTimeout:   c.duration(at.Child("solveTimeout"), r.SolveTimeout, time.Millisecond),
 		Idle:           r.Unallocated == v1alpha1.UnallocatedIdle,
 		Preempt:        r.Preemption == v1alpha1.PreemptionLowerPriority,
+		MakeRoom:       int(r.MakeRoom),
 		MaxPairs:       int(r.MaxPairs),
 		MaxMoves:       int(ptr.Deref(r.MaxMoves, defaultMaxMoves)),
 		Settings:       routing.Settings{Seed: ptr.Deref(r.Seed, 1)},

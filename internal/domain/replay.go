@@ -43,9 +43,9 @@ func (d *Domain) Replay() (unsettled []engine.ID, err error) {
 	t := d.config.topology
 	d.reoptimized = lastReoptimization(t.Spec.Reoptimize, &t.Status)
 	d.token = cmp.Or(d.reoptimized, &v1alpha1.Reoptimization{}).Token
-	// Any LSP may have been on the move for a reoptimization, or for a version of
-	// the Topology that came and went.
-	if t.Spec.Reoptimize != d.token || t.Generation > max(t.Status.ObservedGeneration, 0)+1 {
+	// Any LSP may have been on the move for a reoptimization, to make room, or for a
+	// version of the Topology that came and went.
+	if t.Spec.Reoptimize != d.token || t.Status.MakingRoom || t.Generation > max(t.Status.ObservedGeneration, 0)+1 {
 		unsettled = slices.Collect(maps.Keys(d.requests))
 	}
 	claimed := 0

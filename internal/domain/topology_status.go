@@ -39,6 +39,7 @@ func (d *Domain) TopologyStatus(old *v1alpha1.TopologyStatus, now time.Time) v1a
 		c.SetReady(convert.Invalid(d.config.faults), "", "")
 		c.Remove(v1alpha1.ConditionDrained)
 		s.Conditions, s.Reoptimizing, s.Orphans = c.List, old.Reoptimizing, old.Orphans
+		s.MakingRoom = old.MakingRoom
 		if t.Spec.Reoptimize != "" {
 			s.Reoptimization = lastReoptimization(t.Spec.Reoptimize, old)
 		}

@@ -153,6 +153,10 @@ func (w *world) auditStep(changes []engine.Outcome) {
 	var preempted []victim
 	for _, c := range changes[:len(changes)-1] {
 		old := w.apply(c)
+		if c.MakesRoom {
+			w.auditMadeRoom(c, old, last, len(changes)-1)
+			continue
+		}
 		preempted = append(preempted, w.victims(c, old)...)
 		if !w.policy.Preempt || last.Binding == nil || old.Spec.Hold <= last.Binding.Spec.Setup {
 			w.t.Fatalf("%+v may not preempt %+v", last.Binding, old)
@@ -178,6 +182,16 @@ func (w *world) auditStep(changes []engine.Outcome) {
 	}
 	if last.Move.Cause == engine.Reoptimized {
 		w.movesLeft--
+	}
+}
+
+// auditMadeRoom checks one of several moves that were made for the sake of another outcome.
+func (w *world) auditMadeRoom(c engine.Outcome, old *engine.Binding, sake engine.Outcome, moves int) {
+	if moves > w.policy.MakeRoom || sake.Binding == nil || old.Spec.Hold < sake.Binding.Spec.Setup || w.requests[c.ID].KeepOnly {
+		w.t.Fatalf("%+v may not move for %+v, as one of %d", old, sake.Binding, moves)
+	}
+	if c.Binding == nil || len(c.Binding.Legs) < len(old.Legs) || leftPath(c, old) && c.Move.Cause != engine.MadeRoom {
+		w.t.Fatalf("%+v made room, and is left with %+v (%+v)", old, c.Binding, c.Move)
 	}
 }
 

@@ -50,12 +50,17 @@ func (e *Engine) grant(l *lsp) {
 	l.refusal = refusal
 }
 
-// place finds a request its legs, by preemption if need be, and binds it make-before-break.
+// place finds a request its legs, by moving or preempting others if need be, and binds it make-before-break.
 func (e *Engine) place(l *lsp, r *pathcomp.Request) (refusal pathcomp.Refusal) {
 	e.arrive(l, r)
 	e.unbook(l)
 	d := e.pc.Compute(r, l.held)
 	d.TooDear = d.TooDear && !l.urgent // an LSP that has just lost its path is not put to the price
+	if d.Legs == nil || d.TooDear {
+		if cleared := e.makeRoom(l, r); cleared.Legs != nil {
+			d = cleared
+		}
+	}
 	if d.Legs == nil {
 		d = e.preempt(r, l.held)
 	}
@@ -95,9 +100,12 @@ func (e *Engine) restoreTo(l *lsp, spec Spec) {
 		return
 	}
 	d := e.pc.Restore(r, nil)
+	bare := r.Unprotected()
+	bare.Setup = max(spec.Setup, l.BestSetup)
 	if d.Legs == nil {
-		bare := r.Unprotected()
-		bare.Setup = max(spec.Setup, l.BestSetup)
+		d = e.makeRoom(l, bare)
+	}
+	if d.Legs == nil {
 		d = e.preempt(bare, nil)
 	}
 	if d.Legs == nil {

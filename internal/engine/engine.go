@@ -145,6 +145,8 @@ func (e *Engine) Step(limit int) {
 			e.decide(e.queue[0])
 		case len(e.taken) > 0:
 			e.wakeForTaken()
+		case e.waiting.secondLooks.pending():
+			e.lookAgain()
 		case e.reopt.canStep(e.pc.Network().Policy.MaxMoves):
 			e.reoptimizeNext()
 		default:
@@ -155,7 +157,7 @@ func (e *Engine) Step(limit int) {
 
 // AtRest reports whether there is nothing to do until the next event.
 func (e *Engine) AtRest() bool {
-	return !e.solveDue && len(e.queue) == 0 && len(e.freed) == 0 && len(e.taken) == 0 && !e.reopt.pending()
+	return !e.solveDue && len(e.queue) == 0 && len(e.freed) == 0 && len(e.taken) == 0 && !e.waiting.secondLooks.pending() && !e.reopt.pending()
 }
 
 // Settle solves, claims and steps until the Engine is at rest.

@@ -39,6 +39,7 @@ func drawPolicy(t *rapid.T) ted.Policy {
 		ResiduePercent: pick(t, "residue", 0, 30),
 		Idle:           pick(t, "idle", false, false, true),
 		Preempt:        pick(t, "preempt", true, false),
+		MakeRoom:       pick(t, "makeRoom", 0, 0, 2),
 		MaxPairs:       pick(t, "maxPairs", 0, 2),
 		MaxMoves:       pick(t, "maxMoves", 9, 1),
 	}

@@ -68,7 +68,8 @@ const (
 	Drained       Cause = "Drained"
 	Edited        Cause = "Edited"
 	Reoptimized   Cause = "Reoptimized"
-	Adopted       Cause = "Adopted" // a tentative path gave way to the one that the router has
+	MadeRoom      Cause = "MadeRoom" // for a request that did not fit
+	Adopted       Cause = "Adopted"  // a tentative path gave way to the one that the router has
 	InvalidStatus Cause = "InvalidStatus"
 	TooDeep       Cause = "TooDeep" // the ingress can no longer force the path with its labels
 )
@@ -125,6 +126,8 @@ type Outcome struct {
 	// Evicted marks the loss of a leg to preemption or a shrink. Which LSP that
 	// befalls depends on all the others, so its own status gives no sign of it.
 	Evicted bool
+	// MakesRoom marks a move for another request's sake, of which its own status gave no sign either.
+	MakesRoom bool
 
 	// The rest is for the engine's driver to set.
 

@@ -14,7 +14,9 @@ type waits struct {
 	anyRelease bool
 	// unmended says that it holds a leg that it should leave, or lacks a backup.
 	unmended bool
-	ticket   *ticket // nil unless it is in the waitlist
+	// needsRoom says that moving others could not make room for it.
+	needsRoom bool
+	ticket    *ticket // nil unless it is in the waitlist
 }
 
 // waitlist holds the waiting LSPs, filed under the arcs that matter to them, so
@@ -22,6 +24,7 @@ type waits struct {
 type waitlist struct {
 	all              tickets
 	onFreed, onTaken watchers
+	secondLooks      secondLooks
 }
 
 func newWaitlist() waitlist { return waitlist{onFreed: watchers{}, onTaken: watchers{}} }
@@ -108,6 +111,9 @@ func (e *Engine) wait(l *lsp) {
 	}
 	w.onFreed.add(l.ticket, freed)
 	w.onTaken.add(l.ticket, taken)
+	if l.needsRoom {
+		w.secondLooks.waiters = w.secondLooks.waiters.with(l.ticket)
+	}
 }
 
 // wakeForFreed queues the waiting LSPs that the arcs freed since the last call could help.
@@ -122,6 +128,7 @@ func (e *Engine) wakeForFreed() {
 			e.queue.add(l)
 		}
 	})
+	e.waiting.secondLooks.noteRelease()
 	e.freed = e.freed[:0]
 }
 

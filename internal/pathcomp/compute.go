@@ -165,6 +165,11 @@ func (c *Computer) backupChooser(r *Request) func() network.Path {
 // costs nothing. For any other that is up, cost gives the price of making room on it,
 // or false if that cannot be done.
 func (c *Computer) Displace(r *Request, held *Reservation, cost func(network.Arc) (int64, bool)) Decision {
+	return c.displace(r, held, 0, cost)
+}
+
+// displace is Displace where every arc also costs hop.
+func (c *Computer) displace(r *Request, held *Reservation, hop int64, cost func(network.Arc) (int64, bool)) Decision {
 	candidates, localized := c.candidates(r)
 	g, q := c.net.Graph, c.queryAdmitted(r, held)
 	weight := make([]int64, g.NumArcs())
@@ -172,6 +177,7 @@ func (c *Computer) Displace(r *Request, held *Reservation, cost func(network.Arc
 		if !q.Usable[a] && c.up[a] && g.Capacity[a] >= r.Bandwidth && r.linkObstacle(g, a) == "" {
 			weight[a], q.Usable[a] = cost(a)
 		}
+		weight[a] += hop
 	}
 	lightest := func() network.Path { return c.view.Search.Lightest(q, weight) }
 	var working network.Path

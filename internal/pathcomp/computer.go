@@ -42,6 +42,8 @@ type Computer struct {
 	// query is the search in progress. Every search reuses its list of usable arcs.
 	query routing.Request
 	spare []Legs
+	// onPaper is set while paths are only being tried out, which teaches a localized scheme nothing.
+	onPaper bool
 }
 
 // New returns a Computer with nothing reserved or allocated. What old, if not nil, has learned is kept.
@@ -106,11 +108,16 @@ func (c *Computer) Reserve(r *Request, legs Legs) { c.book(r, legs, +1) }
 func (c *Computer) Release(r *Request, legs Legs) { c.book(r, legs, -1) }
 
 func (c *Computer) book(r *Request, legs Legs, sign int64) {
+	c.use(r, legs, sign)
+	c.Books.Count(&r.Demand, sign*r.Bandwidth)
+	c.pairs.carry(r.Ingress, r.Egress, sign*r.Bandwidth)
+}
+
+// use books legs on their arcs, and leaves the totals alone.
+func (c *Computer) use(r *Request, legs Legs, sign int64) {
 	for _, leg := range legs {
 		c.Books.Use(&r.Demand, leg.Path, sign*leg.Bandwidth)
 	}
-	c.Books.Count(&r.Demand, sign*r.Bandwidth)
-	c.pairs.carry(r.Ingress, r.Egress, sign*r.Bandwidth)
 }
 
 // Scheme is the scheme that routes a request.

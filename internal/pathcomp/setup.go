@@ -107,11 +107,14 @@ func (c *Computer) choose(scheme routing.Scheme, r *Request, held *Reservation) 
 func (c *Computer) trySetups(learner routing.Learner, r *Request, held *Reservation) (fallback network.Path) {
 	c.queryUp(r)
 	setups := 1
-	if !c.linkState.NoCrankback {
+	if !c.linkState.NoCrankback || c.onPaper {
 		candidates := learner.Candidates(&c.view, &c.query)
 		if open := c.open(r, held, candidates); len(open) > 0 {
 			fallback, setups = open[0], setupsPerCandidate*len(candidates)
 		}
+	}
+	if c.onPaper {
+		return fallback
 	}
 	for range setups {
 		path := learner.Route(&c.view, &c.query)

@@ -97,6 +97,9 @@ func newExperiment(s Scenario) (*experiment, error) {
 	}
 	for i, scheme := range e.Schemes {
 		e.Schemes[i] = scheme.withDefaults(e.meanHolding)
+		if scheme.Policy.MakeRoom > 0 && (scheme.UpdateInterval > 0 || scheme.KeepFull) {
+			return nil, fmt.Errorf("%s: making room needs fresh link state; set --make-room 0, or leave out the update interval and keepFull", e.Schemes[i].Label)
+		}
 	}
 	return e, nil
 }

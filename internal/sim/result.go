@@ -43,6 +43,8 @@ type Result struct {
 	Share         *float64 `json:"share,omitempty"`
 	WeightedShare *float64 `json:"weightedShare,omitempty"`
 	MeanHops      float64  `json:"meanHops"`
+	// Moves is how many calls in progress were moved to make room, for each call offered.
+	Moves float64 `json:"moves"`
 
 	Timeline []Point `json:"timeline,omitempty"`
 
@@ -60,11 +62,12 @@ type Point struct {
 }
 
 // count sums over some calls.
-type count struct{ calls, lost, volume, lostVolume, hops float64 }
+type count struct{ calls, lost, volume, lostVolume, hops, moves float64 }
 
 func (c *count) note(f *flow) {
 	c.calls++
 	c.volume += f.volume
+	c.moves += float64(f.moves)
 	c.hops += float64(len(f.legs.Arcs()))
 	if f.legs == nil {
 		c.lost++
@@ -74,7 +77,10 @@ func (c *count) note(f *flow) {
 
 func sum(counts []count) (total count) {
 	for _, c := range counts {
-		total = count{total.calls + c.calls, total.lost + c.lost, total.volume + c.volume, total.lostVolume + c.lostVolume, total.hops + c.hops}
+		total = count{
+			total.calls + c.calls, total.lost + c.lost, total.volume + c.volume, total.lostVolume + c.lostVolume,
+			total.hops + c.hops, total.moves + c.moves,
+		}
 	}
 	return total
 }
@@ -137,6 +143,7 @@ func (e *experiment) result(scheme Scheme, runs []tally, bound *float64) Result 
 	r.BlockingMargin = margin(samples, func(c count) float64 { return c.lost / c.calls })
 	r.BandwidthBlockingMargin = margin(samples, func(c count) float64 { return c.lostVolume / c.volume })
 	r.MeanHops = total.hops / max(total.calls-total.lost, 1)
+	r.Moves = total.moves / total.calls
 	calls := max(perceived.n, 1)
 	r.Excess = perceived.excess / calls
 	if e.Shares {

@@ -26,6 +26,8 @@ type trial struct {
 	live   departures
 	spare  []*flow
 
+	holders holders
+
 	now, flooded float64
 	inUse        float64 // by the live calls
 	counting     bool
@@ -37,6 +39,7 @@ type trial struct {
 type flow struct {
 	arrival
 	legs    pathcomp.Legs // nil if it was blocked
+	moves   int           // of other calls, to make room for it
 	counted bool
 	seen    perception
 }
@@ -73,6 +76,9 @@ func (e *experiment) try(ctx context.Context, scheme Scheme, run int, progress f
 
 	t := &trial{experiment: e, scheme: scheme, pc: pc, sampler: newSampler(e)}
 	t.tally.batches, t.tally.timeline = make([]count, e.batches), make([]stretch, e.Timeline)
+	if net.Policy.MakeRoom > 0 {
+		t.holders = make(holders, net.Graph.NumArcs())
+	}
 	next := e.calls(run)
 	for i := range e.Requests {
 		if err := t.offer(ctx, i, next); err != nil {
@@ -135,17 +141,22 @@ func (t *trial) offer(ctx context.Context, i int, next func(*arrival)) error {
 func (t *trial) decide(f *flow) {
 	t.pc.Arrive(&f.Request)
 	d := t.pc.Compute(&f.Request, nil)
-	f.legs = nil
+	f.legs, f.moves = nil, 0
+	if t.holders != nil && (d.Legs == nil || d.TooDear) {
+		d = t.makeRoom(f)
+	}
 	if d.Legs != nil && !d.TooDear {
 		f.legs = d.Legs
 		t.pc.Books.Grant(&f.Demand)
 		t.pc.Reserve(&f.Request, f.legs)
+		t.holders.add(f)
 	}
 }
 
 func (t *trial) release(f *flow) {
 	t.pc.Books.Depart(&f.Demand)
 	t.pc.Release(&f.Request, f.legs)
+	t.holders.remove(f)
 	t.inUse -= float64(f.Bandwidth)
 	t.tally.perceive(f)
 	t.pc.Recycle(f.legs)

@@ -31,6 +31,7 @@ type Policy struct {
 	SolveTimeout   time.Duration // none if zero; the driver puts it on the context of each solve
 	Idle           bool          // unallocated capacity is not shared
 	Preempt        bool
+	MakeRoom       int // the most bound LSPs that may move so that one request fits
 	MaxPairs       int // 64 if zero
 	MaxMoves       int
 	WarmUp         int // requests before the first self-profile; 100 if zero

@@ -42,7 +42,7 @@ func node(i int) string { return fmt.Sprintf("n%d", i%nodeCount) }
 func pick[T any](lot *rand.Rand, choices ...T) T { return choices[lot.IntN(len(choices))] }
 
 // newWorkload makes a ring with chords and one parallel link. The four indices
-// give both admissions, with preemption and without.
+// give both admissions, with preemption and without, and with room-making and without.
 func newWorkload(r *run, index int) *workload {
 	w := &workload{
 		run: r, name: fmt.Sprintf("net-%d", index), lot: rand.New(rand.NewPCG(r.seed, uint64(2+index))),
@@ -52,6 +52,7 @@ func newWorkload(r *run, index int) *workload {
 		Admission:  []v1alpha1.Admission{v1alpha1.AdmissionCapacity, v1alpha1.AdmissionProfile}[index%2],
 		Preemption: []v1alpha1.Preemption{v1alpha1.PreemptionLowerPriority, v1alpha1.PreemptionNever}[index/2%2],
 		MaxMoves:   new(int32(3)),
+		MakeRoom:   []int32{2, 0, 0, 2}[index%4],
 	}
 	for i := range nodeCount {
 		w.spec.Nodes = append(w.spec.Nodes, v1alpha1.Node{Name: node(i)})

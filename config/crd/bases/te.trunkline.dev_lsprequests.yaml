@@ -488,7 +488,8 @@ spec:
                   cause:
                     description: |-
                       cause is PathBroken, Failover, Displaced (a link shrank), Preempted,
-                      Drained, Edited, Reoptimized, TooDeep (for the ingress's labels), Adopted (the
+                      Drained, Edited, Reoptimized, MadeRoom (for another request),
+                      TooDeep (for the ingress's labels), Adopted (the
                       router's path replaced a tentative one) or InvalidStatus.
                     maxLength: 63
                     type: string

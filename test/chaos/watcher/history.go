@@ -149,9 +149,12 @@ func (h *history) cause(old, r *request) string {
 			return "reoptimized"
 		}
 	case said.Cause == "Preempted" && h.topology.Spec.Routing.Preemption == "LowerPriority":
-		h.victims = append(h.victims, victim{h.round, h.revision, old})
+		h.victims = append(h.victims, victim{h.round, h.revision, old, was.Admitted.HoldPriority - 1})
 		h.claims = append(h.claims, claim{round: h.round, setup: was.Admitted.SetupPriority})
 		return "preempted"
+	case said.Cause == "MadeRoom" && h.topology.Spec.Routing.MakeRoom > 0 && r.Status.Path != nil:
+		h.victims = append(h.victims, victim{h.round, h.revision, old, was.Admitted.HoldPriority})
+		return "made room"
 	}
 	return ""
 }
@@ -170,6 +173,7 @@ type victim struct {
 	round    int
 	revision int64
 	was      *request
+	weakest  int // the setup priority that a request must at least have had, to do this to it
 }
 
 // A claim is a request's gain on an arc. With no arc, it is a bid for capacity
@@ -193,7 +197,7 @@ func (h *history) checkVictims(upTo int) {
 		v := h.victims[0]
 		claimed := func(arcs ...arc) bool {
 			return slices.ContainsFunc(h.claims, func(c claim) bool {
-				return c.round >= v.round-1 && c.round <= v.round+1 && c.setup < v.was.Status.Admitted.HoldPriority && slices.Contains(arcs, c.arc)
+				return c.round >= v.round-1 && c.round <= v.round+1 && c.setup <= v.weakest && slices.Contains(arcs, c.arc)
 			})
 		}
 		switch {

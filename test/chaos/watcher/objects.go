@@ -66,7 +66,7 @@ type network struct {
 	Reoptimize string
 	Routing    struct {
 		Admission, Preemption string
-		MaxMoves              int
+		MaxMoves, MakeRoom    int
 	}
 }
 

@@ -1,6 +1,7 @@
 package network
 
 import (
+	"cmp"
 	"math/big"
 	"math/bits"
 )
@@ -32,3 +33,21 @@ func (t Total) Big() *big.Int {
 
 // MarshalJSON writes the total as an integer.
 func (t Total) MarshalJSON() ([]byte, error) { return t.Big().MarshalJSON() }
+
+// AddProduct adds a bandwidth, which may be negative, times a factor that is not.
+func (t *Total) AddProduct(bandwidth, factor int64) {
+	hi, lo := bits.Mul64(uint64(bandwidth), uint64(factor))
+	t.AddTotal(Total{hi - uint64(bandwidth>>63)&uint64(factor), lo})
+}
+
+// AddTotal adds another total.
+func (t *Total) AddTotal(other Total) {
+	var carry uint64
+	t.lo, carry = bits.Add64(t.lo, other.lo, 0)
+	t.hi += other.hi + carry
+}
+
+// Compare returns -1, 0 or +1 as t is less than, equal to or more than other.
+func (t Total) Compare(other Total) int {
+	return cmp.Or(cmp.Compare(t.hi, other.hi), cmp.Compare(t.lo, other.lo))
+}

@@ -76,7 +76,7 @@ func costTolerance(cost float64) float64 { return 1e-9 + 1e-13*cost }
 
 func (m *master) setOwnCost(k, j int32) {
 	c := &m.columns[j]
-	c.own = m.weights.cost(&m.commodities[k], m.path(j)) + m.perturbation*unitHash(uint64(k)<<32|uint64(c.at+int32(c.hops)))
+	c.own = m.columnCost(m.weights, k, m.path(j)) + m.perturbation*unitHash(uint64(k)<<32|uint64(c.at+int32(c.hops)))
 }
 
 // setWeights sets the weights, and with them every column's own cost.
@@ -97,11 +97,11 @@ func (m *master) setWeights(w weights) {
 func (m *master) unperturbBasis(w weights) {
 	m.setWeights(w)
 	for k, j := range m.key {
-		m.columns[j].own = w.cost(&m.commodities[k], m.path(j))
+		m.columns[j].own = m.columnCost(w, int32(k), m.path(j))
 	}
 	for _, s := range m.nonkeys {
 		if s.column != artificial {
-			m.columns[s.column].own = w.cost(&m.commodities[s.commodity], m.path(s.column))
+			m.columns[s.column].own = m.columnCost(w, s.commodity, m.path(s.column))
 		}
 	}
 	m.recomputePrices()

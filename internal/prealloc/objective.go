@@ -43,6 +43,14 @@ func (w weights) cost(c *commodity, path network.Path) float64 {
 	return w.reject * c.worth
 }
 
+// columnCost is the cost of commodity k on a path, with each arc counted at its Length if there is one.
+func (in *instance) columnCost(w weights, k int32, path network.Path) float64 {
+	if in.Length != nil && len(path) > 0 {
+		return w.hop * sumAlong(path, in.Length)
+	}
+	return w.cost(&in.commodities[k], path)
+}
+
 func firstWeights(in *instance) weights {
 	w := weights{hop: 1, reject: firstReject}
 	if in.hasMinimums {

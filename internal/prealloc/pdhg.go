@@ -151,7 +151,7 @@ func (d *pdhg) startFrom(m *master) {
 		d.first[k] = int32(len(d.columns))
 		for j := b.from; j < b.to; j++ {
 			if path := m.path(j); !m.columns[j].dropped() {
-				o := pdhgColumn{span: span{at: int32(len(d.arcs)), hops: uint16(len(path))}, own: d.weights.cost(&d.commodities[k], path)}
+				o := pdhgColumn{span: span{at: int32(len(d.arcs)), hops: uint16(len(path))}, own: d.columnCost(d.weights, int32(k), path)}
 				if j == m.key[k] {
 					o.fraction = 1
 				}
@@ -255,7 +255,7 @@ func (d *pdhg) updateColumns(found [][]newColumn) {
 			}
 		}
 		if path != nil {
-			keep(pdhgColumn{own: d.weights.cost(&d.commodities[k], path)}, path)
+			keep(pdhgColumn{own: d.columnCost(d.weights, int32(k), path)}, path)
 		}
 	}
 	d.first[len(newPaths)], d.columns, d.arcs = int32(len(columns)), columns, arcs

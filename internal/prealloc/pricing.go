@@ -105,6 +105,11 @@ func (q *pricingQuery) improves(k int32, cost float64) bool {
 func (p *pricer) price(ctx context.Context, q pricingQuery) bool {
 	q.bounds.setPrices(p.instance, q.prices, q.priceTolerance)
 	p.lengths.set(q.hop, q.prices, p.Capacity)
+	for a, length := range p.Length {
+		if p.lengths.usable[a] {
+			p.lengths.length[a] = q.hop*length + q.prices[a]
+		}
+	}
 	var next atomic.Int64
 	var improvable atomic.Bool
 	work := func(f *pathSearch) {

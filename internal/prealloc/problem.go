@@ -25,6 +25,7 @@ package prealloc
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/trunkline-te/trunkline/internal/network"
@@ -51,6 +52,9 @@ type Problem struct {
 	// Held is, by class, what it was given earlier on top of its Bandwidth.
 	// Fairness counts that as the first part of the class. It may be nil.
 	Held []int64
+	// Length, unless nil, is what each arc counts for in the third objective in place of one hop. Lengths
+	// are above 0 and at most 1.
+	Length []float64
 }
 
 // Flow is the part of a class that follows one path.
@@ -67,6 +71,9 @@ type Solution struct {
 	// Price is, by arc, the carried traffic that one more bit/s would buy, or
 	// with fairness its worth.
 	Price []float64
+	// LengthPrice is, by arc, the length that one more bit/s would save, where traffic that is not
+	// carried counts as very long. It is set only if the problem has lengths.
+	LengthPrice []float64
 
 	Demand, Carried, HopLoad network.Total
 	// Gap bounds the relative distance from the optimum. It is a Lagrangian bound from the prices alone,
@@ -86,6 +93,9 @@ func (p Problem) check() error {
 	}
 	if p.Held != nil && len(p.Held) != len(p.Classes) {
 		return fmt.Errorf("%d held bandwidths are given for %d classes", len(p.Held), len(p.Classes))
+	}
+	if p.Length != nil && (len(p.Length) != len(p.Capacity) || slices.ContainsFunc(p.Length, func(l float64) bool { return !(l > 0 && l <= 1) })) {
+		return errors.New("each arc needs a length above 0 and at most 1")
 	}
 	for a, c := range p.Capacity {
 		if c < 0 || c > network.MaxBandwidth {

@@ -189,7 +189,7 @@ func (d *denseProgram) duals(objective weights, basis []int) (prices, reduced []
 	for j, c := range d.columns {
 		reduced[j] = sumAlong(c.path, byRow)
 		if c.commodity >= 0 {
-			reduced[j] += objective.cost(&d.commodities[c.commodity], c.path) + byRow[arcs+int(c.commodity)]
+			reduced[j] += d.columnCost(objective, c.commodity, c.path) + byRow[arcs+int(c.commodity)]
 		}
 	}
 	return byRow[:arcs], reduced, nil
@@ -199,7 +199,7 @@ func (d *denseProgram) costs(objective weights, columns []int) []float64 {
 	costs := make([]float64, len(columns))
 	for i, j := range columns {
 		if c := d.columns[j]; c.commodity >= 0 {
-			costs[i] = objective.cost(&d.commodities[c.commodity], c.path)
+			costs[i] = d.columnCost(objective, c.commodity, c.path)
 		}
 	}
 	return costs

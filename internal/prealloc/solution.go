@@ -22,6 +22,9 @@ func (r *run) solution(ctx context.Context, optimal bool) *Solution {
 			s = last
 		}
 	}
+	if m.Length != nil {
+		s.LengthPrice = nonNegative(m.price)
+	}
 	s.Gap = math.Inf(1)
 	consider := func(c certificate) {
 		c.minimums = min(c.minimums, r.reachable)

@@ -24,7 +24,7 @@ const minWarmCommodities = 256
 // the overflow.
 func (r *run) resume(in *instance) *run {
 	m := r.master
-	if in.hasMinimums != m.hasMinimums || in.maxWorth() != m.maxWorth() ||
+	if in.hasMinimums != m.hasMinimums || in.maxWorth() != m.maxWorth() || in.Length != nil || m.Length != nil ||
 		!m.fromPDHG && m.weights.reject+m.weights.shortfall/m.maxWorth() > maxWarmWeight {
 		return nil
 	}

@@ -16,6 +16,10 @@ type side struct {
 	open     Queue[int64, int32] // nodes, by distance
 }
 
+func newSide(nodes int) side {
+	return side{distance: make([]int64, nodes), by: make([]network.Arc, nodes), seen: make([]uint64, nodes)}
+}
+
 // Cheapest finds a path of least weight, for weights that are positive and costly to compute. Ties fall
 // the same way every time, but not in link order.
 //

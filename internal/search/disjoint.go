@@ -76,7 +76,7 @@ func (s *Searcher) Pair(q *Query, kind Disjointness) (first, second network.Path
 	if s.Lightest(q, nil) == nil {
 		return nil, nil, false
 	}
-	first, second = s.suurballe(q, kind == NodeDisjoint)
+	first, second = s.suurballe(q, kind == NodeDisjoint, nil)
 	if first == nil {
 		return nil, nil, false
 	}
@@ -134,15 +134,21 @@ func (s *Searcher) tryEachFirst(q *Query, kind Disjointness) (first, second netw
 	return first, second, !complete
 }
 
-// suurballe finds the two disjoint paths with the fewest hops in all, ignoring
-// limits and SRLGs: a shortest path, then an augmenting path that may undo parts of it.
-func (s *Searcher) suurballe(q *Query, nodeDisjoint bool) (first, second network.Path) {
+// LightestPair finds the two disjoint paths of least weight in all, with no regard to the
+// query's limits or to SRLGs. No pair that keeps those is lighter.
+func (s *Searcher) LightestPair(q *Query, kind Disjointness, weight []int64) (first, second network.Path) {
+	return s.suurballe(q, kind == NodeDisjoint, weight)
+}
+
+// suurballe finds the two disjoint paths of least weight in all, or with nil of the fewest hops,
+// ignoring limits and SRLGs: a shortest path, then an augmenting path that may undo parts of it.
+func (s *Searcher) suurballe(q *Query, nodeDisjoint bool, weight []int64) (first, second network.Path) {
 	taken := make([]bool, s.g.NumArcs())
-	shortest := s.Lightest(&Query{From: q.From, To: q.To, Usable: q.Usable}, nil)
+	shortest := s.Lightest(&Query{From: q.From, To: q.To, Usable: q.Usable}, weight)
 	for _, a := range shortest {
 		taken[a] = true
 	}
-	augmented := s.augment(q, shortest, nodeDisjoint, taken)
+	augmented := s.augment(q, shortest, nodeDisjoint, weight, taken)
 	if !augmented {
 		return nil, nil
 	}
@@ -159,25 +165,32 @@ func (s *Searcher) suurballe(q *Query, nodeDisjoint bool) (first, second network
 
 // augment runs Bellman-Ford on the residual graph of p, in which node n is split
 // into an entrance 2n and an exit 2n+1, and flips taken along the path found.
-func (s *Searcher) augment(q *Query, p network.Path, nodeDisjoint bool, taken []bool) bool {
-	type state struct {
-		hops, parent int
-		arc          network.Arc
+func (s *Searcher) augment(q *Query, p network.Path, nodeDisjoint bool, weight []int64, taken []bool) bool {
+	weigh := func(a network.Arc) int64 {
+		if weight == nil {
+			return 1
+		}
+		return weight[a]
 	}
-	states := slices.Repeat([]state{{hops: math.MaxInt}}, 2*s.g.NumNodes())
+	type state struct {
+		length int64
+		parent int
+		arc    network.Arc
+	}
+	states := slices.Repeat([]state{{length: math.MaxInt64}}, 2*s.g.NumNodes())
 	entered := slices.Repeat([]network.Arc{network.NoArc}, s.g.NumNodes())
 	for _, a := range p {
 		entered[s.g.Head[a]] = a
 	}
 	start, goal := 2*int(q.From)+1, 2*int(q.To)
-	states[start].hops = 0
+	states[start].length = 0
 	queue := []int{start}
 	for ; len(queue) > 0; queue = queue[1:] {
 		at, n := queue[0], network.Node(queue[0]/2)
-		relax := func(to, hops int, a network.Arc) {
-			hops += states[at].hops
-			if hops < states[to].hops {
-				states[to], queue = state{hops, at, a}, append(queue, to)
+		relax := func(to int, length int64, a network.Arc) {
+			length += states[at].length
+			if length < states[to].length {
+				states[to], queue = state{length, at, a}, append(queue, to)
 			}
 		}
 		back := entered[n]
@@ -186,7 +199,7 @@ func (s *Searcher) augment(q *Query, p network.Path, nodeDisjoint bool, taken []
 				relax(at+1, 0, network.NoArc)
 			}
 			if back != network.NoArc {
-				relax(2*int(s.g.Tail[back])+1, -1, back)
+				relax(2*int(s.g.Tail[back])+1, -weigh(back), back)
 			}
 			continue
 		}
@@ -195,11 +208,11 @@ func (s *Searcher) augment(q *Query, p network.Path, nodeDisjoint bool, taken []
 		}
 		for _, a := range s.g.Out(n) {
 			if q.Usable[a] && !taken[a] {
-				relax(2*int(s.g.Head[a]), 1, a)
+				relax(2*int(s.g.Head[a]), weigh(a), a)
 			}
 		}
 	}
-	if states[goal].hops == math.MaxInt {
+	if states[goal].length == math.MaxInt64 {
 		return false
 	}
 	for at := goal; at != start; at = states[at].parent {

@@ -83,7 +83,7 @@ func New(g *network.Graph) *Searcher {
 		s.delays[a] = int64(d)
 	}
 	for i := range s.sides {
-		s.sides[i] = side{distance: make([]int64, n), by: make([]network.Arc, n), seen: make([]uint64, n)}
+		s.sides[i] = newSide(n)
 	}
 	s.frontier.less = func(a, b reached) bool { return a.cost.less(b.cost) }
 	s.labels.init(n)

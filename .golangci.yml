@@ -30,7 +30,7 @@ linters:
       require-explanation: true
       require-specific: true
     # Imports point down only. From the top:
-    #   cli, controllers > domain > southbound > publish > convert > engine > pathcomp >
+    #   cli, controllers > domain > southbound > publish > convert > engine > optimize > pathcomp >
     #   admission > ted > routing, shadowprice > ledger, prealloc, maxflow > search > network
     #   domain, importer > discovery > convert, linkstate; controllers > bgpls > linkstate
     #   importer, sim/scenario > table > textfile
@@ -49,6 +49,7 @@ linters:
             - "**/internal/ted/**"
             - "**/internal/admission/**"
             - "**/internal/pathcomp/**"
+            - "**/internal/optimize/**"
             - "**/internal/engine/**"
             - "**/internal/pcep/**"
             - "**/internal/linkstate/**"
@@ -143,6 +144,15 @@ linters:
             - github.com/trunkline-te/trunkline/internal/routing
             - github.com/trunkline-te/trunkline/internal/search
             - github.com/trunkline-te/trunkline/internal/ted
+        optimize:
+          files: ["**/internal/optimize/**", "!$test"]
+          list-mode: lax
+          deny: *upwards
+          allow:
+            - github.com/trunkline-te/trunkline/internal/network
+            - github.com/trunkline-te/trunkline/internal/pathcomp
+            - github.com/trunkline-te/trunkline/internal/prealloc
+            - github.com/trunkline-te/trunkline/internal/search
         engine:
           files: ["**/internal/engine/**", "!$test"]
           list-mode: lax
@@ -151,6 +161,7 @@ linters:
             - github.com/trunkline-te/trunkline/internal/admission
             - github.com/trunkline-te/trunkline/internal/ledger
             - github.com/trunkline-te/trunkline/internal/network
+            - github.com/trunkline-te/trunkline/internal/optimize
             - github.com/trunkline-te/trunkline/internal/pathcomp
             - github.com/trunkline-te/trunkline/internal/routing
             - github.com/trunkline-te/trunkline/internal/search
@@ -220,6 +231,7 @@ linters:
             - github.com/trunkline-te/trunkline/internal/engine
             - github.com/trunkline-te/trunkline/internal/manifest
             - github.com/trunkline-te/trunkline/internal/network
+            - github.com/trunkline-te/trunkline/internal/optimize
             - github.com/trunkline-te/trunkline/internal/pathcomp
             - github.com/trunkline-te/trunkline/internal/pcep
             - github.com/trunkline-te/trunkline/internal/search

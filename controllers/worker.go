@@ -42,6 +42,8 @@ type worker struct {
 	oustedAt  time.Time
 	contested bool
 	feed      feed
+	// search outlives a term, so that the next turn can end it.
+	search *runningSearch
 	term
 }
 
@@ -112,10 +114,12 @@ func (w *worker) turn(ctx context.Context) (time.Duration, error) {
 	if err := w.observe(ctx); err != nil || w.domain == nil {
 		w.leaveRouters()
 		w.leaveNetwork()
+		w.tendOptimization(ctx)
 		w.measure()
 		return 0, err
 	}
 	err := errors.Join(w.hearNetwork(), w.hearRouters(), w.confirmOwnership(ctx), w.decide(ctx))
+	w.tendOptimization(ctx)
 	quiet, publishErr := w.publish(ctx)
 	err = errors.Join(err, publishErr)
 	if quiet && err == nil && w.atRest() {
@@ -133,8 +137,9 @@ func (w *worker) turn(ctx context.Context) (time.Duration, error) {
 	return max(w.wakeAt.Sub(w.Clock.Now()), time.Microsecond), err
 }
 
+// atRest reports whether every request has its answer. An optimization may yet change some.
 func (w *worker) atRest() bool {
-	return w.domain.Frozen() || w.domain.Live() && w.domain.Engine().AtRest()
+	return w.domain.Frozen() || w.domain.Live() && w.domain.Engine().Idle()
 }
 
 func (w *worker) decide(ctx context.Context) error {
@@ -158,16 +163,29 @@ func (w *worker) decide(ctx context.Context) error {
 			return err
 		}
 	}
-	if w.gate.Backlog() < backlogLimit || w.gate.Out() == 0 || e.Restoring() {
+	if limit := w.stepLimit(); limit > 0 {
 		// Only the reoptimization waits for a claim, so one that fails holds nothing else up.
 		err := w.claimMoves(ctx)
-		w.domain.Step(stepsPerTurn)
-		if !e.AtRest() && err == nil {
+		w.domain.Step(limit)
+		if !e.Idle() && err == nil {
 			w.queue.Add(w.name)
 		}
 		return err
 	}
 	return nil
+}
+
+// stepLimit is how many decisions may be taken before more writes have landed.
+func (w *worker) stepLimit() int {
+	switch e, backlog := w.domain.Engine(), w.gate.Backlog(); {
+	case e.Optimizing() && w.gate.Out() > 0:
+		return optimizationBacklog - backlog
+	case e.Optimizing():
+		return optimizationBacklog
+	case backlog < backlogLimit || w.gate.Out() == 0 || e.Restoring():
+		return stepsPerTurn
+	}
+	return 0
 }
 
 func (w *worker) solve(ctx context.Context) error {

@@ -22,6 +22,19 @@ const (
 	PreemptionLowerPriority Preemption = "LowerPriority"
 )
 
+// Objective is what a reoptimization aims for.
+//
+// +kubebuilder:validation:Enum=Shortest;Throughput;Balance;Latency
+type Objective string
+
+// The objectives.
+const (
+	ObjectiveShortest   Objective = "Shortest"
+	ObjectiveThroughput Objective = "Throughput"
+	ObjectiveBalance    Objective = "Balance"
+	ObjectiveLatency    Objective = "Latency"
+)
+
 // Routing configures admission and path selection.
 type Routing struct {
 	// admission decides which links a request may use. Profile: those where its
@@ -90,6 +103,20 @@ type Routing struct {
 	// +kubebuilder:validation:Minimum=1
 	// +kubebuilder:validation:Maximum=1024
 	MaxPairs int32 `json:"maxPairs,omitempty"`
+
+	// objective is what a change of spec.reoptimize aims for; Shortest if absent.
+	// Shortest moves each LSP to the algorithm's present choice, if that is shorter.
+	// The others place all LSPs together. Throughput admits the most waiting
+	// bandwidth, by priority. Balance and Latency first carry as much, and then lower
+	// the fullest links or the mean delay.
+	// +optional
+	Objective Objective `json:"objective,omitempty"`
+
+	// optimizeTimeout ends the search of a reoptimization that takes longer, such
+	// as 30s. The best placement so far is then carried out. It is at least 1ms;
+	// there is no limit if it is absent.
+	// +optional
+	OptimizeTimeout Duration `json:"optimizeTimeout,omitempty"`
 
 	// maxMoves is the most LSPs that one change of spec.reoptimize moves; 100 if absent.
 	// +optional

@@ -158,6 +158,34 @@ type Reoptimization struct {
 	// moved counts the LSPs that it moved.
 	// +required
 	Moved int32 `json:"moved"`
+
+	// objective is what it aimed for. It and the fields below are absent for Shortest.
+	// +optional
+	Objective Objective `json:"objective,omitempty"`
+
+	// before is the objective's value at the start: the carried bit/s for Throughput,
+	// the share of the fullest link, from 0 to 1, for Balance, and the mean delay in
+	// seconds, weighted by bandwidth, for Latency.
+	// +optional
+	Before float64 `json:"before,omitempty"`
+
+	// after is the objective's value at the end.
+	// +optional
+	After float64 `json:"after,omitempty"`
+
+	// limit is proven: no placement of the requests that the search saw does better,
+	// with any number of moves.
+	// +optional
+	Limit float64 `json:"limit,omitempty"`
+
+	// admitted counts the waiting requests that it bound.
+	// +optional
+	Admitted int32 `json:"admitted,omitempty"`
+
+	// dropped counts the steps that were left out, because an event had overtaken
+	// them or a router did not report an earlier move.
+	// +optional
+	Dropped int32 `json:"dropped,omitempty"`
 }
 
 // ReoptimizationClaim is written ahead of a batch of moves, so that a controller
@@ -171,4 +199,12 @@ type ReoptimizationClaim struct {
 	// moves is the most LSPs that it may have moved so far.
 	// +required
 	Moves int32 `json:"moves"`
+
+	// objective is what it aims for; absent for Shortest.
+	// +optional
+	Objective Objective `json:"objective,omitempty"`
+
+	// before is the objective's value at the start, as in status.reoptimization.
+	// +optional
+	Before float64 `json:"before,omitempty"`
 }

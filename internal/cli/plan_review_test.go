@@ -157,7 +157,7 @@ func hostileNetwork() string {
 func TestNamesStayTextInMarkdown(t *testing.T) {
 	renderer := goldmark.New(goldmark.WithExtensions(extension.GFM), goldmark.WithRendererOptions(markup.WithUnsafe()))
 	ours := regexp.MustCompile(`</?(h3|p|strong|table|thead|tbody|tr|th|td|code|span)>`)
-	for _, line := range []string{"plan", "whatif --each node,link"} {
+	for _, line := range []string{"plan", "whatif --each node,link", "optimize --objective Balance"} {
 		var page bytes.Buffer
 		if err := renderer.Convert([]byte(mustRun(t, hostileNetwork(), strings.Fields(line+" -f - -o markdown")...)), &page); err != nil {
 			t.Fatal(err)

@@ -15,18 +15,31 @@ func terminalOf(w io.Writer) (*os.File, bool) {
 	return file, isFile && term.IsTerminal(int(file.Fd()))
 }
 
-// terminalProgress keeps one line up to date on standard error, if that is a terminal.
-func terminalProgress(cmd *cobra.Command, things string) (progress func(done, total int), erase func()) {
+// terminalLine keeps one line up to date on standard error, if that is a terminal.
+// Show asks for the line only as often as people can read it.
+func terminalLine(cmd *cobra.Command) (show func(line func() string), erase func()) {
 	terminal, isTerminal := terminalOf(cmd.ErrOrStderr())
 	if !isTerminal {
-		return func(int, int) {}, func() {}
+		return func(func() string) {}, func() {}
 	}
 	const clearLine = "\r\x1b[K"
 	shown := time.Now()
-	return func(done, total int) {
-		if time.Since(shown) > 200*time.Millisecond && total > 1 {
+	return func(line func() string) {
+		if time.Since(shown) > 200*time.Millisecond {
 			shown = time.Now()
-			_, _ = fmt.Fprintf(terminal, "%s%d%% of %d %s", clearLine, int(100*float64(done)/float64(total)), total, things)
+			_, _ = fmt.Fprint(terminal, clearLine, line())
 		}
 	}, func() { _, _ = fmt.Fprint(terminal, clearLine) }
+}
+
+// terminalProgress is a terminalLine that says what share of some things is done.
+func terminalProgress(cmd *cobra.Command, things string) (progress func(done, total int), erase func()) {
+	show, erase := terminalLine(cmd)
+	return func(done, total int) {
+		if total > 1 {
+			show(func() string {
+				return fmt.Sprintf("%d%% of %d %s", int(100*float64(done)/float64(total)), total, things)
+			})
+		}
+	}, erase
 }

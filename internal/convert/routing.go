@@ -26,6 +26,8 @@ func (c *checker) policy(r *v1alpha1.Routing) ted.Policy {
 		MakeRoom:       int(r.MakeRoom),
 		MaxPairs:       int(r.MaxPairs),
 		MaxMoves:       int(ptr.Deref(r.MaxMoves, defaultMaxMoves)),
+		Objective:      string(r.Objective),
+		SearchTimeout:  c.duration(at.Child("optimizeTimeout"), r.OptimizeTimeout, time.Millisecond),
 		Settings:       routing.Settings{Seed: ptr.Deref(r.Seed, 1)},
 	}
 	if !slices.Contains(routing.Names(), p.Algorithm) {

@@ -27,7 +27,8 @@ type Domain struct {
 
 	engine      *engine.Engine // nil unless live
 	reoptimized *v1alpha1.Reoptimization
-	token       string // the latest spec.reoptimize that was acted on
+	token       string    // the latest spec.reoptimize that was acted on
+	confirmBy   time.Time // when an optimization stops waiting for its moves, if it waits
 	outcomes    []engine.Outcome
 	orphans     orphans
 }
@@ -147,7 +148,9 @@ func (d *Domain) Repair(batch func()) {
 }
 
 // Settle replays if need be, and then takes every decision that is due.
-func (d *Domain) Settle(ctx context.Context) error {
+func (d *Domain) Settle(ctx context.Context) error { return d.settleWith(ctx, RunSearch) }
+
+func (d *Domain) settleWith(ctx context.Context, search func(context.Context, *engine.Search) error) error {
 	if d.Frozen() {
 		return nil
 	}
@@ -159,7 +162,7 @@ func (d *Domain) Settle(ctx context.Context) error {
 	d.followGraph()
 	d.reserveForOrphans()
 	defer d.collect()
-	return d.engine.SettleWith(ctx, d.Solve)
+	return d.engine.SettleWith(ctx, d.Solve, search)
 }
 
 // Solve computes a live Domain's preallocation. Past the Topology's solveTimeout
@@ -180,7 +183,7 @@ func (d *Domain) ClaimDue() *v1alpha1.ReoptimizationClaim {
 	if !due {
 		return nil
 	}
-	return &v1alpha1.ReoptimizationClaim{Token: token, Moves: int32(moves)}
+	return d.claimStatus(token, moves)
 }
 
 // Claim lets the reoptimization make the moves that ClaimDue named.

@@ -24,6 +24,10 @@ var (
 // them would, and returns the Domains at rest, by topology. An object with no age
 // is younger than all that have one, and than those before it in the files.
 func Plan(ctx context.Context, set *manifest.Set) (map[string]*Domain, error) {
+	return plan(set, func(d *Domain) error { return d.Settle(ctx) })
+}
+
+func plan(set *manifest.Set, settle func(*Domain) error) (map[string]*Domain, error) {
 	type members struct {
 		topology *v1alpha1.Topology
 		profiles []*v1alpha1.TrafficProfile
@@ -71,7 +75,7 @@ func Plan(ctx context.Context, set *manifest.Set) (map[string]*Domain, error) {
 		for _, r := range m.requests {
 			d.Observe(r)
 		}
-		if err := d.Settle(ctx); err != nil {
+		if err := settle(d); err != nil {
 			return nil, err
 		}
 		d.writeStatuses()

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"time"
 
 	"k8s.io/apimachinery/pkg/api/meta"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
@@ -48,11 +49,7 @@ func (d *Domain) Replay() (unsettled []engine.ID, err error) {
 	if t.Spec.Reoptimize != d.token || t.Status.MakingRoom || t.Generation > max(t.Status.ObservedGeneration, 0)+1 {
 		unsettled = slices.Collect(maps.Keys(d.requests))
 	}
-	claimed := 0
-	if claim := t.Status.Reoptimizing; claim != nil && claim.Token == t.Spec.Reoptimize {
-		claimed = int(claim.Moves)
-	}
-	d.noticeToken(func(token string) { d.engine.ResumeReoptimization(token, claimed) })
+	d.noticeToken(d.resumeReoptimization)
 	d.collect()
 	return unsettled, nil
 }
@@ -67,7 +64,7 @@ func lastReoptimization(token string, s *v1alpha1.TopologyStatus) *v1alpha1.Reop
 }
 
 // Suspend drops the engine and its outcomes, until the next Replay.
-func (d *Domain) Suspend() { d.engine, d.outcomes = nil, nil }
+func (d *Domain) Suspend() { d.engine, d.outcomes, d.confirmBy = nil, nil, time.Time{} }
 
 // ByPriority lists the requests by hold priority, and then by age.
 func (d *Domain) ByPriority() []*v1alpha1.LSPRequest {

@@ -20,12 +20,16 @@ const (
 )
 
 // TopologyStatus is the status that follows old. The Topology must exist, and the
-// Domain be frozen or at rest.
+// Domain be frozen or its engine idle.
 func (d *Domain) TopologyStatus(old *v1alpha1.TopologyStatus, now time.Time) v1alpha1.TopologyStatus {
 	t := d.config.topology
-	c := convert.EditConditions(old.Conditions, t.Generation, now)
+	generation, reoptimizing := t.Generation, d.Live() && d.engine.Reoptimizing()
+	if reoptimizing { // its moves are effects of this generation, and have yet to be written
+		generation = old.ObservedGeneration
+	}
+	c := convert.EditConditions(old.Conditions, max(generation, 0), now)
 	s := v1alpha1.TopologyStatus{
-		ObservedGeneration: t.Generation, Stamp: old.Stamp, Reoptimization: old.Reoptimization,
+		ObservedGeneration: generation, Stamp: old.Stamp, Reoptimization: old.Reoptimization,
 		Nodes: int32(len(t.Spec.Nodes)), Links: int32(len(t.Spec.Links)),
 	}
 	if d.Frozen() {
@@ -59,7 +63,10 @@ func (d *Domain) TopologyStatus(old *v1alpha1.TopologyStatus, now time.Time) v1a
 		}
 	}
 	if token, moved, finished := d.engine.Reoptimized(); finished {
-		d.reoptimized = &v1alpha1.Reoptimization{Token: token, Moved: int32(moved)}
+		d.reoptimized = d.reoptimizationStatus(token, moved)
+	}
+	if reoptimizing {
+		s.Reoptimizing = old.Reoptimizing
 	}
 	s.Reoptimization = d.reoptimized
 	if t.Spec.Reoptimize == "" {

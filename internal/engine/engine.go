@@ -55,6 +55,8 @@ type lsp struct {
 	move    Move
 	// arrived and granted say what the admission has been told of it.
 	arrived, granted bool
+	// optimized says that a reoptimization has moved it since its last outcome.
+	optimized bool
 
 	queued
 	waits
@@ -128,7 +130,7 @@ func (e *Engine) SolveDue() bool { return e.solveDue }
 
 // Solve has the admission divide the capacity anew, and wakes every waiting request.
 func (e *Engine) Solve(ctx context.Context) error {
-	if err := e.pc.Books.Solve(ctx, admission.Scope{Fresh: e.reopt.underWay(), Leaving: e.leaving()}); err != nil {
+	if err := e.pc.Books.Solve(ctx, admission.Scope{Fresh: e.reopt.shortening(), Leaving: e.leaving()}); err != nil {
 		return err
 	}
 	e.solveDue, e.repairDue = false, false
@@ -136,7 +138,8 @@ func (e *Engine) Solve(ctx context.Context) error {
 	return nil
 }
 
-// Step takes up to limit decisions, unless it has to wait for a solve or a claim.
+// Step takes up to limit decisions, unless it has to wait for its driver: for a solve, a claim,
+// a search or the confirmation of a move.
 func (e *Engine) Step(limit int) {
 	for ; limit > 0 && !e.solveDue; limit-- {
 		e.wakeForFreed()
@@ -156,21 +159,35 @@ func (e *Engine) Step(limit int) {
 }
 
 // AtRest reports whether there is nothing to do until the next event.
-func (e *Engine) AtRest() bool {
-	return !e.solveDue && len(e.queue) == 0 && len(e.freed) == 0 && len(e.taken) == 0 && !e.waiting.secondLooks.pending() && !e.reopt.pending()
+func (e *Engine) AtRest() bool { return !e.hasWork() && !e.reopt.pending() }
+
+// Idle reports whether the Engine is at rest, but for an optimization that waits for its search or for a move.
+func (e *Engine) Idle() bool { return e.AtRest() || !e.hasWork() && e.reopt.optimizationWaits() }
+
+func (e *Engine) hasWork() bool {
+	return e.solveDue || len(e.queue) > 0 || len(e.freed) > 0 || len(e.taken) > 0 || e.waiting.secondLooks.pending()
 }
 
-// Settle solves, claims and steps until the Engine is at rest.
-func (e *Engine) Settle(ctx context.Context) error { return e.SettleWith(ctx, e.Solve) }
+// Settle solves, searches, claims and steps until the Engine is at rest. It takes every move as confirmed.
+func (e *Engine) Settle(ctx context.Context) error {
+	return e.SettleWith(ctx, e.Solve, func(ctx context.Context, s *Search) error { return s.Run(ctx) })
+}
 
-// SettleWith is Settle for a driver that wraps Solve.
-func (e *Engine) SettleWith(ctx context.Context, solve func(context.Context) error) error {
+// SettleWith is Settle for a driver that wraps Solve and Search.Run.
+func (e *Engine) SettleWith(ctx context.Context, solve func(context.Context) error, search func(context.Context, *Search) error) error {
 	for !e.AtRest() && ctx.Err() == nil {
 		if e.solveDue {
 			if err := solve(ctx); err != nil {
 				return err
 			}
 		}
+		if s := e.Search(); s != nil {
+			if err := search(ctx, s); err != nil {
+				return err
+			}
+			e.Follow(s)
+		}
+		e.ConfirmMoves(func(ID, *Binding) bool { return true })
 		e.Claim()
 		e.Step(256)
 	}
@@ -187,6 +204,7 @@ func (e *Engine) Outcomes() []Outcome {
 // report completes o with what the LSP now has, and records it.
 func (e *Engine) report(l *lsp, o Outcome) {
 	o.ID, o.Generation, o.Binding, o.Lost, o.Refusal, o.Move = l.ID, l.Generation, l.binding, l.owed(), l.refusal, l.move
+	o.Optimized, l.optimized = l.optimized, false
 	e.outcomes = append(e.outcomes, o)
 }
 

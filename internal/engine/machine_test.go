@@ -42,6 +42,7 @@ func drawPolicy(t *rapid.T) ted.Policy {
 		MakeRoom:       pick(t, "makeRoom", 0, 0, 2),
 		MaxPairs:       pick(t, "maxPairs", 0, 2),
 		MaxMoves:       pick(t, "maxMoves", 9, 1),
+		Objective:      pick(t, "objective", "", "", "Throughput", "Balance", "Latency"),
 	}
 }
 

@@ -1,6 +1,7 @@
 package engine
 
-// reoptimization moves bound LSPs to shorter paths, once the queue is empty.
+// reoptimization moves bound LSPs to shorter paths, once the queue is empty. That is
+// the objective Shortest. For any other, it hands over to an optimization.
 //
 // A residual solve keeps each class's allocation where its LSPs are, and would
 // hold them there. So it runs between two solves: one that disregards the bound
@@ -16,15 +17,31 @@ type reoptimization struct {
 	movedAtPass   int
 	left, claimed int // the moves that may be made without a new claim, and all those claimed
 	started, done bool
+
+	outcome Optimization
+	global  *optimization // nil under Shortest
+	free    func(ID) bool // nil except in a Preview
 }
 
 // claimsPerReoptimization bounds both the claims, and the share of the moves that an interruption wastes.
 const claimsPerReoptimization = 8
 
-func (o *reoptimization) pending() bool  { return o != nil && !o.done }
-func (o *reoptimization) underWay() bool { return o.pending() && o.started }
+func (o *reoptimization) pending() bool      { return o != nil && !o.done }
+func (o *reoptimization) underWay() bool     { return o.pending() && o.started }
+func (o *reoptimization) shortening() bool   { return o.underWay() && o.global == nil }
+func (o *reoptimization) isFree(l *lsp) bool { return o.free != nil && o.free(l.ID) }
 
-// Reoptimize asks for up to Policy.MaxMoves moves. No LSP moves twice.
+func (o *reoptimization) countMove(l *lsp) {
+	o.moved[l.ID], l.optimized = true, true
+	o.left--
+}
+
+// movesLeft is what the reoptimization has not spent of Policy.MaxMoves, claimed or not.
+func (e *Engine) movesLeft() int {
+	return max(0, e.pc.Network().Policy.MaxMoves-e.reopt.claimed+e.reopt.left)
+}
+
+// Reoptimize asks for up to Policy.MaxMoves moves. Under Shortest, no LSP moves twice.
 func (e *Engine) Reoptimize(token string) {
 	e.reopt = &reoptimization{token: token, moved: map[ID]bool{}, movedAtPass: -1}
 }
@@ -76,6 +93,9 @@ func (o *reoptimization) finished(maxMoves int) bool {
 
 // canStep reports whether there is a next step that does not wait for a claim.
 func (o *reoptimization) canStep(maxMoves int) bool {
+	if o.pending() && o.global != nil {
+		return !o.optimizationWaits() && (o.left > 0 || o.claimed >= maxMoves)
+	}
 	return o.pending() && (!o.started || o.finished(maxMoves) || len(o.todo) == 0 || o.left > 0)
 }
 
@@ -83,7 +103,9 @@ func (o *reoptimization) canStep(maxMoves int) bool {
 func (e *Engine) reoptimizeNext() {
 	switch o := e.reopt; {
 	case !o.started:
-		o.started, e.solveDue = true, true
+		e.beginReoptimization()
+	case o.global != nil:
+		e.optimizeNext()
 	case o.finished(e.pc.Network().Policy.MaxMoves):
 		o.todo, o.done, e.solveDue = nil, true, true
 	case len(o.todo) == 0: // one move can make room for another, so pass again until none moves
@@ -97,15 +119,14 @@ func (e *Engine) reoptimizeNext() {
 // shorten moves an LSP to the algorithm's present choice, if that is better.
 func (e *Engine) shorten(l *lsp) {
 	o := e.reopt
-	if l.held == nil || l.KeepOnly || o.moved[l.ID] {
+	if l.held == nil || l.KeepOnly || o.moved[l.ID] || o.isFree(l) {
 		return
 	}
 	e.unbook(l)
 	d := e.pc.Shorten(l.held)
 	e.rebind(l, l.binding.Spec, &l.held.Request, d, Move{Reoptimized, o.token})
 	if d.Legs != nil {
-		o.moved[l.ID] = true
-		o.left--
+		o.countMove(l)
 		e.decide(l) // the move is reported at once, ahead of whoever takes what it freed
 	}
 }

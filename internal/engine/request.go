@@ -128,6 +128,8 @@ type Outcome struct {
 	Evicted bool
 	// MakesRoom marks a move for another request's sake, of which its own status gave no sign either.
 	MakesRoom bool
+	// Optimized marks a move that a reoptimization has just made, even if only the backup moved.
+	Optimized bool
 
 	// The rest is for the engine's driver to set.
 

@@ -118,17 +118,20 @@ func (e *Engine) wait(l *lsp) {
 
 // wakeForFreed queues the waiting LSPs that the arcs freed since the last call could help.
 func (e *Engine) wakeForFreed() {
-	if len(e.freed) == 0 {
-		return
+	if len(e.freed) > 0 {
+		e.waiting.secondLooks.noteRelease()
+		e.wakeForFreedExcept(func(*lsp) bool { return false })
 	}
+}
+
+func (e *Engine) wakeForFreedExcept(sleeps func(*lsp) bool) {
 	slices.Sort(e.freed)
 	freed := slices.Compact(e.freed)
 	e.waiting.onFreed.each(freed, func(l *lsp) {
-		if l.anyRelease || e.pc.Opens(l.blockage, freed) {
+		if !sleeps(l) && (l.anyRelease || e.pc.Opens(l.blockage, freed)) {
 			e.queue.add(l)
 		}
 	})
-	e.waiting.secondLooks.noteRelease()
 	e.freed = e.freed[:0]
 }
 

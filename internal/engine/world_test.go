@@ -43,12 +43,14 @@ type world struct {
 
 	token     string // of the reoptimization that is under way
 	movesLeft int
+	searched  map[*engine.Search]bool
+	silent    bool // no move is confirmed
 }
 
 func newWorld(t failer, g *network.Graph, policy ted.Policy, classes ...class) *world {
 	w := &world{
 		t: t, nodes: slices.Clone(g.Nodes), links: slices.Clone(g.Links), classes: classes, policy: policy,
-		e: engine.New(), twin: engine.New(), now: time.Unix(0, 0),
+		e: engine.New(), twin: engine.New(), now: time.Unix(0, 0), searched: map[*engine.Search]bool{},
 		requests: map[engine.ID]engine.Request{}, outcomes: map[engine.ID]engine.Outcome{},
 	}
 	w.configure()
@@ -122,6 +124,8 @@ func (w *world) step() {
 		if e.SolveDue() {
 			w.must(e.Solve(context.Background()))
 		}
+		w.search(e)
+		e.ConfirmMoves(func(engine.ID, *engine.Binding) bool { return !w.silent })
 		e.Claim()
 		e.Step(1)
 	}))

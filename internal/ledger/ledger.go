@@ -172,6 +172,23 @@ func (l *Ledger) Own(class int, a network.Arc) int64 {
 	return 0
 }
 
+// SetOwn changes a class's allocation on an arc so that Own gives own.
+func (l *Ledger) SetOwn(class int, a network.Arc, own int64) {
+	var s Share
+	if i := l.find(class, a); i >= 0 {
+		s = l.shares[class][i]
+	}
+	if own > 0 || s.Allocated > s.Used {
+		l.change(class, a, s.Used+own-s.Allocated, 0)
+	}
+}
+
+// Strict reports whether only the residue may be borrowed.
+func (l *Ledger) Strict() bool { return l.strict }
+
+// Unused is all that classes have been allocated on an arc and do not use.
+func (l *Ledger) Unused(a network.Arc) int64 { return l.allocated[a] + l.borrowed[a] - l.used[a] }
+
 func (l *Ledger) room(s Share) int64 {
 	return min(l.free[s.Arc], max(0, s.Allocated-s.Used)+l.shared[s.Arc])
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	goyaml "go.yaml.in/yaml/v2" // YAML 1.1, so it quotes all that kubectl would misread
 	corev1 "k8s.io/api/core/v1"
@@ -22,18 +23,7 @@ func WriteList(w io.Writer, format string, objects []runtime.Object) error {
 	var l layout
 	switch format {
 	case "json":
-		l = layout{
-			opening: "{\n    \"apiVersion\": \"v1\",\n    \"items\": [",
-			between: ",",
-			closing: "],\n    \"kind\": \"List\",\n    \"metadata\": {\n        \"resourceVersion\": \"\"\n    }\n}\n",
-			encode: func(content any) ([]byte, error) {
-				text, err := json.MarshalIndent(content, "        ", "    ")
-				return append([]byte("\n        "), text...), err
-			},
-		}
-		if len(objects) > 0 {
-			l.closing = "\n    " + l.closing
-		}
+		l = jsonList("{\n", len(objects))
 	case "yaml":
 		l = layout{
 			opening: "apiVersion: v1\nitems:\n",
@@ -47,6 +37,33 @@ func WriteList(w io.Writer, format string, objects []runtime.Object) error {
 		return fmt.Errorf("unknown format %q: use json or yaml", format)
 	}
 	return l.write(w, objects)
+}
+
+// WriteListWith writes a JSON List that also has the fields of a struct, which must have some.
+// Whatever reads a List can read it.
+func WriteListWith(w io.Writer, fields any, objects []runtime.Object) error {
+	text, err := json.MarshalIndent(fields, "", "    ")
+	if err != nil {
+		return err
+	}
+	return jsonList(strings.TrimSuffix(string(text), "\n}")+",\n", len(objects)).write(w, objects)
+}
+
+// jsonList is the layout of a List of so many items, whose own fields follow some opening text.
+func jsonList(opening string, items int) layout {
+	l := layout{
+		opening: opening + "    \"apiVersion\": \"v1\",\n    \"items\": [",
+		between: ",",
+		closing: "],\n    \"kind\": \"List\",\n    \"metadata\": {\n        \"resourceVersion\": \"\"\n    }\n}\n",
+		encode: func(content any) ([]byte, error) {
+			text, err := json.MarshalIndent(content, "        ", "    ")
+			return append([]byte("\n        "), text...), err
+		},
+	}
+	if items > 0 {
+		l.closing = "\n    " + l.closing
+	}
+	return l
 }
 
 // WriteStream writes objects as YAML documents, the form to keep in Git.

@@ -34,7 +34,9 @@ type Policy struct {
 	MakeRoom       int // the most bound LSPs that may move so that one request fits
 	MaxPairs       int // 64 if zero
 	MaxMoves       int
-	WarmUp         int // requests before the first self-profile; 100 if zero
+	Objective      string        // of a reoptimization; Shortest if empty
+	SearchTimeout  time.Duration // none if zero; the driver puts it on the context of a reoptimization's search
+	WarmUp         int           // requests before the first self-profile; 100 if zero
 	Settings       routing.Settings
 }
 

@@ -833,6 +833,30 @@ spec:
                         - BandwidthDelay
                         type: string
                     type: object
+                  objective:
+                    description: |-
+                      objective is what a change of spec.reoptimize aims for; Shortest if absent.
+                      Shortest moves each LSP to the algorithm's present choice, if that is shorter.
+                      The others place all LSPs together. Throughput admits the most waiting
+                      bandwidth, by priority. Balance and Latency first carry as much, and then lower
+                      the fullest links or the mean delay.
+                    enum:
+                    - Shortest
+                    - Throughput
+                    - Balance
+                    - Latency
+                    type: string
+                  optimizeTimeout:
+                    description: |-
+                      optimizeTimeout ends the search of a reoptimization that takes longer, such
+                      as 30s. The best placement so far is then carried out. It is at least 1ms;
+                      there is no limit if it is absent.
+                    maxLength: 32
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be a time with a unit, not negative, such as 250us,
+                        4ms, 30s, 2h or 7d
+                      rule: self.matches('^([0-9]+([.][0-9]+)? ?(ns|us|µs|μs|ms|s|m|h|d))+$')
                   preemption:
                     default: Never
                     description: |-
@@ -1442,10 +1466,43 @@ spec:
                 description: reoptimization is the outcome of the latest change of
                   spec.reoptimize.
                 properties:
+                  admitted:
+                    description: admitted counts the waiting requests that it bound.
+                    format: int32
+                    type: integer
+                  after:
+                    description: after is the objective's value at the end.
+                    type: number
+                  before:
+                    description: |-
+                      before is the objective's value at the start: the carried bit/s for Throughput,
+                      the share of the fullest link, from 0 to 1, for Balance, and the mean delay in
+                      seconds, weighted by bandwidth, for Latency.
+                    type: number
+                  dropped:
+                    description: |-
+                      dropped counts the steps that were left out, because an event had overtaken
+                      them or a router did not report an earlier move.
+                    format: int32
+                    type: integer
+                  limit:
+                    description: |-
+                      limit is proven: no placement of the requests that the search saw does better,
+                      with any number of moves.
+                    type: number
                   moved:
                     description: moved counts the LSPs that it moved.
                     format: int32
                     type: integer
+                  objective:
+                    description: objective is what it aimed for. It and the fields
+                      below are absent for Shortest.
+                    enum:
+                    - Shortest
+                    - Throughput
+                    - Balance
+                    - Latency
+                    type: string
                   token:
                     description: token is the value of spec.reoptimize that asked
                       for it.
@@ -1459,11 +1516,23 @@ spec:
                 description: reoptimizing is present while a reoptimization is under
                   way.
                 properties:
+                  before:
+                    description: before is the objective's value at the start, as
+                      in status.reoptimization.
+                    type: number
                   moves:
                     description: moves is the most LSPs that it may have moved so
                       far.
                     format: int32
                     type: integer
+                  objective:
+                    description: objective is what it aims for; absent for Shortest.
+                    enum:
+                    - Shortest
+                    - Throughput
+                    - Balance
+                    - Latency
+                    type: string
                   token:
                     description: token is the value of spec.reoptimize that asked
                       for it.

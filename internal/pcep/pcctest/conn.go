@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/trunkline-te/trunkline/internal/pcep/wire"
+	"github.com/trunkline-te/trunkline/internal/tcpmd5"
 )
 
 // patience bounds waits that normally take milliseconds.
@@ -30,7 +31,13 @@ type Conn struct {
 // Dial connects from a loopback address.
 func Dial(t testing.TB, from netip.Addr, pce string) *Conn {
 	t.Helper()
-	conn, err := dial(from, pce)
+	return DialSigned(t, from, pce, "")
+}
+
+// DialSigned is Dial with a TCP-MD5 password.
+func DialSigned(t testing.TB, from netip.Addr, pce, password string) *Conn {
+	t.Helper()
+	conn, err := dial(from, pce, password)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -38,11 +45,14 @@ func Dial(t testing.TB, from netip.Addr, pce string) *Conn {
 	return &Conn{conn, t}
 }
 
-func dial(from netip.Addr, pce string) (net.Conn, error) {
-	if to, err := netip.ParseAddrPort(pce); err != nil || !to.Addr().IsLoopback() {
+func dial(from netip.Addr, pce, password string) (net.Conn, error) {
+	to, err := netip.ParseAddrPort(pce)
+	if err != nil || !to.Addr().IsLoopback() {
 		return nil, errors.New(pce + " is not on loopback")
 	}
-	return (&net.Dialer{LocalAddr: &net.TCPAddr{IP: from.AsSlice()}}).Dial("tcp", pce)
+	dialer := tcpmd5.Dialer(to.Addr(), password)
+	dialer.LocalAddr, dialer.Timeout = &net.TCPAddr{IP: from.AsSlice()}, patience
+	return dialer.Dial("tcp", pce)
 }
 
 // Raw sends bytes as they are.

@@ -32,7 +32,7 @@ func (r *Router) Connect(t testing.TB, pce string) (disconnect func()) {
 	running.Go(func() {
 		for {
 			over := make(chan struct{})
-			conn, err := dial(r.Address, pce)
+			conn, err := dial(r.Address, pce, "")
 			if err == nil {
 				go func() {
 					defer close(over)
@@ -113,6 +113,7 @@ func (r *Router) apply(t testing.TB, l wire.LSP) wire.Message {
 		l.Removed = true
 	default:
 		old.SRP, old.Path, old.Bandwidth, old.Priorities = l.SRP, l.Path, l.Bandwidth, l.Priorities
+		old.BindingSID, old.LegacyBindingSID, old.Unbind = l.BindingSID, l.LegacyBindingSID, l.Unbind
 		l, r.lsps[l.ID] = old, old
 	}
 	return wire.Report{LSPs: []wire.LSP{l}}

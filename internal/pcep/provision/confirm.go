@@ -13,6 +13,9 @@ import (
 // A repair does not wait for that. For it an older confirmation will do, provided
 // that the process has been running ever since.
 
+// leaseMargin is how much of the lease must be left for an operation to be started. A write that the lease cuts short ends the session.
+const leaseMargin = 100 * time.Millisecond
+
 // AwaitsConfirmation reports whether operations of a topology are waiting for Confirm.
 func (f *Fleet) AwaitsConfirmation(topology string) bool {
 	f.mu.Lock()
@@ -47,6 +50,9 @@ func (f *Fleet) resume() {
 // confirmed reports whether an operation on the named LSP of a topology may be sent.
 func (p *peer) confirmed(t *topology, name string) bool {
 	limit, tunnel := p.fleet.config.ConfirmEvery, p.router.wanted[name]
+	if lease := p.fleet.config.Session.Lease; lease != nil && lease() < leaseMargin {
+		return false
+	}
 	if limit == 0 {
 		return true
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"log/slog"
 	"maps"
+	"net"
 	"net/netip"
 	"reflect"
 	"slices"
@@ -17,6 +18,10 @@ import (
 // Config configures a Fleet.
 type Config struct {
 	Session session.Config
+	// PasswordDir holds the files that Settings name.
+	PasswordDir string
+	// Stranger, unless nil, is given each connection from an address that no topology names. It must close it, and not block.
+	Stranger func(net.Conn)
 	// DryRun logs each operation on an LSP in place of sending it.
 	DryRun bool
 	// Patience is how long an operation waits for its answer; 30 s if zero. One
@@ -29,7 +34,7 @@ type Config struct {
 	MaxLSPs int
 	// ConfirmEvery, unless zero, is for how long a call of Confirm lets a topology's operations be sent.
 	ConfirmEvery time.Duration
-	// Changed, unless nil, is called when a topology comes to have News or Orphans,
+	// Changed, unless nil, is called when a topology comes to have News, Orphans or Configured,
 	// or to await confirmation. It must neither block nor call the Fleet.
 	Changed func(topology string)
 	// Repaired, unless nil, is told how long after its BrokenAt a router reported a tunnel. The same holds for it.
@@ -46,6 +51,9 @@ type Fleet struct {
 	topologies map[string]*topology // by tag
 	routers    map[netip.Addr]*router
 	pulse      pulse
+
+	settings    map[netip.Addr]Settings // of all topologies together
+	newSettings chan struct{}
 }
 
 type topology struct {
@@ -59,6 +67,11 @@ type topology struct {
 
 	released map[netip.Addr]map[string]bool // the names to remove from each router
 	unlisted map[netip.Addr]bool            // the routers whose orphans are to be listed again
+
+	settings         map[netip.Addr]Settings
+	servesConfigured bool
+	untold           map[netip.Addr]bool            // the routers whose configured LSPs are to be listed again
+	refused          map[netip.Addr]map[string]bool // the names of those that it will not serve
 
 	confirmedAt        time.Time
 	awaitsConfirmation bool
@@ -83,7 +96,7 @@ type router struct {
 func New(c Config) *Fleet {
 	c.Patience, c.MaxLSPs = cmp.Or(c.Patience, 30*time.Second), cmp.Or(c.MaxLSPs, 100_000)
 	c.Window, c.Log = cmp.Or(c.Window, 100), cmp.Or(c.Log, slog.New(slog.DiscardHandler))
-	return &Fleet{config: c, topologies: map[string]*topology{}, routers: map[netip.Addr]*router{}}
+	return &Fleet{config: c, topologies: map[string]*topology{}, routers: map[netip.Addr]*router{}, newSettings: make(chan struct{}, 1)}
 }
 
 func (f *Fleet) topology(name string) *topology {
@@ -92,6 +105,7 @@ func (f *Fleet) topology(name string) *topology {
 		f.topologies[tag] = &topology{
 			name: name, tag: tag, tunnels: map[string]*placed{}, changed: map[string]bool{}, offers: map[netip.Addr]wire.Open{},
 			released: map[netip.Addr]map[string]bool{}, unlisted: map[netip.Addr]bool{},
+			untold: map[netip.Addr]bool{}, refused: map[netip.Addr]map[string]bool{},
 		}
 	}
 	return f.topologies[tag]
@@ -111,7 +125,11 @@ type Change struct {
 	Whole bool
 	// Routers may connect. Unless Whole is set, so may those of earlier changes.
 	Routers []netip.Addr
-	Put     []Tunnel
+	// Settings, unless nil, replaces the settings of all of the topology's routers.
+	Settings map[netip.Addr]Settings
+	// ServesConfigured counts in a whole Change. Without it, a query gets NO-PATH at once.
+	ServesConfigured bool
+	Put              []Tunnel
 	// Drop and Disown end tunnels, by key. Drop releases their LSPs, and Disown leaves them as orphans.
 	Drop, Disown []string
 }
@@ -131,6 +149,10 @@ func (f *Fleet) Apply(name string, c Change) {
 			r.peer.reviewAll() // it may have LSPs of this topology to give back
 		}
 		t.addresses[address] = true
+	}
+	if c.Settings != nil {
+		t.settings = c.Settings
+		f.mergeSettings()
 	}
 	for _, key := range c.Drop {
 		f.retire(t, key)
@@ -156,9 +178,10 @@ func (f *Fleet) Apply(name string, c Change) {
 			r.peer.reviewAll()
 		}
 	}
-	t.complete = true
+	t.complete, t.servesConfigured = true, c.ServesConfigured
 	for address := range t.addresses {
 		f.relist(t, address)
+		f.retell(t, address)
 	}
 	f.dismiss()
 }
@@ -177,6 +200,7 @@ func (f *Fleet) Forget(name string) {
 	if t := f.topologies[tagOf(name)]; t != nil {
 		delete(f.topologies, t.tag)
 		f.warnOfLeftovers(t)
+		f.mergeSettings()
 		for key := range t.tunnels {
 			f.drop(t, key)
 		}
@@ -251,7 +275,9 @@ func (f *Fleet) put(t *topology, tunnel *Tunnel) {
 // retire ends a tunnel and releases its LSPs.
 func (f *Fleet) retire(t *topology, key string) {
 	if p := t.tunnels[key]; p != nil {
-		f.release(t, p.Router, p.name, p.backup)
+		if !isConfigured(p.name) {
+			f.release(t, p.Router, p.name, p.backup)
+		}
 		f.drop(t, key)
 	}
 }
@@ -269,6 +295,8 @@ func (f *Fleet) drop(t *topology, key string) {
 	r.policies[p.policy()] = rivals
 	if len(rivals) == 0 {
 		delete(r.policies, p.policy())
+	} else if isConfigured(p.name) { // two requests stood for it
+		r.wanted[p.name] = rivals[0]
 	}
 	if r.peer != nil {
 		r.peer.review(p.name, p.backup)

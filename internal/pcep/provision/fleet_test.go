@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
-	"net"
 	"net/netip"
 	"slices"
 	"strings"
@@ -15,6 +14,7 @@ import (
 	"github.com/trunkline-te/trunkline/internal/pcep/pcctest"
 	"github.com/trunkline-te/trunkline/internal/pcep/session"
 	"github.com/trunkline-te/trunkline/internal/pcep/wire"
+	"github.com/trunkline-te/trunkline/internal/tcpmd5"
 )
 
 var first, second = netip.MustParseAddr("127.0.1.1"), netip.MustParseAddr("127.0.1.2")
@@ -27,7 +27,8 @@ type rig struct {
 }
 
 func newRig(t testing.TB, c Config) *rig {
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	c.Session.Keepalive = 60 // so that none comes between the messages that a test expects
+	listener, err := tcpmd5.Listen("127.0.0.1:0")
 	if err != nil {
 		t.Fatal(err)
 	}

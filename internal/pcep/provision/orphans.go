@@ -78,10 +78,7 @@ func (p *peer) listOrphans(t *topology) (list []Orphan) {
 			continue
 		}
 		l := lsps[0].current()
-		o := Orphan{Router: p.address, Name: name, Key: lsps[0].title[len(name):], Path: l.Path, Destination: l.Destination, Color: l.Color}
-		if l.Candidate != nil {
-			o.Destination, o.Color = l.Candidate.Endpoint, l.Candidate.Color
-		}
+		o := Orphan{Router: p.address, Name: name, Key: lsps[0].title[len(name):], Path: l.Path, Destination: l.Endpoint(), Color: l.AnyColor()}
 		if l.Bandwidth != nil {
 			o.Bandwidth = wire.BitsPerSecond(*l.Bandwidth)
 		}
@@ -113,6 +110,7 @@ func (p *peer) noteSynced() {
 	p.sweepAt = p.syncedAt.Add(p.fleet.config.Patience)
 	for _, t := range p.fleet.topologies {
 		p.fleet.relist(t, p.address)
+		p.fleet.retell(t, p.address)
 		if t.addresses[p.address] {
 			p.fleet.askConfirmation(t) // now, so that a repair need not
 		}
@@ -160,6 +158,10 @@ func (p *peer) sweep(now time.Time) {
 		return
 	}
 	p.sweepAt = now.Add(p.fleet.config.Patience)
+	if !p.settled {
+		p.settled, p.removed = true, nil
+		p.noteConfigured()
+	}
 	for _, t := range p.fleet.topologies {
 		maps.DeleteFunc(t.released[p.address], func(name string, _ bool) bool {
 			return len(p.named[name]) == 0 && p.operations[name] == nil
@@ -178,4 +180,5 @@ func (f *Fleet) Restart(name string) {
 	}
 	t.complete, t.confirmedAt = false, time.Time{}
 	clear(t.released)
+	clear(t.refused)
 }

@@ -1,13 +1,13 @@
 package provision
 
 import (
-	"cmp"
 	"fmt"
 	"log/slog"
 	"net/netip"
 	"slices"
 	"time"
 
+	"github.com/trunkline-te/trunkline/internal/pcep/dialect"
 	"github.com/trunkline-te/trunkline/internal/pcep/session"
 	"github.com/trunkline-te/trunkline/internal/pcep/wire"
 )
@@ -18,7 +18,10 @@ type peer struct {
 	fleet   *Fleet
 	router  *router
 	address netip.Addr
+	port    uint16
+	signed  bool // with TCP-MD5
 	session *session.Session
+	dialect dialect.Dialect
 	log     *slog.Logger
 	wake    chan struct{}
 
@@ -27,6 +30,7 @@ type peer struct {
 	lsps      map[uint32]*reported
 	named     map[string][]*reported // Trunkline's own; more than one is a duplicate
 	instances int
+	configuredLSPs
 
 	syncedAt    time.Time
 	sweepAt     time.Time       // when to forget the released names that it does not have
@@ -50,19 +54,25 @@ type peer struct {
 // reported is an LSP on the router.
 type reported struct {
 	id uint32
-	// name is the start of title if the LSP is Trunkline's, and otherwise all of it.
+	// name is the start of title if the LSP is Trunkline's, and otherwise the key of configuredID.
 	name, title string
 	// instances ends with the newest. There are two during a make-before-break.
 	instances []wire.LSP
 	// accepted is the last operation that the router acknowledged.
 	accepted *wire.LSP
+	hadColor bool // in some report
+
+	configuredID ConfiguredID
+	formerly     string // as in Configured
+	declined     bool   // its present delegation
 }
 
 func (r *reported) current() *wire.LSP { return &r.instances[len(r.instances)-1] }
 
-func newPeer(f *Fleet, r *router, address netip.Addr, s *session.Session) *peer {
+func newPeer(f *Fleet, r *router, from origin, s *session.Session) *peer {
 	p := &peer{
-		fleet: f, router: r, address: address, session: s, wake: make(chan struct{}, 1),
+		fleet: f, router: r, address: from.Addr(), port: from.Port(), signed: from.signed, session: s,
+		wake: make(chan struct{}, 1), configuredLSPs: newConfiguredLSPs(),
 		lsps: map[uint32]*reported{}, named: map[string][]*reported{}, due: map[string]bool{}, parked: map[string]bool{},
 		operations: map[string]*operation{}, awaited: map[uint32]*operation{}, queued: map[string]bool{},
 		listed: map[string]bool{}, unconfirmed: map[string]bool{},
@@ -70,7 +80,7 @@ func newPeer(f *Fleet, r *router, address netip.Addr, s *session.Session) *peer 
 	if !s.Peer.Stateful {
 		p.noteSynced()
 	}
-	p.reviewAll()
+	p.chooseDialect()
 	return p
 }
 
@@ -95,102 +105,10 @@ func (p *peer) reviewAll() {
 	for name := range p.named {
 		p.due[name] = true
 	}
+	for name := range p.configured {
+		p.due[name] = true
+	}
 	p.nudge()
-}
-
-func (p *peer) takeReport(l *wire.LSP) {
-	p.reportDue = (time.Time{})
-	if l.ID == 0 {
-		if !l.Sync && !p.synced {
-			p.noteSynced()
-			p.reviewAll()
-		}
-		return
-	}
-	r, own := p.lsps[l.ID], ownName.FindString(l.Name)
-	name := cmp.Or(own, l.Name)
-	if r != nil && name != "" && name != r.name && !l.Removed {
-		p.forget(r) // the number now stands for another LSP
-		r = nil
-	}
-	switch {
-	case r != nil && l.Removed:
-		p.dropInstance(r, l.Instance)
-	case r == nil && !l.Removed:
-		r = &reported{id: l.ID, name: name, title: l.Name}
-		p.lsps[l.ID] = r
-		if own != "" {
-			p.named[r.name] = append(p.named[r.name], r)
-		}
-		fallthrough
-	case r != nil:
-		p.putInstance(r, l)
-	}
-	if r != nil && p.named[r.name] != nil {
-		p.review(r.name)
-	}
-	switch op := p.awaited[l.SRP]; {
-	case op != nil && op.kind != remove && !l.Removed:
-		p.acknowledge(op, r, l)
-	case op != nil && op.kind != remove && l.Failure != 0:
-		p.settle(op, refusal(l.Failure))
-	case l.Removed && r != nil && len(r.instances) == 0:
-		// An LSP that the router accepts and then gives up is a failure, and is not made again at once.
-		if op := p.operations[r.name]; op != nil && op.kind == create && op.fault == (State{}) {
-			op.outcome = (State{RouterError, "the router has removed the LSP"})
-			if l.Failure != 0 {
-				op.outcome = refusal(l.Failure)
-			}
-		}
-	}
-}
-
-func (p *peer) putInstance(r *reported, l *wire.LSP) {
-	// An instance numbered 0 stands for an LSP that is not signalled yet.
-	i := slices.IndexFunc(r.instances, func(old wire.LSP) bool { return old.Instance == l.Instance || old.Instance == 0 || l.Instance == 0 })
-	if i < 0 {
-		r.instances = append(r.instances, *l)
-		p.instances++
-		return
-	}
-	r.instances[i] = *l
-	if l.Instance == 0 {
-		p.instances -= len(r.instances) - 1
-		r.instances = r.instances[:1]
-	}
-}
-
-func (p *peer) dropInstance(r *reported, instance uint16) {
-	before := len(r.instances)
-	r.instances = slices.DeleteFunc(r.instances, func(l wire.LSP) bool { return instance == 0 || l.Instance == 0 || l.Instance == instance })
-	p.instances -= before - len(r.instances)
-	if len(r.instances) == 0 {
-		p.forget(r)
-	}
-}
-
-func (p *peer) forget(r *reported) {
-	delete(p.lsps, r.id)
-	p.instances -= len(r.instances)
-	if p.named[r.name] != nil {
-		p.named[r.name] = slices.DeleteFunc(p.named[r.name], func(other *reported) bool { return other == r })
-		if len(p.named[r.name]) == 0 {
-			delete(p.named, r.name)
-		}
-		if op := p.operations[r.name]; op != nil && op.lsp.ID == r.id {
-			p.settle(op, State{})
-			delete(p.operations, r.name)
-		}
-		p.review(r.name)
-	}
-	// Its color or its place may be what a refused tunnel needs.
-	for name, op := range p.operations {
-		if op.kind == create && op.outcome.Reason == ColorConflict {
-			op.expired = true
-			p.review(name)
-		}
-	}
-	p.unpark()
 }
 
 func (p *peer) unpark() {
@@ -198,21 +116,6 @@ func (p *peer) unpark() {
 		p.review(name)
 	}
 	clear(p.parked)
-}
-
-func (p *peer) acknowledge(op *operation, r *reported, now *wire.LSP) {
-	switch {
-	case r.name != op.name:
-		// FRR answers so when the endpoint and color are taken.
-		p.settle(op, State{ColorConflict, "the router has another LSP with this egress and color; choose another spec.color"})
-	case op.kind == claim:
-		p.settle(op, notDelegated)
-	case now.Failure != 0:
-		p.settle(op, refusal(now.Failure))
-	default:
-		r.accepted = &op.lsp
-		p.settle(op, State{RouterError, "the router acknowledged the path, but reports another"})
-	}
 }
 
 func refusal(why fmt.Stringer) State { return State{RouterError, "the router says: " + why.String()} }
@@ -270,6 +173,7 @@ func (p *peer) expire(now time.Time) {
 		p.awaitReport(now)
 	}
 	p.sweep(now)
+	p.expireQueries(now)
 	if p.fleet.config.DryRun {
 		return
 	}

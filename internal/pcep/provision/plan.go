@@ -2,65 +2,9 @@ package provision
 
 import (
 	"cmp"
-	"fmt"
-	"math"
-	"slices"
-	"strings"
-	"time"
 
 	"github.com/trunkline-te/trunkline/internal/pcep/wire"
 )
-
-// The preferences of a policy's two candidate paths. The higher wins.
-const (
-	pathPreference   = 200
-	backupPreference = 100
-)
-
-type kind string
-
-const (
-	create kind = "create"
-	update kind = "update"
-	remove kind = "remove"
-	claim  kind = "claim"
-)
-
-func (k kind) hasPath() bool { return k == create || k == update }
-
-type operation struct {
-	kind        kind
-	name, title string
-	lsp         wire.LSP
-
-	fault    State     // an error that came after its answer
-	outcome  State     // of its answer, or until then of the try before
-	deadline time.Time // for its answer, and then for the next try
-	expired  bool
-	tries    int
-}
-
-func (op *operation) message() wire.Message {
-	if op.kind == update {
-		return wire.Update{LSP: op.lsp}
-	}
-	return wire.Initiate{LSP: op.lsp}
-}
-
-func (op *operation) describe() []any {
-	fields := []any{"operation", string(op.kind), "lsp", op.title}
-	if !op.kind.hasPath() {
-		return fields
-	}
-	hops := make([]string, len(op.lsp.Path))
-	for i, h := range op.lsp.Path {
-		hops[i] = fmt.Sprint(h.Label)
-		if h.Label == 0 {
-			hops[i] = h.Address.String()
-		}
-	}
-	return append(fields, "to", op.lsp.Destination.String(), "path", strings.Join(hops, " "), "bytesPerSecond", *op.lsp.Bandwidth)
-}
 
 // pass is one comparison of the names that are due.
 type pass struct {
@@ -99,6 +43,10 @@ func (p *peer) plan() []*operation {
 func (p *peer) windowFull() bool { return len(p.awaited) >= p.fleet.config.Window }
 
 func (p *pass) examine(name string) {
+	if isConfigured(name) {
+		p.examineConfigured(name)
+		return
+	}
 	t := p.router.wanted[name]
 	if t == nil {
 		p.reclaim(name)
@@ -119,9 +67,6 @@ func (p *pass) examine(name string) {
 // reclaim asks for an LSP that has no PCE, as after a long gap between leaders.
 // The router would otherwise flush it in the end (RFC 8281, section 6), so this
 // holds for frozen topologies too.
-//
-// That message aborts FRR, which delegates unasked. It is known by offering
-// neither RSVP-TE nor SR policies.
 func (p *pass) reclaim(name string) {
 	if len(p.named[name]) == 0 {
 		return
@@ -131,7 +76,7 @@ func (p *pass) reclaim(name string) {
 	case has.Delegated && op != nil && op.kind == claim:
 		p.settle(op, State{})
 		delete(p.operations, name)
-	case has.Delegated || !has.Created || !offer.Initiates || !offer.RSVP && !offer.Policies:
+	case has.Delegated || !has.Created || !offer.Initiates || p.dialect.NoClaims:
 	case p.fleet.topologies[tagIn(name)] != nil && p.fleet.topologies[tagIn(name)].addresses[p.address]:
 		p.start(claim, name, r.title, wire.LSP{ID: r.id, Delegated: true, Enabled: true, Setup: has.Setup})
 	}
@@ -167,25 +112,16 @@ func (p *pass) remove(r *reported) State {
 var notDelegated = State{NotDelegated, "the router has not delegated the LSP to this controller, which therefore cannot change it"}
 
 func (p *pass) compare(t *placed) State {
-	offer := p.session.Peer
-	setup, takesBackup := wire.RSVP, offer.Protection
-	switch {
-	case !offer.Initiates || !offer.Updates:
-		return State{Unsupported, "the router does not accept PCE-initiated LSPs; enable them on it"}
-	case t.SR && offer.SR:
-		setup, takesBackup = wire.SR, offer.Policies
-	case !t.RSVP:
-		return State{Unsupported, "the ingress's pathSetup is SR, which the router does not offer"}
-	case offer.Draft && !t.KnownRSVP:
-		return State{Unsupported, "the router does not say whether it has RSVP-TE; if it has, set the ingress's pathSetup to RSVP. For SR, the topology needs SIDs"}
-	case !offer.RSVP && !offer.Draft:
-		return State{Unsupported, "the router does not offer RSVP-TE; for SR, the topology needs SIDs and the ingress's pathSetup must allow it"}
+	setup, fault := p.setupFor(t)
+	if fault != "" {
+		return State{Unsupported, fault}
 	}
-	if fault := p.unfit(t.Path, setup); fault != "" {
+	if fault := cmp.Or(t.Fault, p.unfit(t.Path, setup)); fault != "" {
 		return State{NotEncodable, fault}
 	}
-	state := p.converge(t, t.name, p.intent(t, setup, false))
-	if !takesBackup || p.unfit(t.Backup, setup) != "" {
+	want := p.intent(t, setup, false)
+	state := p.converge(t, t.name, want)
+	if !p.dialect.TakesBackup(p.session.Peer, setup) || p.unfit(t.Backup, setup) != "" {
 		p.discard(t.backup)
 	} else if state.Programmed() || state.Reason == DryRun {
 		if backup := p.converge(t, t.backup, p.intent(t, setup, true)); backup.Programmed() {
@@ -194,76 +130,62 @@ func (p *pass) compare(t *placed) State {
 			state.Message += "; the backup is not installed: " + backup.Message
 		}
 	}
+	if state.Programmed() && t.NeedsColor && setup == wire.SR && want.AnyColor() == 0 {
+		return State{Unsupported, "the router has the path, but offers no way to give it spec.color"}
+	}
 	return state
-}
-
-func (p *pass) unfit(r Route, setup wire.Setup) string {
-	switch depth := int(p.session.Peer.MaxDepth); {
-	case setup == wire.RSVP && len(r.Addresses) == 0:
-		return "a link on the path has no address at its far end, so there is no explicit route"
-	case setup == wire.SR && len(r.Labels) == 0:
-		return "the topology lacks the SIDs that would force this path"
-	case setup == wire.SR && depth > 0 && len(r.Labels) > depth:
-		return fmt.Sprintf("the path needs %d labels, and the router can push %d", len(r.Labels), depth)
-	}
-	return ""
-}
-
-// intent is the LSP as the router should have it.
-func (p *pass) intent(t *placed, setup wire.Setup, backup bool) wire.LSP {
-	l := wire.LSP{
-		Setup: setup, Delegated: true, Enabled: true, Source: t.Source, Destination: t.Destination,
-		Path: t.Path.as(setup), Bandwidth: new(wire.BytesPerSecond(t.Bandwidth)),
-	}
-	preference := uint32(pathPreference)
-	if backup {
-		l.Path, preference = t.Backup.as(setup), backupPreference
-	}
-	switch offer := p.session.Peer; {
-	case setup == wire.SR && offer.Policies:
-		l.Candidate = &wire.Candidate{Headend: t.Source, Endpoint: t.Destination, Color: t.Color, Preference: preference}
-	case setup == wire.SR:
-		l.Color = t.Color
-	case offer.Protection:
-		// Colors are unique only for a pair, and a group must be for its source.
-		ends := t.Destination.As4()
-		group := t.Color*2654435761 ^ (uint32(ends[0])<<24 | uint32(ends[1])<<16 | uint32(ends[2])<<8 | uint32(ends[3]))
-		l.Protection = &wire.Protection{Source: t.Source, Group: group, Standby: backup}
-		fallthrough
-	default:
-		l.Priorities = &t.Priorities
-	}
-	return l
 }
 
 // converge takes the next step towards the router having want under the name.
 func (p *pass) converge(t *placed, name string, want wire.LSP) State {
 	lsps := p.named[name]
-	if len(lsps) == 0 {
+	newBinding := t.BindingSID != 0 && (len(lsps) == 0 || p.bindingDifference(lsps[0], &want) != "")
+	switch {
+	case newBinding && p.hasBindingRival(t):
+		p.parked[name] = true
+		return State{BindingSIDConflict, "another LSP on the router has this binding SID; choose another spec.bindingSID"}
+	case len(lsps) == 0:
 		return p.create(t, name, want)
-	}
-	r := lsps[0]
-	has := r.current()
-	if len(lsps) > 1 {
+	case len(lsps) > 1:
 		return p.remove(lsps[len(lsps)-1])
+	case p.mustReplace(lsps[0], &want):
+		return p.remove(lsps[0])
 	}
-	if len(has.Path) > 0 && (has.Path[0].Address.IsValid() && want.Setup == wire.SR || has.Path[0].Label != 0 && want.Setup == wire.RSVP) {
-		return p.remove(r) // an update cannot change how an LSP is signalled
+	return p.mend(lsps[0], want)
+}
+
+// mustReplace reports whether an LSP differs in a way that no update can change.
+func (p *peer) mustReplace(r *reported, want *wire.LSP) bool {
+	path := r.current().Path
+	if len(path) > 0 && (path[0].Address.IsValid() && want.Setup == wire.SR || path[0].Label != 0 && want.Setup == wire.RSVP) {
+		return true
 	}
+	// One that was made with this binding SID would come out no better a second time.
+	triedAlready := r.accepted != nil && r.sentBinding() == want.AnyBindingSID()
+	return p.dialect.FixedBinding && p.bindingDifference(r, want) != "" && !triedAlready
+}
+
+func (p *pass) mend(r *reported, want wire.LSP) State {
+	has := r.current()
 	want.ID = r.id
-	switch samePath := slices.Equal(has.Path, want.Path); {
-	case samePath && r.hasTerms(&want):
+	if want.AnyBindingSID() == 0 && r.accepted != nil && r.accepted.AnyBindingSID() != 0 {
+		want.BindingSID, want.Unbind = r.accepted.BindingSID, true
+	}
+	butForBandwidth := want
+	butForBandwidth.Bandwidth = has.Bandwidth
+	switch {
+	case p.difference(r, &want) == "":
 		return p.watch(r, want)
 	case !has.Delegated:
 		return notDelegated
-	case samePath && has.Bandwidth == nil && r.accepted == nil:
+	case !tellsBandwidth(has) && r.accepted == nil && p.difference(r, &butForBandwidth) == "":
 		// The router does not tell its bandwidth, so it is sent once in each session, to be sure.
-		if state := p.start(update, name, r.title, want); state != Underway {
+		if state := p.start(update, r.name, r.title, want); state != Underway {
 			return state
 		}
 		return standing(has)
 	}
-	return p.start(update, name, r.title, want)
+	return p.start(update, r.name, r.title, want)
 }
 
 // watch is for an LSP that has what is wanted. Until it is up, the operation
@@ -274,7 +196,7 @@ func (p *pass) watch(r *reported, want wire.LSP) State {
 	if op != nil && op.kind == claim {
 		return state
 	}
-	if op != nil && op.kind.hasPath() && slices.Equal(op.lsp.Path, want.Path) && sameTerms(&op.lsp, &want) {
+	if op != nil && op.kind.hasPath() && sameOrder(&op.lsp, &want) {
 		if state.Reason == Installed {
 			state = cmp.Or(op.fault, state)
 		}
@@ -292,26 +214,6 @@ func (p *pass) watch(r *reported, want wire.LSP) State {
 		p.start(update, r.name, r.title, want)
 	}
 	return state
-}
-
-// hasTerms reports whether the LSP has want's bandwidth and priorities. For what
-// the router leaves out of its reports, the last operation that it accepted counts.
-func (r *reported) hasTerms(want *wire.LSP) bool {
-	has := *r.current()
-	if last := r.accepted; last != nil {
-		has.Priorities = cmp.Or(has.Priorities, last.Priorities)
-		// Routers round bandwidth to units of their own, which no update can mend.
-		const kilobit = 125
-		if has.Bandwidth == nil || math.Abs(float64(*has.Bandwidth-*last.Bandwidth)) <= max(kilobit, 1e-6*float64(*last.Bandwidth)) {
-			has.Bandwidth = last.Bandwidth
-		}
-	}
-	return sameTerms(&has, want)
-}
-
-func sameTerms(has, want *wire.LSP) bool {
-	return has.Bandwidth != nil && *has.Bandwidth == *want.Bandwidth &&
-		(has.Priorities == nil || want.Priorities == nil || *has.Priorities == *want.Priorities)
 }
 
 func standing(l *wire.LSP) State {
@@ -337,40 +239,4 @@ func (p *pass) create(t *placed, name string, want wire.LSP) State {
 	}
 	want.Name = t.title(name)
 	return p.start(create, name, want.Name, want)
-}
-
-// start sends an operation, unless the name has one under way, this very one has
-// just failed, its topology must be confirmed first, or the window is full.
-func (p *pass) start(k kind, name, title string, l wire.LSP) State {
-	op, last := &operation{kind: k, name: name, title: title, lsp: l, outcome: Underway}, p.operations[name]
-	again := last != nil && last.kind == k && last.lsp.ID == l.ID && slices.Equal(last.lsp.Path, l.Path) && (!k.hasPath() || sameTerms(&last.lsp, &l))
-	switch {
-	case again && !last.expired:
-		return last.outcome
-	case last != nil && p.awaited[last.lsp.SRP] == last:
-		return Underway
-	case again:
-		op.outcome, op.tries = last.outcome, last.tries+1 // a retry is no news
-	}
-	if t := p.fleet.topologies[tagIn(name)]; !p.confirmed(t, name) {
-		p.awaitConfirmation(t, name)
-		return op.outcome
-	}
-	if p.windowFull() {
-		if !p.queued[name] {
-			p.queue, p.queued[name] = append(p.queue, name), true
-		}
-		return op.outcome
-	}
-	p.operations[name], p.out = op, append(p.out, op)
-	if p.fleet.config.DryRun {
-		op.outcome = State{DryRun, "the controller runs with --pcep-dry-run, and has logged what it would send"}
-		return op.outcome
-	}
-	p.lastSRP = p.lastSRP%(math.MaxUint32-1) + 1 // 0 and all ones are reserved
-	op.lsp.SRP, p.awaited[p.lastSRP] = p.lastSRP, op
-	if k == remove {
-		p.removals++
-	}
-	return op.outcome
 }

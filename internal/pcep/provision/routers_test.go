@@ -131,24 +131,19 @@ func TestARouterMayCutOrExtendAName(t *testing.T) {
 }
 
 func TestWhatCanBeReadOfAFaultyReportCounts(t *testing.T) {
-	for code, fault := range map[wire.Code][]byte{
-		wire.UnknownClass: {200, 0x12, 0, 4}, // with the P flag
-		wire.MissingLSP:   {7, 0x10, 0, 4},
-	} {
-		r, x := newRig(t, patient), tunnel("x", 1, 16)
-		r.want("net", x)
-		frame, err := wire.Encode(wire.Report{LSPs: []wire.LSP{held("net", 1, x), {}}})
-		if err != nil {
-			t.Fatal(err)
-		}
-		frame = slices.Insert(frame, 4, fault...)
-		binary.BigEndian.PutUint16(frame[2:], uint16(len(frame)))
-		c := r.open(both)
-		c.Raw(frame)
-		c.ExpectError(code)
-		r.await("x", Up)
-		r.quiet(c)
+	r, x := newRig(t, patient), tunnel("x", 1, 16)
+	r.want("net", x)
+	frame, err := wire.Encode(wire.Report{LSPs: []wire.LSP{held("net", 1, x), {}}})
+	if err != nil {
+		t.Fatal(err)
 	}
+	frame = slices.Insert(frame, 4, 7, 0x10, 0, 4) // an ERO that belongs to no LSP
+	binary.BigEndian.PutUint16(frame[2:], uint16(len(frame)))
+	c := r.open(both)
+	c.Raw(frame)
+	c.ExpectError(wire.MissingLSP)
+	r.await("x", Up)
+	r.quiet(c)
 }
 
 func TestASynchronizationThatStallsIsTold(t *testing.T) {

@@ -7,6 +7,8 @@
 // An LSP is removed only once it has been released, which the end of its tunnel
 // does. Any other that no tunnel accounts for is an Orphan, and the caller decides.
 //
+// The LSPs that are configured on routers get a path and nothing else; see configured.go.
+//
 // One lock guards all of a Fleet, and is never held across I/O. Each session has
 // a goroutine that reads and one that writes, so a slow router delays only itself.
 package provision
@@ -31,12 +33,25 @@ type Tunnel struct {
 	Router              netip.Addr
 	Source, Destination netip.Addr
 	Color               uint32
+	// NeedsColor says that the color was chosen, so that the LSP is of no use without it.
+	NeedsColor bool
+	BindingSID uint32
+	// Fault, unless empty, says why the tunnel cannot be sent.
+	Fault string
 	// Hold leaves whatever the router has for the tunnel as it is.
 	Hold bool
 	// Tentative goes with Hold, and has what the router has listed among the Orphans.
 	Tentative bool
 	// BrokenAt, unless zero, makes this the repair of a path that was seen to break at that time.
 	BrokenAt time.Time
+
+	// Configured, unless zero, makes this the path of an LSP that is configured on the router.
+	// The router then decides all but the path.
+	Configured ConfiguredID
+	// Query is the Configured.Query that this answers: with NO-PATH if Hold is set.
+	Query string
+	// Withdraw goes with Hold, and takes away the path that a configured LSP has.
+	Withdraw bool
 
 	// SR and RSVP say how it may be signalled. SR is preferred. KnownRSVP says that
 	// the router has RSVP-TE, for one whose Open does not tell.
@@ -61,16 +76,17 @@ type Reason string
 
 // The reasons. Only Installed and Up mean that the router has the tunnel as wanted.
 const (
-	NoSession     Reason = "NoSession"
-	Sent          Reason = "Sent"
-	Installed     Reason = "Installed"
-	Up            Reason = "Up"
-	RouterError   Reason = "RouterError"
-	Unsupported   Reason = "Unsupported"
-	NotEncodable  Reason = "NotEncodable"
-	NotDelegated  Reason = "NotDelegated"
-	ColorConflict Reason = "ColorConflict"
-	DryRun        Reason = "DryRun"
+	NoSession          Reason = "NoSession"
+	Sent               Reason = "Sent"
+	Installed          Reason = "Installed"
+	Up                 Reason = "Up"
+	RouterError        Reason = "RouterError"
+	Unsupported        Reason = "Unsupported"
+	NotEncodable       Reason = "NotEncodable"
+	NotDelegated       Reason = "NotDelegated"
+	ColorConflict      Reason = "ColorConflict"
+	BindingSIDConflict Reason = "BindingSIDConflict"
+	DryRun             Reason = "DryRun"
 )
 
 // State is how a tunnel stands on its router.
@@ -112,6 +128,9 @@ func tagIn(name string) string { return name[len("tl-"):][:8] }
 // name covers all that an update cannot change, so a change in any of it makes
 // a new LSP and releases the old one.
 func (t *Tunnel) name(tag string, backup bool) string {
+	if t.Configured != (ConfiguredID{}) {
+		return t.Configured.key()
+	}
 	identity := fmt.Sprintf("%s %s %s %d %t", t.Key, t.Source, t.Destination, t.Color, backup)
 	return "tl-" + tag + "-" + digest(identity, 12) + "-"
 }
@@ -119,10 +138,16 @@ func (t *Tunnel) name(tag string, backup bool) string {
 // title is the symbolic name that is sent. The key at its end is for people.
 func (t *Tunnel) title(name string) string { return name + ShownKey(t.Key) }
 
-// policy is what identifies an SR policy on its router.
+// policy is what identifies an SR policy, or a configured LSP, on its router.
 type policy struct {
-	endpoint netip.Addr
-	color    uint32
+	endpoint   netip.Addr
+	color      uint32
+	configured ConfiguredID
 }
 
-func (t *Tunnel) policy() policy { return policy{t.Destination, t.Color} }
+func (t *Tunnel) policy() policy {
+	if t.Configured != (ConfiguredID{}) {
+		return policy{configured: t.Configured}
+	}
+	return policy{endpoint: t.Destination, color: t.Color}
+}

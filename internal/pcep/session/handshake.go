@@ -30,7 +30,8 @@ func Accept(ctx context.Context, conn net.Conn, c Config) (*Session, error) {
 	}
 	own := wire.Open{
 		Keepalive: s.config.Keepalive, DeadTimer: 4 * s.config.Keepalive, SessionID: uint8(sessionIDs.Add(1)),
-		Stateful: true, Updates: true, Initiates: true, RSVP: true, SR: true, Policies: true, Protection: true,
+		Stateful: true, Updates: true, Initiates: true, RSVP: true, SR: true, Colors: true,
+		Policies: true, JuniperPolicies: true, Protection: true, Disjoint: true, Bidirectional: true,
 	}
 	if err := s.open(&own); err != nil {
 		return nil, err

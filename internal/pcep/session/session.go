@@ -1,6 +1,6 @@
 // Package session is the PCE's end of one PCEP session: StartTLS, the opening
-// handshake, the timers, and the answers to messages that are faulty or that ask
-// for a path. What is left for its user is reports and errors.
+// handshake, the timers, and the answers to messages that are faulty.
+// What is left for its user is reports, requests and errors.
 package session
 
 import (
@@ -28,10 +28,14 @@ const (
 	linger = time.Second
 )
 
-// ErrNoLease ends a session whose PCE may no longer be the leader.
+// ErrNoLease is the answer to a message that would change a router while the PCE may no longer be the leader. The session goes on.
 var ErrNoLease = errors.New("the leader's lease has lapsed")
 
-// Config holds a PCE's terms. The zero value has the timers that RFC 5440 suggests.
+// DefaultKeepalive is in seconds. It lets routers leave a leader that hangs soon after a standby has
+// taken over, and not two minutes later, as the 30 s that RFC 5440 suggests would.
+const DefaultKeepalive = 5
+
+// Config holds a PCE's terms. The zero value is ready for use.
 type Config struct {
 	// Keepalive is in seconds, and at most 63. The DeadTimer is four times that.
 	Keepalive uint8
@@ -39,7 +43,7 @@ type Config struct {
 	Wait time.Duration
 	// TLS, unless nil, is required of every peer.
 	TLS *tls.Config
-	// Lease, unless nil, says for how much longer messages may be sent.
+	// Lease, unless nil, says for how much longer paths may be sent. Without it the session is only kept alive.
 	Lease func() time.Duration
 }
 
@@ -61,7 +65,7 @@ type Session struct {
 }
 
 func newSession(conn net.Conn, c Config) *Session {
-	c.Keepalive, c.Wait = cmp.Or(c.Keepalive, 30), cmp.Or(c.Wait, time.Minute)
+	c.Keepalive, c.Wait = cmp.Or(c.Keepalive, DefaultKeepalive), cmp.Or(c.Wait, time.Minute)
 	s := &Session{config: c, socket: conn, stream: conn, reader: bufio.NewReader(conn), unknown: map[wire.Code][]time.Time{}}
 	s.life, s.end = context.WithCancelCause(context.Background())
 	return s
@@ -83,7 +87,14 @@ func (s *Session) Send(m wire.Message) error {
 	if s.life.Err() != nil {
 		return context.Cause(s.life)
 	}
-	if err := s.write(frame, s.config.Wait); err != nil {
+	limit := s.config.Wait
+	if s.config.Lease != nil && changesRouter(m) {
+		limit = min(limit, s.config.Lease())
+	}
+	if limit <= 0 {
+		return ErrNoLease
+	}
+	if err := s.write(frame, limit); err != nil {
 		s.end(fmt.Errorf("sending: %w", err))
 		s.abort()
 		return context.Cause(s.life)
@@ -91,14 +102,13 @@ func (s *Session) Send(m wire.Message) error {
 	return nil
 }
 
+func changesRouter(m wire.Message) bool {
+	_, isPath := m.(wire.Reply)
+	return isPath || m.Type() == wire.TypeUpdate || m.Type() == wire.TypeInitiate
+}
+
 // write needs the writing lock.
 func (s *Session) write(frame []byte, limit time.Duration) error {
-	if s.config.Lease != nil {
-		limit = min(limit, s.config.Lease())
-		if limit <= 0 {
-			return ErrNoLease
-		}
-	}
 	if err := s.stream.SetWriteDeadline(time.Now().Add(limit)); err != nil {
 		return err
 	}
@@ -159,7 +169,7 @@ func (s *Session) read(limit time.Duration) (wire.Message, error) {
 	return wire.Read(s.reader)
 }
 
-// Receive returns the next wire.Report or wire.Error. After an error the session is over.
+// Receive returns the next wire.Report, wire.Request or wire.Error. After an error the session is over.
 func (s *Session) Receive() (wire.Message, error) {
 	var dead time.Duration
 	if s.Peer.Keepalive != 0 { // otherwise the peer sends none, and its DeadTimer is void
@@ -183,22 +193,19 @@ func (s *Session) Receive() (wire.Message, error) {
 		}
 		switch m := m.(type) {
 		case wire.Keepalive, wire.Notification:
-		case wire.Error:
+		case wire.Error, wire.Request:
 			return m, nil
 		case wire.Report:
 			if s.Peer.Stateful {
 				return m, nil
 			}
 			return nil, s.reject(wire.NotStateful)
-		case wire.Request:
-			// A path given on request would have no reservation.
-			for _, q := range m.Queries {
-				_ = s.Send(wire.NoPath{Query: q}) // a failure ends the loop
-			}
 		case wire.Close:
 			return nil, s.finish(nil, fmt.Errorf("the router closed the session, with reason %d", m.Reason))
 		case wire.StartTLS:
 			return nil, s.reject(wire.LateStartTLS)
+		case wire.Reply:
+			s.refuse(wire.UnknownRequest, nil)
 		case wire.Open:
 			s.refuse(wire.InvalidOpen, nil)
 		default:

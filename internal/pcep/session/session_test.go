@@ -37,6 +37,7 @@ func must(t *testing.T, err error) {
 // The first bytes have arrived before the PCE's timers start, so that those may be short.
 func connect(t *testing.T, c session.Config, first ...byte) (*pcctest.Conn, <-chan *session.Session) {
 	t.Helper()
+	c.Keepalive = 60 // so that none comes between the messages that a test expects
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	must(t, err)
 	router, opened := pcctest.Dial(t, loopback, listener.Addr().String()), make(chan *session.Session, 1)
@@ -46,7 +47,11 @@ func connect(t *testing.T, c session.Config, first ...byte) (*pcctest.Conn, <-ch
 	go func() {
 		s, err := session.Accept(t.Context(), conn, c)
 		for opened <- s; err == nil; {
-			_, err = s.Receive()
+			var m wire.Message
+			m, err = s.Receive()
+			if request, ok := m.(wire.Request); ok {
+				err = s.Send(wire.NoPath{Query: request.Queries[0]})
+			}
 		}
 	}()
 	return router, opened
@@ -201,7 +206,7 @@ func TestARouterThatDoesNotReadIsDropped(t *testing.T) {
 	}
 }
 
-func TestNothingIsSentWithoutTheLease(t *testing.T) {
+func TestWithoutTheLeaseASessionIsOnlyKeptAlive(t *testing.T) {
 	var left atomic.Int64
 	left.Store(int64(time.Minute))
 	config := session.Config{Lease: func() time.Duration { return time.Duration(left.Load()) }}
@@ -209,12 +214,20 @@ func TestNothingIsSentWithoutTheLease(t *testing.T) {
 	c.Open(pcctest.SR)
 	s := <-opened
 	left.Store(0)
-	if err := s.Send(wire.Keepalive{}); !errors.Is(err, session.ErrNoLease) {
-		t.Fatal(err)
+	l := wire.LSP{ID: 1, Setup: wire.SR, Path: []wire.Hop{{Label: 16}}}
+	for _, m := range []wire.Message{
+		wire.Update{LSP: l}, wire.EmptyUpdate{LSP: wire.LSP{ID: 1}}, wire.Initiate{LSP: wire.LSP{ID: 1, Delete: true}},
+		wire.Reply{Query: wire.Query{ID: 1, Setup: wire.SR}, Path: l.Path},
+	} {
+		if err := s.Send(m); !errors.Is(err, session.ErrNoLease) {
+			t.Fatalf("a %T gave %v", m, err)
+		}
 	}
-	c.ExpectEnd()
-	c, _ = connect(t, config)
-	c.ExpectEnd()
+	must(t, s.Send(wire.Keepalive{}))
+	c.Expect(wire.Keepalive{})
+	left.Store(int64(time.Minute))
+	must(t, s.Send(wire.Update{LSP: l}))
+	c.Expect(wire.Update{LSP: l})
 }
 
 // selfSigned returns a certificate for an address, and a file that holds it and its key.

@@ -19,7 +19,11 @@ func Decode(frame []byte) (Message, error) {
 	if kind < TypeOpen || kind > TypeClose && kind < TypeReport || kind > TypeStartTLS {
 		return nil, &RefusedError{Code: Unsupported}
 	}
-	m := d.message(kind, d.objects(frame[headerSize:]))
+	objects := d.objects(frame[headerSize:])
+	if kind == TypeReport {
+		d.refusal = nil // a report tells what exists, so an unknown object cannot be turned down
+	}
+	m := d.message(kind, objects)
 	switch {
 	case d.malformed != nil:
 		return nil, d.malformed
@@ -50,16 +54,17 @@ func (d *decoder) message(kind Type, objects []object) Message {
 	case TypeRequest:
 		return d.request(objects)
 	case TypeReply:
-		if !slices.ContainsFunc(objects, func(o object) bool { return o.class == classNoPath }) {
-			d.refuse(UnknownRequest) // no user of this package asks for paths
-		}
-		return NoPath{d.query(d.first(objects, classRP))}
+		return d.reply(objects)
 	case TypeError:
 		return d.error(objects)
 	case TypeReport:
 		return Report{d.lsps(objects, true)}
 	case TypeUpdate:
-		return Update{d.only(objects, true)}
+		l := d.only(objects, true)
+		if len(l.Path) == 0 {
+			return EmptyUpdate{l}
+		}
+		return Update{l}
 	case TypeInitiate:
 		return Initiate{d.only(objects, false)}
 	case TypeStartTLS:
@@ -89,6 +94,7 @@ func (d *decoder) open(body []byte) Open {
 	if v, ok := tlvs[tlvStateful]; ok {
 		flags := d.word(v, "the stateful capability")
 		o.Stateful, o.Updates, o.Initiates = true, flags&canUpdate != 0, flags&canInitiate != 0
+		o.Colors = flags&canColor != 0
 	}
 	sr, hasSR := tlvs[tlvSR]
 	o.RSVP, o.SR, o.Draft = !hasSR, hasSR, hasSR
@@ -111,8 +117,9 @@ func (d *decoder) open(body []byte) Open {
 		}
 	}
 	for v := tlvs[tlvAssociationTypes]; len(v) >= 2; v = v[2:] {
-		o.Policies = o.Policies || be.Uint16(v) == associationPolicy
-		o.Protection = o.Protection || be.Uint16(v) == associationProtection
+		for _, offer := range associationOffers(&o) {
+			*offer.offered = *offer.offered || be.Uint16(v) == offer.kind
+		}
 	}
 	return o
 }
@@ -120,15 +127,7 @@ func (d *decoder) open(body []byte) Open {
 // numbered reads an RP or an SRP object, which have the same layout.
 func (d *decoder) numbered(body []byte) (flags, id uint32, setup Setup) {
 	head, rest := d.fixed(body, 8, "an RP or SRP object")
-	if v, ok := d.tlvs(rest)[tlvSetup]; ok {
-		setup = Setup(d.word(v, "the path setup type"))
-	}
-	return be.Uint32(head), be.Uint32(head[4:]), setup
-}
-
-func (d *decoder) query(body []byte) (q Query) {
-	_, q.ID, q.Setup = d.numbered(body)
-	return q
+	return be.Uint32(head), be.Uint32(head[4:]), Setup(flagsIn(d.tlvs(rest)[tlvSetup]))
 }
 
 // ends returns no addresses for the kinds that are not point to point.
@@ -147,40 +146,6 @@ func (d *decoder) ends(o object) (source, destination netip.Addr) {
 func address(b []byte) netip.Addr {
 	a, _ := netip.AddrFromSlice(b) // callers pass 4 or 16 bytes
 	return a
-}
-
-func (d *decoder) request(objects []object) (r Request) {
-	lacksEnds := false
-	for _, o := range objects {
-		switch {
-		case o.class != classRP && o.class != classEndPoints:
-			continue
-		case o.class == classRP:
-			if lacksEnds {
-				d.refuse(MissingEndPoints)
-			}
-			q := d.query(o.body)
-			r.Queries, lacksEnds = append(r.Queries, q), true
-			if q.ID == 0 {
-				d.refuse(UnknownRequest)
-			}
-		case len(r.Queries) == 0:
-			d.refuse(MissingRP)
-		default:
-			q := &r.Queries[len(r.Queries)-1]
-			q.Source, q.Destination = d.ends(o)
-			lacksEnds = false
-		}
-		if !o.mandatory {
-			d.refuse(FlagPClear)
-		}
-	}
-	if len(r.Queries) == 0 {
-		d.refuse(MissingRP)
-	} else if lacksEnds {
-		d.refuse(MissingEndPoints)
-	}
-	return r
 }
 
 // error takes the objects in any order, as FRR puts the SRP last.

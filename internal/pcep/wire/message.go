@@ -1,9 +1,10 @@
 // Package wire encodes and decodes PCEP messages: RFC 5440, with the stateful
 // extensions (8231, 8281), path setup types (8408), SR-MPLS (8664), associations
-// (8697, 8745, 9862) and StartTLS (8253). It knows nothing of sessions.
+// (8697, 8745, 8800, 9059, 9862), exclusions (5521), binding SIDs (9604), colors
+// (9863) and StartTLS (8253). It knows nothing of sessions.
 //
 // Messages keep what a PCE acts on. Other TLVs and objects are checked for
-// their length and dropped.
+// their length and dropped. In a report, none of them is an error.
 package wire
 
 import "net/netip"
@@ -50,8 +51,12 @@ type Open struct {
 	Draft bool
 	// MaxDepth is the maximum SID depth; there is no limit if it is zero.
 	MaxDepth uint8
-	// Policies and Protection say which associations the speaker supports.
-	Policies, Protection bool
+	// These say which associations the speaker supports.
+	Policies, Protection, Disjoint, Bidirectional bool
+	// CiscoPolicies and JuniperPolicies stand for the types that those makers gave SR policies before RFC 9862.
+	CiscoPolicies, JuniperPolicies bool
+	// Colors says that a stateful speaker knows the color TLV.
+	Colors bool
 }
 
 // Keepalive accepts an Open, and later shows that the speaker is alive.
@@ -78,11 +83,14 @@ type Notification struct{ Kind, Value uint8 }
 // ResourceLimit tells a PCC that it has reported more than the PCE will hold.
 var ResourceLimit = Notification{4, 1}
 
-// Query is one request for a path. Its ends are absent outside a Request.
+// Query is one request for a path. Its ends and its LSP are decoded only in a Request.
 type Query struct {
 	ID                  uint32
 	Setup               Setup
+	Bidirectional       bool
 	Source, Destination netip.Addr
+	// LSP holds the constraints, and the PLSP-ID and name if the router gives them. It may be nil.
+	LSP *LSP
 }
 
 // Request is a PCReq.
@@ -90,6 +98,12 @@ type Request struct{ Queries []Query }
 
 // NoPath is a PCRep which says that a query has no answer.
 type NoPath struct{ Query Query }
+
+// Reply is a PCRep with a path.
+type Reply struct {
+	Query Query
+	Path  []Hop
+}
 
 // Error is a PCErr.
 type Error struct {
@@ -107,70 +121,14 @@ type Report struct{ LSPs []LSP }
 // Update is a PCUpd. It holds one LSP, since some routers fail on more.
 type Update struct{ LSP LSP }
 
+// EmptyUpdate is a PCUpd with no path. With Delegated it takes the LSP's path away, and
+// without it declines the delegation (RFC 8231, section 5.7.1). It is a type of its own
+// so that no Update can lose its path by accident.
+type EmptyUpdate struct{ LSP LSP }
+
 // Initiate is a PCInitiate for one LSP: its creation, or with Delete its removal.
 // With an ID and without Delete, it asks for the delegation of an LSP that no PCE holds.
 type Initiate struct{ LSP LSP }
-
-// Status is an LSP's operational state.
-type Status uint8
-
-// The operational states.
-const (
-	Down Status = iota
-	Up
-	Active
-	GoingDown
-	GoingUp
-)
-
-// LSP is an SRP object, an LSP object and those that describe them.
-type LSP struct {
-	SRP    uint32 // pairs an operation with its answer
-	Delete bool   // the SRP's R flag
-	Setup  Setup
-
-	ID                                         uint32 // the PLSP-ID
-	Delegated, Sync, Removed, Enabled, Created bool
-	Status                                     Status
-	Name                                       string
-	Failure                                    Failure
-	// Instance is RSVP's LSP ID, which tells the two halves of a make-before-break apart.
-	Instance uint16
-	// Source and Destination are in an Initiate's END-POINTS, or a Report's LSP identifiers.
-	Source, Destination netip.Addr
-
-	Path       []Hop
-	Bandwidth  *float32 // in bytes a second
-	Priorities *Priorities
-	// Color goes in the vendor object that routers without Candidate read it from.
-	Color      uint32
-	Candidate  *Candidate
-	Protection *Protection
-}
-
-// Hop is an MPLS label or an IPv4 address. A hop of any other kind decodes to
-// neither, and cannot be encoded.
-type Hop struct {
-	Label   uint32
-	Address netip.Addr
-	Loose   bool
-}
-
-// Priorities are those of RFC 3209.
-type Priorities struct{ Setup, Hold uint8 }
-
-// Candidate makes an LSP a candidate path of an SR policy.
-type Candidate struct {
-	Headend, Endpoint netip.Addr
-	Color, Preference uint32
-}
-
-// Protection puts an LSP in a path protection group.
-type Protection struct {
-	Source  netip.Addr
-	Group   uint32
-	Standby bool
-}
 
 // Type implements Message.
 func (Open) Type() Type { return TypeOpen }
@@ -204,3 +162,9 @@ func (Update) Type() Type { return TypeUpdate }
 
 // Type implements Message.
 func (Initiate) Type() Type { return TypeInitiate }
+
+// Type implements Message.
+func (Reply) Type() Type { return TypeReply }
+
+// Type implements Message.
+func (EmptyUpdate) Type() Type { return TypeUpdate }

@@ -57,7 +57,7 @@ test-alerts: ## Test the alert rules and the dashboard's queries with Prometheus
 test-interop: ## Test PCEP against FRR and tshark; needs root, frr, tshark and iproute2
 	@assets=$$(hack/assets.sh); \
 	echo "Running the routers (about two minutes)" >&2; \
-	KUBEBUILDER_ASSETS=$$assets TRUNKLINE_INTEROP=1 go test -count=1 -timeout 15m -v $(TESTFLAGS) ./test/interop
+	KUBEBUILDER_ASSETS=$$assets TRUNKLINE_INTEROP=1 go test -count=1 -timeout 15m -parallel 16 -v $(TESTFLAGS) ./test/interop
 
 # The lab runs in a new network namespace, which leads nowhere. So all that it needs is fetched and built first.
 .PHONY: lab-parts

@@ -3,9 +3,11 @@ package controllers
 import (
 	"context"
 	"errors"
+	"strconv"
 	"sync/atomic"
 	"time"
 
+	"github.com/go-logr/logr"
 	apierrors "k8s.io/apimachinery/pkg/api/errors"
 	"k8s.io/client-go/tools/leaderelection/resourcelock"
 	"sigs.k8s.io/controller-runtime/pkg/log"
@@ -29,21 +31,43 @@ type Lease struct {
 	// Term is how long a renewal counts for. It must be shorter than the lease
 	// duration that rivals wait for.
 	Term time.Duration
+	// OutageTolerance is how long the leader stays while it cannot reach the API server. If it
+	// is zero, the elector gives up after Term. See lease_outage.go.
+	OutageTolerance time.Duration
+	// Dismiss, unless nil, is told of a holder that this process has replaced. It must not block.
+	Dismiss func(former string)
 
-	renewed       atomic.Pointer[time.Time]
-	elected, lost bool // only the elector's goroutine touches these
+	renewed atomic.Pointer[time.Time]
+	lost    atomic.Bool
+	// Only the elector's goroutine touches these.
+	elected bool
+	holder  string // as last read
+	outages int    // reads that have failed
 }
 
 // Get implements resourcelock.Interface. The elector has to read a lease that
 // someone else has written or deleted before it can write to it again.
 func (l *Lease) Get(ctx context.Context) (*resourcelock.LeaderElectionRecord, []byte, error) {
 	record, raw, err := l.Interface.Get(ctx)
-	if l.elected && !l.lost && (apierrors.IsNotFound(err) || err == nil && record.HolderIdentity != l.Identity()) {
-		log.FromContext(ctx).Error(errLeaseLost, "No longer the leader")
-		l.lost = true
-		l.renewed.Store(nil)
+	if l.elected && (apierrors.IsNotFound(err) || err == nil && record.HolderIdentity != l.Identity()) {
+		l.lose(log.FromContext(ctx))
 	}
-	return record, raw, err
+	if err != nil {
+		l.outages++
+		return record, raw, err
+	}
+	l.holder = record.HolderIdentity
+	// The elector waits a whole lease from when these bytes last changed. So after an
+	// outage a standby waits again, and the leader gets its chance to renew.
+	return record, strconv.AppendInt(raw, int64(l.outages), 10), nil
+}
+
+func (l *Lease) lose(logger logr.Logger) {
+	wasLost := l.lost.Swap(true)
+	l.renewed.Store(nil)
+	if !wasLost {
+		logger.Error(errLeaseLost, "No longer the leader")
+	}
 }
 
 // Create implements resourcelock.Interface.
@@ -57,7 +81,7 @@ func (l *Lease) Update(ctx context.Context, record resourcelock.LeaderElectionRe
 }
 
 func (l *Lease) renew(ctx context.Context, record resourcelock.LeaderElectionRecord, write func(context.Context, resourcelock.LeaderElectionRecord) error) error {
-	if l.lost { // a release is refused too, as it would end the successor's term
+	if l.lost.Load() { // a release is refused too, as it would end the successor's term
 		return errLeaseLost
 	}
 	if record.HolderIdentity != l.Identity() {
@@ -66,17 +90,25 @@ func (l *Lease) renew(ctx context.Context, record resourcelock.LeaderElectionRec
 	}
 	began := time.Now() // no rival's wait can have started earlier
 	err := write(ctx, record)
-	if err == nil {
-		l.elected = true
-		l.renewed.Store(&began)
+	if l.ridesOut(err) {
+		log.FromContext(ctx).Error(err, "Could not renew the lease; routers keep their sessions, and nothing is changed until it is renewed")
+		return nil
 	}
-	return err
+	if err != nil {
+		return err
+	}
+	if !l.elected && l.holder != "" && l.Dismiss != nil {
+		l.Dismiss(l.holder)
+	}
+	l.elected = true
+	l.renewed.Store(&began)
+	return nil
 }
 
 // Remaining is how long no one else can be the leader for. It is not positive if someone may be.
 func (l *Lease) Remaining() time.Duration {
 	renewed := l.renewed.Load()
-	if renewed == nil {
+	if renewed == nil || l.lost.Load() {
 		return 0
 	}
 	// The monotonic clock stops while a machine is suspended, and the wall clock can be set back.

@@ -65,7 +65,7 @@ func Run(ctx context.Context, cfg *rest.Config, o Options) error {
 	r := &Reconciler{Selector: o.Selector, Clock: o.Clock}
 	if o.LeaderElect {
 		var err error
-		r.Lease, err = o.elect(cfg, &options)
+		r.Lease, err = o.elect(ctx, cfg, &options)
 		if err != nil {
 			return err
 		}
@@ -104,7 +104,7 @@ func Run(ctx context.Context, cfg *rest.Config, o Options) error {
 }
 
 // elect sets leader election up. Each selector has a lease of its own, so shards run side by side.
-func (o Options) elect(cfg *rest.Config, options *ctrl.Options) (*Lease, error) {
+func (o Options) elect(ctx context.Context, cfg *rest.Config, options *ctrl.Options) (*Lease, error) {
 	name := "trunkline"
 	if o.Selector != nil && !o.Selector.Empty() {
 		name = fmt.Sprintf("trunkline-%.5x", sha256.Sum256([]byte(o.Selector.String())))
@@ -121,6 +121,7 @@ func (o Options) elect(cfg *rest.Config, options *ctrl.Options) (*Lease, error) 
 		return nil, fmt.Errorf("%w (outside a cluster, set --leader-election-namespace)", err)
 	}
 	lease := &Lease{Interface: lock, Term: term}
+	o.PCEP.protectSessions(ctx, lease)
 	options.LeaderElection, options.LeaderElectionID, options.LeaderElectionResourceLockInterface = true, name, lease
 	options.LeaseDuration, options.RenewDeadline, options.RetryPeriod = &duration, &term, new(term/5)
 	options.LeaderElectionReleaseOnCancel = true

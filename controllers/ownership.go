@@ -21,6 +21,9 @@ func (w *worker) confirmOwnership(ctx context.Context) error {
 	if w.Fleet == nil || !w.Fleet.AwaitsConfirmation(w.name) {
 		return nil
 	}
+	if w.Lease != nil && w.Lease.Remaining() <= 0 {
+		return errLeaseLapsed
+	}
 	ctx, cancel := context.WithTimeout(ctx, writeTimeout)
 	defer cancel()
 	began, t := time.Now(), &v1alpha1.Topology{}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
+	"os"
 	"strconv"
 	"time"
 
@@ -15,6 +16,7 @@ import (
 
 	"github.com/trunkline-te/trunkline/internal/pcep/provision"
 	"github.com/trunkline-te/trunkline/internal/pcep/session"
+	"github.com/trunkline-te/trunkline/internal/tcpmd5"
 )
 
 // PCEPOptions make the controller a stateful PCE.
@@ -22,8 +24,12 @@ type PCEPOptions struct {
 	// Address is where the leader listens. PCEP is off if it is empty or "0".
 	Address string
 	DryRun  bool
-	// Keepalive is the time between the PCE's keepalives; 30 s if zero.
+	// Keepalive is the time between the PCE's keepalives; 5 s if zero.
 	Keepalive time.Duration
+	// OutageTolerance is how long the leader keeps its sessions without the API server; DefaultOutageTolerance if zero.
+	OutageTolerance time.Duration
+	// PasswordDir holds a file for each node's passwordKey, as a mounted Secret does.
+	PasswordDir string
 	// CertFile, KeyFile and ClientCAFile, which go together, require TLS of every router.
 	CertFile, KeyFile, ClientCAFile string
 	// Service, unless empty, is the namespace/name of a Service without a selector,
@@ -43,6 +49,12 @@ func (o PCEPOptions) Validate() error {
 	}
 	if _, err := o.port(); err != nil {
 		return err
+	}
+	if _, err := os.ReadDir(o.PasswordDir); o.PasswordDir != "" && err != nil {
+		return fmt.Errorf("--pcep-password-dir: %w", err)
+	}
+	if o.OutageTolerance < 0 {
+		return fmt.Errorf("--pcep-outage-tolerance: %v is negative", o.OutageTolerance)
 	}
 	if _, err := o.session(); err != nil || o.Service == "" {
 		return err
@@ -83,17 +95,18 @@ func (o PCEPOptions) setUp(mgr ctrl.Manager, r *Reconciler) error {
 	if err != nil {
 		return err
 	}
+	var stranger func(net.Conn)
 	if r.Lease != nil {
-		terms.Lease = r.Lease.Remaining
+		terms.Lease, stranger = r.Lease.Remaining, r.Lease.hearStranger
 	}
 	log := slog.New(logr.ToSlogHandler(mgr.GetLogger().WithName("pcep")))
 	r.Fleet = provision.New(provision.Config{
-		Session: terms, DryRun: o.DryRun, ConfirmEvery: confirmEvery, Log: log,
+		Session: terms, DryRun: o.DryRun, ConfirmEvery: confirmEvery, Log: log, PasswordDir: o.PasswordDir, Stranger: stranger,
 		Changed:  func(topology string) { r.queue.Add(topology) },
 		Repaired: func(topology string, after time.Duration) { r.metrics.countRepair(topology, after) },
 	})
 	err = mgr.Add(manager.RunnableFunc(func(ctx context.Context) error {
-		listener, err := net.Listen("tcp", o.Address)
+		listener, err := tcpmd5.Listen(o.Address)
 		if err != nil {
 			return fmt.Errorf("--pcep-bind-address: %w", err)
 		}

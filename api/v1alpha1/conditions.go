@@ -29,17 +29,18 @@ const (
 
 // Reasons of the Programmed condition. It is true for the first two.
 const (
-	ReasonUp            = "Up"
-	ReasonInstalled     = "Installed"
-	ReasonSent          = "Sent"
-	ReasonNoSession     = "NoSession"
-	ReasonRouterError   = "RouterError"
-	ReasonUnsupported   = "Unsupported"
-	ReasonNotEncodable  = "NotEncodable"
-	ReasonNotDelegated  = "NotDelegated"
-	ReasonColorConflict = "ColorConflict"
-	ReasonNoRouterID    = "NoRouterID"
-	ReasonDryRun        = "DryRun"
+	ReasonUp                 = "Up"
+	ReasonInstalled          = "Installed"
+	ReasonSent               = "Sent"
+	ReasonNoSession          = "NoSession"
+	ReasonRouterError        = "RouterError"
+	ReasonUnsupported        = "Unsupported"
+	ReasonNotEncodable       = "NotEncodable"
+	ReasonNotDelegated       = "NotDelegated"
+	ReasonColorConflict      = "ColorConflict"
+	ReasonBindingSIDConflict = "BindingSIDConflict"
+	ReasonNoRouterID         = "NoRouterID"
+	ReasonDryRun             = "DryRun"
 )
 
 // Reasons that a Topology or a TrafficProfile gives.

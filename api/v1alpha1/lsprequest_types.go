@@ -128,6 +128,21 @@ type LSPRequestSpec struct {
 	// +kubebuilder:validation:Minimum=1
 	// +kubebuilder:validation:Maximum=4294967295
 	Color int64 `json:"color,omitempty"`
+
+	// bindingSID is a label on the ingress router that leads into the tunnel (RFC 9604). It
+	// must be free there, and in the range that the router keeps for such labels.
+	// +optional
+	BindingSID Label `json:"bindingSID,omitempty"`
+
+	// addressFamily is that of the tunnel's two end points on the router: IPv4 (if absent) for the
+	// nodes' routerID, or IPv6 for their ipv6RouterID. The path and its labels are the same.
+	// +optional
+	AddressFamily AddressFamily `json:"addressFamily,omitempty"`
+
+	// routerLSP is set by the controller, on the requests that it writes for tunnels which are
+	// configured on routers. It is allowed only in the Topology's routerRequests.namespace.
+	// +optional
+	RouterLSP *RouterLSP `json:"routerLSP,omitempty"`
 }
 
 // AdmittedTerms are the parts of the spec as they stood when the LSP was bound.

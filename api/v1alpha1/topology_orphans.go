@@ -43,7 +43,7 @@ type RouterOrphans struct {
 	Links []OrphanLinkUse `json:"links,omitempty"`
 }
 
-// OrphanLinkUse is what one router's orphans hold on one direction of a link.
+// OrphanLinkUse is what one router's orphans, or its unmanaged LSPs, hold on one direction of a link.
 type OrphanLinkUse struct {
 	// name is the link's name.
 	// +required

@@ -83,6 +83,10 @@ type TopologyStatus struct {
 	// +optional
 	Discovery *DiscoveryStatus `json:"discovery,omitempty"`
 
+	// unmanaged is present while routers report LSPs of their own that have a path and no reservation.
+	// +optional
+	Unmanaged *UnmanagedStatus `json:"unmanaged,omitempty"`
+
 	// stamp identifies the controller process that last took this topology over.
 	// +optional
 	// +kubebuilder:validation:MaxLength=64

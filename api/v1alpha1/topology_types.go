@@ -114,6 +114,16 @@ type TopologySpec struct {
 	// rebuilt; 1h if absent. A change applies at once, so 0s removes them now.
 	// +optional
 	OrphanGracePeriod Duration `json:"orphanGracePeriod,omitempty"`
+
+	// srgb is the segment routing global block of the nodes that give none of their own; 8000
+	// labels from 16000 if absent. It matters only if the routers' blocks differ.
+	// +optional
+	SRGB *SRGB `json:"srgb,omitempty"`
+
+	// routerRequests has the controller find paths for the tunnels that are configured on
+	// routers. If it is absent, routers that ask get no path, and their delegations are declined.
+	// +optional
+	RouterRequests *RouterRequests `json:"routerRequests,omitempty"`
 }
 
 // NodeName names a node. Any text will do: "ams", "São Paulo", "pe1/ge-0/0/1".
@@ -180,6 +190,12 @@ type Node struct {
 	// +optional
 	RouterID IPv4Address `json:"routerID,omitempty"`
 
+	// ipv6RouterID is the router's IPv6 address, for tunnels with IPv6 ends. The node needs a routerID too.
+	// +optional
+	// +kubebuilder:validation:MinLength=2
+	// +kubebuilder:validation:MaxLength=45
+	IPv6RouterID string `json:"ipv6RouterID,omitempty"`
+
 	// sessionAddress is the IPv4 or IPv6 address that the router's PCEP session
 	// comes from; routerID if absent.
 	// +optional
@@ -188,9 +204,13 @@ type Node struct {
 	SessionAddress string `json:"sessionAddress,omitempty"`
 
 	// nodeSID is the MPLS label of the node's prefix segment: the label itself,
-	// such as 16001, not an index.
+	// such as 16001, not an index. If the routers' SRGBs differ, it is the label in this node's own.
 	// +optional
 	NodeSID Label `json:"nodeSID,omitempty"`
+
+	// srgb is the router's segment routing global block, if that is not the Topology's.
+	// +optional
+	SRGB *SRGB `json:"srgb,omitempty"`
 
 	// maxSIDDepth is the most labels that the router can push. Paths from this
 	// node are chosen within it, and within what the router announces.
@@ -203,6 +223,18 @@ type Node struct {
 	// is SR where the router offers that and the topology has SIDs, else RSVP.
 	// +optional
 	PathSetup PathSetup `json:"pathSetup,omitempty"`
+
+	// dialect is the kind of PCEP that the router speaks. If absent, it is chosen
+	// from what the router announces, which never gives SROS.
+	// +optional
+	Dialect Dialect `json:"dialect,omitempty"`
+
+	// passwordKey names the TCP-MD5 password of the router's PCEP session: a key of the Secret
+	// that is mounted at the controller's --pcep-password-dir. There is no password if it is absent.
+	// +optional
+	// +kubebuilder:validation:MaxLength=253
+	// +kubebuilder:validation:Pattern=`^[-_a-zA-Z0-9][-._a-zA-Z0-9]*$`
+	PasswordKey string `json:"passwordKey,omitempty"`
 }
 
 // IPv4Address is an address such as 192.0.2.1.

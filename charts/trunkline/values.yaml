@@ -28,9 +28,14 @@ pcep:
   enabled: false # put the bound paths on routers; see docs/how-to/pcep.md
   dryRun: false
   tlsSecret: "" # a Secret with tls.crt, tls.key and ca.crt; routers must then use TLS
+  passwordSecret: "" # a Secret with a TCP-MD5 password for each node's passwordKey
+  routerNamespaces: [] # each Topology's routerRequests.namespace, where the controller may then write requests
   service:
     type: LoadBalancer
     annotations: {}
+
+flowSchema:
+  enabled: true # keeps lease renewals from queueing behind status writes
 
 podDisruptionBudget:
   enabled: true

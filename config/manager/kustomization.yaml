@@ -4,4 +4,5 @@ resources:
   - namespace.yaml
   - manager.yaml
   - disruption_budget.yaml
+  - flow_schema.yaml
   - metrics_service.yaml

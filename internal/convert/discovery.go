@@ -117,8 +117,16 @@ func fillNodes(spec *v1alpha1.TopologySpec, learned *v1alpha1.Learned) {
 	}
 	for i := range spec.Nodes {
 		n := &spec.Nodes[i]
-		n.NodeSID = cmp.Or(n.NodeSID, nodes[n.Name].NodeSID)
+		n.NodeSID, n.SRGB = cmp.Or(n.NodeSID, nodes[n.Name].NodeSID), cmp.Or(n.SRGB, learnedSRGB(nodes[n.Name].SRGB))
 	}
+	spec.SRGB = cmp.Or(spec.SRGB, learnedSRGB(learned.SRGB))
+}
+
+func learnedSRGB(ranges v1alpha1.SRGB) *v1alpha1.SRGB {
+	if len(ranges) == 0 {
+		return nil
+	}
+	return &ranges
 }
 
 // LinkStates returns the watched links that were seen to be down, and how the IGP differs

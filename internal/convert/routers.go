@@ -40,7 +40,7 @@ func (c *checker) routers(spec *v1alpha1.TopologySpec) {
 		}
 		return a
 	}
-	sessions, nodeSIDs := map[netip.Addr]string{}, map[v1alpha1.Label]string{}
+	sessions, sids := map[netip.Addr]string{}, c.nodeSIDs(spec)
 	for i, n := range spec.Nodes {
 		at, before := specPath.Child("nodes").Index(i), len(c.faults)
 		session := own(at.Child("routerID"), n.RouterID, n.Name)
@@ -53,10 +53,9 @@ func (c *checker) routers(spec *v1alpha1.TopologySpec) {
 		} else if session.IsValid() {
 			sessions[session] = n.Name
 		}
-		if other, taken := nodeSIDs[n.NodeSID]; taken {
-			c.invalid(at.Child("nodeSID"), n.NodeSID, fmt.Sprintf("is also the SID of node %q", other))
-		} else if n.NodeSID != 0 {
-			nodeSIDs[n.NodeSID] = n.Name
+		ipv6 := own(at.Child("ipv6RouterID"), n.IPv6RouterID, n.Name)
+		if ipv6.Is4() {
+			c.invalid(at.Child("ipv6RouterID"), n.IPv6RouterID, "must be an IPv6 address, such as 2001:db8::1")
 		}
 	}
 
@@ -70,7 +69,7 @@ func (c *checker) routers(spec *v1alpha1.TopologySpec) {
 	for i, l := range spec.Links {
 		at := specPath.Child("links").Index(i)
 		direction := func(tail, head, sidField string, sid v1alpha1.Label, nextField, next string) {
-			if other, taken := nodeSIDs[sid]; taken {
+			if other, taken := sids.owner(tail, sid); taken {
 				c.invalid(at.Child(sidField), sid, fmt.Sprintf("is also the SID of node %q", other))
 			} else if other, taken := links[choice{node: tail, sid: sid}]; taken {
 				c.invalid(at.Child(sidField), sid, fmt.Sprintf("node %q uses this SID for link %q too", tail, other))

@@ -28,6 +28,9 @@ func Network(t *v1alpha1.Topology) (*ted.Network, field.ErrorList) {
 		return nil, c.faults
 	}
 	c.routers(&t.Spec)
+	if r := t.Spec.RouterRequests; r != nil && r.DefaultBandwidth != "" {
+		c.bandwidth(specPath.Child("routerRequests", "defaultBandwidth"), r.DefaultBandwidth)
+	}
 	c.discovery(&t.Spec)
 	c.duration(specPath.Child("orphanGracePeriod"), t.Spec.OrphanGracePeriod, 0)
 	net.Depths = map[network.Node]int{}

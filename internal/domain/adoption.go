@@ -164,7 +164,8 @@ func (d *Domain) settleClaim(req *engine.Request, c *claim) *engine.Binding {
 	b, route := &engine.Binding{Spec: req.Spec}, network.NewRoute(g, working.path)
 	t := &b.Spec
 	t.Ingress, t.Egress = route.Ends()
-	tunnel := provision.Tunnel{Key: req.ID.String(), Source: d.Routers().ID(t.Ingress), Destination: d.Routers().ID(t.Egress)}
+	obj := d.requests[req.ID]
+	tunnel := provision.Tunnel{Key: req.ID.String(), Source: d.Routers().Endpoint(t.Ingress, obj), Destination: d.Routers().Endpoint(t.Egress, obj)}
 	if _, _, arrives := working.Identify(tunnel, slices.Values([]uint32{working.Color})); !arrives {
 		return nil // its labels now lead to some other node
 	}

@@ -59,7 +59,7 @@ func (d *Domain) match(obj *v1alpha1.LSPRequest) {
 			continue
 		}
 		o.searched = key
-		t := provision.Tunnel{Key: key, Source: d.Routers().ID(o.node), Destination: d.destination(o)}
+		t := provision.Tunnel{Key: key, Source: d.Routers().Endpoint(o.node, obj), Destination: d.destination(o)}
 		colors := likelyColors(obj)
 		if o.Color != 0 {
 			colors = []uint32{o.Color}
@@ -75,7 +75,7 @@ func (d *Domain) match(obj *v1alpha1.LSPRequest) {
 }
 
 func (d *Domain) matchByName(obj *v1alpha1.LSPRequest, g *orphanGroup) {
-	t := provision.Tunnel{Key: convert.ID(obj).String(), Source: d.Routers().ID(obj.Spec.Ingress), Destination: d.Routers().ID(obj.Spec.Egress)}
+	t := provision.Tunnel{Key: convert.ID(obj).String(), Source: d.Routers().Endpoint(obj.Spec.Ingress, obj), Destination: d.Routers().Endpoint(obj.Spec.Egress, obj)}
 	for _, t.Color = range likelyColors(obj) {
 		path, backup := t.Names(d.name)
 		for _, name := range []string{path, backup} {
@@ -122,7 +122,7 @@ func (d *Domain) OrphanHasColor(obj *v1alpha1.LSPRequest) bool {
 	if g == nil || obj.Spec.Color == 0 || d.orphans.claims[id] != nil {
 		return false
 	}
-	wish, source, destination := uint32(obj.Spec.Color), d.Routers().ID(obj.Spec.Ingress), d.Routers().ID(obj.Spec.Egress)
+	wish, source, destination := uint32(obj.Spec.Color), d.Routers().Endpoint(obj.Spec.Ingress, obj), d.Routers().Endpoint(obj.Spec.Egress, obj)
 	for _, o := range g.lsps {
 		if d.destination(o) != destination {
 			continue

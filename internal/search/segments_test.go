@@ -72,12 +72,18 @@ func TestSegmentsForceThePathWithTheFewestLabels(t *testing.T) {
 			if want := fewestLabels(g, p); ok != (want < 100) || ok && len(list) != want {
 				t.Fatalf("%v takes %d labels, got %v (%v)", p, want, list, ok)
 			}
-			var labels []uint32
+			var back network.Path
+			at := from
 			for _, segment := range list {
-				labels = append(labels, segment.Label)
+				if segment.Adjacency {
+					back = append(back, segment.Last)
+				} else {
+					back = append(back, s.OnlyShortest(at, g.Head[segment.Last])...)
+				}
+				at = g.Head[segment.Last]
 			}
-			if back := s.Follow(from, labels); ok && !slices.Equal(back, p) {
-				t.Fatalf("the labels %v of %v lead along %v", labels, p, back)
+			if ok && !slices.Equal(back, p) {
+				t.Fatalf("the segments %v of %v lead along %v", list, p, back)
 			}
 			rest := p
 			for _, segment := range list {

@@ -7,6 +7,7 @@ package southbound
 
 import (
 	"iter"
+	"maps"
 	"net/netip"
 	"slices"
 	"strings"
@@ -155,7 +156,9 @@ func (p *Programmer) catchUp(now time.Time) (change provision.Change) {
 	newGraph := live && p.routers != p.domain.Routers()
 	change.Whole = live && p.colors == nil || newGraph && edited
 	if change.Whole || edited {
-		change.Routers, p.admitted = sessionAddresses(t), t
+		change.Settings, p.admitted = sessionSettings(t), t
+		change.Routers = slices.Collect(maps.Keys(change.Settings))
+		change.ServesConfigured = t != nil && t.Spec.RouterRequests != nil
 	}
 	if change.Whole || newGraph {
 		p.routers, p.outdated = p.domain.Routers(), nil
@@ -224,15 +227,19 @@ func (p *Programmer) tunnel(obj *v1alpha1.LSPRequest) (t provision.Tunnel, wante
 	return t, wanted
 }
 
-// sessionAddresses lists where sessions may come from. An invalid Topology's
-// count too, since a router that is left without a session drops its paths.
-func sessionAddresses(t *v1alpha1.Topology) (addresses []netip.Addr) {
-	for i := 0; t != nil && i < len(t.Spec.Nodes); i++ {
+// sessionSettings has an entry for each address that sessions may come from. An invalid
+// Topology's count too, since a router that is left without a session drops its paths.
+func sessionSettings(t *v1alpha1.Topology) map[netip.Addr]provision.Settings {
+	if t == nil {
+		return nil // its routers are still admitted, so their passwords must stay
+	}
+	settings := map[netip.Addr]provision.Settings{}
+	for i, n := range t.Spec.Nodes {
 		if a := SessionAddress(&t.Spec.Nodes[i]); a.IsValid() {
-			addresses = append(addresses, a)
+			settings[a] = provision.Settings{Dialect: string(n.Dialect), PasswordKey: n.PasswordKey}
 		}
 	}
-	return addresses
+	return settings
 }
 
 // follow adds to a change what a request's status now asks of the routers.

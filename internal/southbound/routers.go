@@ -56,6 +56,14 @@ func (r *Routers) ID(name string) netip.Addr {
 	return netip.Addr{}
 }
 
+// Endpoint is the address that a node has as an end of a request's tunnel. It is not valid if it has none.
+func (r *Routers) Endpoint(name string, obj *v1alpha1.LSPRequest) netip.Addr {
+	if n := r.Node(name); n != nil && obj.Spec.AddressFamily == v1alpha1.IPv6 {
+		return convert.ParseAddress(n.IPv6RouterID)
+	}
+	return r.ID(name)
+}
+
 // setups says how LSPs from a node may be signalled.
 func (r *Routers) setups(n *v1alpha1.Node) (sr, rsvp bool) {
 	return n.PathSetup == v1alpha1.PathSetupSR || n.PathSetup == "" && r.hasSIDs, n.PathSetup != v1alpha1.PathSetupSR
@@ -100,7 +108,7 @@ func (r *Routers) Tunnel(obj *v1alpha1.LSPRequest) (provision.Tunnel, bool) {
 		return provision.Tunnel{}, false
 	}
 	t := provision.Tunnel{
-		Key: convert.ID(obj).String(), Router: address, Source: r.ID(ingress), Destination: r.ID(egress),
+		Key: convert.ID(obj).String(), Router: address, Source: r.Endpoint(ingress, obj), Destination: r.Endpoint(egress, obj),
 		Color: uint32(obj.Status.Color), Hold: true, Tentative: obj.Status.Tentative,
 	}
 	// While a new status is sure to follow, the LSP is kept, to be updated in place.
@@ -114,73 +122,14 @@ func (r *Routers) Tunnel(obj *v1alpha1.LSPRequest) (provision.Tunnel, bool) {
 	if !sound {
 		return t, true
 	}
+	t.NeedsColor, t.BindingSID = obj.Spec.Color != 0, uint32(obj.Spec.BindingSID)
+	t.Fault = r.bindingFault(ingress, t.BindingSID)
+	if !t.Source.IsValid() || !t.Destination.IsValid() {
+		t.Fault = "the ingress and the egress both need an ipv6RouterID in the Topology"
+	}
 	t.Backup, _ = r.hops(b.Route(pathcomp.Backup))
 	t.SR, t.RSVP = r.setups(r.Node(ingress))
 	t.KnownRSVP = r.Node(ingress).PathSetup == v1alpha1.PathSetupRSVP
 	t.Hold, t.Bandwidth, t.Priorities = false, b.Spec.Bandwidth, wire.Priorities{Setup: uint8(b.Spec.Setup), Hold: uint8(b.Spec.Hold)}
 	return t, true
-}
-
-// hops returns false for a route that is absent or broken.
-func (r *Routers) hops(route *network.Route) (hops provision.Route, sound bool) {
-	path := route.Resolve(r.graph)
-	if path == nil || r.graph.Crosses(path, network.Down) {
-		return hops, false
-	}
-	segments, _ := r.search.Segments(path)
-	for _, s := range segments {
-		hops.Labels = append(hops.Labels, wire.Hop{Label: s.Label})
-	}
-	for _, a := range path {
-		far := r.farAddress(a)
-		if !far.IsValid() {
-			hops.Addresses = nil
-			break
-		}
-		hops.Addresses = append(hops.Addresses, wire.Hop{Address: far})
-	}
-	return hops, true
-}
-
-// farAddress is that of the interface where an arc ends. It is not valid if there is none.
-func (r *Routers) farAddress(a network.Arc) netip.Addr {
-	link := &r.spec.Links[r.graph.Link[a]]
-	if r.graph.Forward(a) {
-		return convert.ParseAddress(link.ToAddress)
-	}
-	return convert.ParseAddress(link.FromAddress)
-}
-
-// Follow turns a segment list or an explicit route into a path. It returns nil
-// unless that is known exactly, has no loop, and crosses no link that is down.
-func (r *Routers) Follow(ingress string, hops []wire.Hop) (path network.Path) {
-	from, _ := r.graph.Node(ingress)
-	if len(hops) == 0 || len(hops) > pathcomp.MaxHops {
-		return nil
-	}
-	if hops[0].Address.IsValid() {
-		path = r.followAddresses(from, hops)
-	} else {
-		labels := make([]uint32, len(hops))
-		for i, hop := range hops {
-			labels[i] = hop.Label
-		}
-		path = r.search.Follow(from, labels)
-	}
-	if len(path) == 0 || len(path) > pathcomp.MaxHops || !network.NewRoute(r.graph, path).IsSimple() || r.graph.Crosses(path, network.Down) {
-		return nil
-	}
-	return path
-}
-
-func (r *Routers) followAddresses(at network.Node, hops []wire.Hop) (path network.Path) {
-	g := r.graph
-	for _, hop := range hops {
-		i := slices.IndexFunc(g.Out(at), func(a network.Arc) bool { return r.farAddress(a) == hop.Address })
-		if i < 0 || hop.Loose || !hop.Address.IsValid() {
-			return nil
-		}
-		path, at = append(path, g.Out(at)[i]), g.Head[g.Out(at)[i]]
-	}
-	return path
 }

@@ -10,10 +10,12 @@ import (
 	appsv1 "k8s.io/api/apps/v1"
 	authorizationv1 "k8s.io/api/authorization/v1"
 	corev1 "k8s.io/api/core/v1"
+	flowcontrolv1 "k8s.io/api/flowcontrol/v1"
 	policyv1 "k8s.io/api/policy/v1"
 	"k8s.io/apimachinery/pkg/api/equality"
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/apimachinery/pkg/labels"
+	"k8s.io/client-go/rest"
 	"sigs.k8s.io/controller-runtime/pkg/client"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
@@ -74,7 +76,28 @@ func checkWorkload(t *testing.T, namespace, name string) *appsv1.Deployment {
 	wantAccess(t, account, v1alpha1.GroupVersion.Group, "default", "update lsprequests", false)
 	wantAccess(t, account, "coordination.k8s.io", namespace, "update leases", true)
 	wantAccess(t, account, "coordination.k8s.io", "default", "update leases", false)
+	checkFlowSchema(t, account, namespace, name+"-leader-election")
 	return deployment
+}
+
+// checkFlowSchema has the API server say which schema it files the account's lease under.
+func checkFlowSchema(t *testing.T, account, namespace, name string) {
+	t.Helper()
+	var schema flowcontrolv1.FlowSchema
+	must(t, cluster.Client.Get(t.Context(), client.ObjectKey{Name: name}, &schema))
+	config := rest.CopyConfig(cluster.Config)
+	config.Impersonate.UserName = account
+	impersonator, err := rest.HTTPClientFor(config)
+	must(t, err)
+	eventually(t, func() error {
+		response, err := impersonator.Get(strings.TrimSuffix(config.Host, "/") + "/apis/coordination.k8s.io/v1/namespaces/" + namespace + "/leases/trunkline")
+		must(t, err)
+		must(t, response.Body.Close())
+		if got := response.Header.Get(flowcontrolv1.ResponseHeaderMatchedFlowSchemaUID); got != string(schema.UID) {
+			return fmt.Errorf("the lease falls under the FlowSchema %q, not %s", got, name)
+		}
+		return nil
+	})
 }
 
 func wantAccess(t *testing.T, user, group, namespace, action string, want bool) {
@@ -183,6 +206,18 @@ dashboard: {enabled: true}
 	if c := pod.Containers[0]; !slices.Contains(c.Args, "--pcep-service=charted/eu-trunkline-pcep") || len(c.Env) != 2 ||
 		len(c.VolumeMounts) != 1 || pod.Volumes[0].Secret.SecretName != "routers" {
 		t.Errorf("the PCEP values did not reach the Pod: %+v", pod)
+	}
+	signed, err := render("pcep: {enabled: true, passwordSecret: passwords, routerNamespaces: [default]}")
+	must(t, err)
+	apply(t, signed)
+	var deployment appsv1.Deployment
+	must(t, cluster.Client.Get(t.Context(), client.ObjectKey{Namespace: "charted", Name: "eu-trunkline-controller"}, &deployment))
+	pod = deployment.Spec.Template.Spec
+	if c := pod.Containers[0]; !slices.Contains(c.Args, "--pcep-password-dir="+c.VolumeMounts[0].MountPath) || pod.Volumes[0].Secret.SecretName != "passwords" {
+		t.Errorf("the passwords did not reach the Pod: %+v", pod)
+	}
+	for namespace, want := range map[string]bool{"default": true, "charted": false} {
+		wantAccess(t, "system:serviceaccount:charted:eu-trunkline-controller", v1alpha1.GroupVersion.Group, namespace, "create lsprequests", want)
 	}
 	for slice, want := range map[string]bool{"eu-trunkline-pcep": true, "eu-trunkline-metrics": false} {
 		_, err := cluster.Kubectl(t.Context(), "auth", "can-i", "create", "endpointslices/"+slice, "-n", "charted", "--as", "system:serviceaccount:charted:eu-trunkline-controller")

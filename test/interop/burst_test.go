@@ -17,7 +17,9 @@ import (
 // pathd stops answering if a read ends within a message: because TCP has cut one in
 // two, as it does on a slow link, or because over 64 KiB were waiting.
 func TestABurstOnASlowLinkToABusyRouter(t *testing.T) {
-	needInterop(t)
+	if !isolated(t) {
+		return
+	}
 	const count = 600
 	servePCEAddress(t)
 	r := newRouter(t, "c", 3, "")

@@ -93,6 +93,22 @@ func newRouter(t *testing.T, name string, number int, timers string) *router {
 	return r
 }
 
+// useIPv6 has the router reach the PCE over IPv6. It must come before startPathd.
+func (r *router) useIPv6() {
+	const pce = "2001:db8::100"
+	own, config := "2001:db8::"+strings.TrimPrefix(r.id, "10.0.0."), filepath.Join(r.dir, "pathd.conf")
+	run(r.t, "ip", "address", "add", pce+"/64", "dev", r.link, "nodad")
+	r.ip("address add " + own + "/64 dev pce nodad")
+	text, err := os.ReadFile(config)
+	must(r.t, err)
+	edited := strings.NewReplacer("ip "+pceAddress, "ipv6 "+pce, "ip "+r.id, "ipv6 "+own).Replace(string(text))
+	must(r.t, os.WriteFile(config, []byte(edited), 0o600))
+}
+
+func (r *router) connected() bool {
+	return strings.Contains(r.show("show sr-te pcep session"), "Session Status UP")
+}
+
 func (r *router) enter() []string {
 	return []string{"nsenter", "--net", "--target", strconv.Itoa(r.zebra.Process.Pid)}
 }

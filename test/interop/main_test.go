@@ -1,8 +1,8 @@
 // Package interop tests PCEP against others' implementations: FRR's pathd as the
 // router, and tshark as a second decoder. It runs only under `make test-interop`.
 //
-// The suite starts itself again in a network namespace of its own, where the API
-// server and the controller run too. Each router gets a further one.
+// Each test starts itself again in a network namespace of its own, where its API server
+// and controller run too, so the tests run side by side. Each router gets a further one.
 package interop
 
 import (
@@ -22,18 +22,24 @@ import (
 	"github.com/trunkline-te/trunkline/internal/localcluster"
 )
 
-// binaryVariable passes the controller's path to the run inside the namespace.
-const binaryVariable = "TRUNKLINE_INTEROP_BINARY"
+const (
+	// binaryVariable passes the controller's path to the runs inside the namespaces.
+	binaryVariable = "TRUNKLINE_INTEROP_BINARY"
+	// insideVariable is set for those runs.
+	insideVariable = "TRUNKLINE_INTEROP_INSIDE"
+)
 
 func TestMain(m *testing.M) {
 	log.SetLogger(logr.Discard())
-	if os.Getenv("TRUNKLINE_INTEROP") == "" || os.Getenv(binaryVariable) != "" {
+	if os.Getenv("TRUNKLINE_INTEROP") == "" || os.Getenv(insideVariable) != "" {
 		os.Exit(m.Run())
 	}
-	if err := isolate(); err != nil {
+	code, err := buildAndRun(m)
+	if err != nil {
 		fmt.Fprintln(os.Stderr, err)
-		os.Exit(1)
+		code = 1
 	}
+	os.Exit(code)
 }
 
 func needInterop(t *testing.T) {
@@ -62,28 +68,46 @@ func run(t *testing.T, command string, args ...string) string {
 	return string(out)
 }
 
-func isolate() error {
+func buildAndRun(m *testing.M) (code int, err error) {
 	for _, tool := range []string{"ip", "nsenter", "tshark", "text2pcap", "vtysh", frrDaemons + "pathd"} {
 		if _, err := exec.LookPath(tool); err != nil {
-			return fmt.Errorf("install frr, tshark and iproute2: %w", err)
+			return 0, fmt.Errorf("install frr, tshark and iproute2: %w", err)
 		}
 	}
 	dir, err := os.MkdirTemp("", "trunkline-interop-")
 	if err != nil {
-		return err
+		return 0, err
 	}
 	defer func() { _ = os.RemoveAll(dir) }()
 	// Building may need the network, so it comes first.
 	binary, err := localcluster.Build(context.Background(), dir)
 	if err != nil {
-		return err
+		return 0, err
 	}
+	if err := os.Setenv(binaryVariable, binary); err != nil {
+		return 0, err
+	}
+	return m.Run(), nil
+}
+
+// isolated reports whether the test is in its own network namespace. If not, it runs the
+// test again in a new one, and the caller must return.
+func isolated(t *testing.T) bool {
+	t.Helper()
+	needInterop(t)
+	if os.Getenv(insideVariable) != "" {
+		return true
+	}
+	t.Parallel()
 	runtime.LockOSThread() // the child dies with the thread that started it
-	cmd := exec.Command(os.Args[0], os.Args[1:]...)
-	cmd.Env, cmd.Stdout, cmd.Stderr = append(os.Environ(), binaryVariable+"="+binary), os.Stdout, os.Stderr
+	defer runtime.UnlockOSThread()
+	cmd := exec.Command(os.Args[0], "-test.v", "-test.run", "^"+t.Name()+"$")
+	cmd.Env = append(os.Environ(), insideVariable+"=1")
 	cmd.SysProcAttr = &syscall.SysProcAttr{Cloneflags: syscall.CLONE_NEWNET, Pdeathsig: syscall.SIGKILL}
-	if err := cmd.Start(); err != nil {
-		return fmt.Errorf("making a network namespace, which takes root: %w", err)
+	out, err := cmd.CombinedOutput()
+	t.Logf("%s", out)
+	if err != nil {
+		t.Errorf("in its network namespace, which takes root to make, the test ended with %v", err)
 	}
-	return cmd.Wait()
+	return false
 }

@@ -42,7 +42,9 @@ func (r *router) operations() int {
 }
 
 func TestARebuiltClusterLeavesTheRoutersAlone(t *testing.T) {
-	needInterop(t)
+	if !isolated(t) {
+		return
+	}
 	wait, err := time.ParseDuration(cmp.Or(os.Getenv("TRUNKLINE_REBUILD_WAIT"), "5s")) // from the Topology to the requests
 	must(t, err)
 	l := newLab(t, fmt.Sprintf(topology, "Down"))

@@ -42,6 +42,7 @@ type lab struct {
 	t          *testing.T
 	cluster    *localcluster.Cluster
 	controller *localcluster.Controller
+	flags      []string // of the controller, beyond the usual
 }
 
 func (l *lab) kubectl(input string, args ...string) {
@@ -55,11 +56,16 @@ func (l *lab) apply(manifests ...string) {
 	l.kubectl(strings.Join(manifests, ""), "apply", "-f", "-")
 }
 
+func (l *lab) launch(flags ...string) (*localcluster.Controller, error) {
+	usual := []string{"--pcep-bind-address", pceAddress + ":4189", "--pcep-keepalive", "2s",
+		"--leader-elect", "--leader-election-namespace", localcluster.Namespace, "--leader-election-lease-duration", "2m"}
+	return l.cluster.StartController(l.t.Context(), os.Getenv(binaryVariable), append(usual, flags...)...)
+}
+
 func (l *lab) startController() {
 	l.t.Helper()
 	var err error
-	l.controller, err = l.cluster.StartController(l.t.Context(), os.Getenv(binaryVariable), "--pcep-bind-address", pceAddress+":4189",
-		"--pcep-keepalive", "2s", "--leader-elect", "--leader-election-namespace", localcluster.Namespace, "--leader-election-lease-duration", "2m")
+	l.controller, err = l.launch(l.flags...)
 	must(l.t, err)
 }
 
@@ -106,12 +112,12 @@ func (l *lab) expect(r *router, labels map[string]string) {
 func (l *lab) step(name string) { l.t.Log(time.Now().Format(time.TimeOnly), name) }
 
 // newLab starts a cluster that has the Topology, and its controller.
-func newLab(t *testing.T, topology string) *lab {
+func newLab(t *testing.T, topology string, flags ...string) *lab {
 	servePCEAddress(t)
 	cluster, err := localcluster.Start(t.Context())
 	must(t, err)
 	t.Cleanup(func() { must(t, cluster.Stop()) })
-	l := &lab{t: t, cluster: cluster}
+	l := &lab{t: t, cluster: cluster, flags: flags}
 	l.apply(topology)
 	l.startController()
 	t.Cleanup(func() {
@@ -123,7 +129,9 @@ func newLab(t *testing.T, topology string) *lab {
 }
 
 func TestRoutersFollowTheStatuses(t *testing.T) {
-	needInterop(t)
+	if !isolated(t) {
+		return
+	}
 	l := newLab(t, fmt.Sprintf(topology, "Up"))
 	a, b := newRouter(t, "a", 1, watchedTimers), newRouter(t, "b", 2, watchedTimers)
 	a.startPathd()

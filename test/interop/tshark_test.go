@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/trunkline-te/trunkline/internal/pcep/dialect"
 	"github.com/trunkline-te/trunkline/internal/pcep/wire"
 )
 
@@ -43,7 +44,7 @@ func samples() []sample {
 		explicit = " pst= subobj.ipv4.ipv4=10.1.0.2,10.2.0.2 subobj.ipv4.prefix_length=32,32 obj.lspa.setup_priority=4 obj.lspa.holding_priority=3"
 		policy   = " association.type=6 association.ipv4.source=10.0.0.1 tlv.extended_association_id.color=100 tlv.extended_association_id.ipv4_endpoint=10.0.0.2 tlv.sr_policy_cpath_preference=200"
 	)
-	return []sample{
+	return append(dialectSamples(), []sample{
 		{wire.Open{Keepalive: 30, DeadTimer: 120, Stateful: true, Updates: true, Initiates: true, RSVP: true, SR: true, Policies: true, Protection: true},
 			"msg=1 obj.open.keepalive=30 obj.open.deadtime=120 stateful-pce-capability.lsp-update=1 stateful-pce-capability.lsp-instantiation=1 " +
 				"pst_capability.pst=0,1 sub-tlv.sr-pce-capability.msd=0 tlv.type=16,26,34,35,71"},
@@ -63,7 +64,50 @@ func samples() []sample {
 		{update(standby), updated + explicit + " association.type=1 association.id=10 tlv.type=31,38"},
 		{wire.Initiate{LSP: wire.LSP{SRP: 8, ID: 5, Delegated: true}}, "msg=12 obj.srp.flags.remove=0 obj.lsp.plsp-id=5 obj.lsp.flags.delegate=1"},
 		{wire.Initiate{LSP: wire.LSP{SRP: 8, Delete: true, ID: 5, Delegated: true}}, "msg=12 obj.srp.flags.remove=1 obj.lsp.plsp-id=5 obj.lsp.flags.delegate=1"},
+		{wire.EmptyUpdate{LSP: wire.LSP{SRP: 8, ID: 5}}, "msg=11 obj.lsp.plsp-id=5 obj.lsp.flags.delegate=0 object=33,32,7 object_length=12,8,4"},
+		{wire.Reply{Query: wire.Query{ID: 3, Setup: wire.SR, LSP: &wire.LSP{ID: 5, Bandwidth: sr.Bandwidth}}, Path: sr.Path},
+			"msg=4 obj.rp.requested_id_number=0x00000003 obj.lsp.plsp-id=5 bandwidth=1.25e+08" + segments},
+		{update(wire.LSP{Path: rsvp.Path, Priorities: rsvp.Priorities, Constraints: wire.Constraints{
+			Affinities: wire.Affinities{ExcludeAny: 1, IncludeAny: 2, IncludeAll: 4}, Metrics: []wire.Metric{{Type: wire.MetricHops, Bound: true, Value: 3}},
+		}}), "obj.lspa.exclude_any=0x00000001 obj.lspa.include_any=0x00000002 obj.lspa.include_all=0x00000004 metric.flags.b=1 obj.metric.metric_value=3"},
+	}...)
+}
+
+// dialectSamples holds one new SR policy in each dialect, and in the standard one with IPv6 ends too.
+func dialectSamples() (all []sample) {
+	address := netip.MustParseAddr
+	policy := func(d dialect.Dialect, offer wire.Open, source, destination string) wire.Initiate {
+		a, b := address(source), address(destination)
+		return wire.Initiate{LSP: d.Translate(wire.LSP{
+			SRP: 7, Setup: wire.SR, Name: "tl-x", Source: a, Destination: b, BindingSID: 0x12345,
+			Path:      []wire.Hop{{Label: 16004, To: address("10.0.0.4")}, {Label: 24042, From: address("10.4.0.1"), To: address("10.4.0.2")}},
+			Candidate: &wire.Candidate{Headend: a, Endpoint: b, Color: 100, Preference: 200},
+		}, offer)}
 	}
+	const (
+		plain  = " subobj.sr.sid.label=16004,24042 subobj.sr.flags.f=1,1"
+		nai    = " subobj.sr.sid.label=16004,24042 subobj.sr.nai.ipv4node=10.0.0.4 subobj.sr.nai.localipv4addr=10.4.0.1 subobj.sr.nai.remoteipv4addr=10.4.0.2"
+		vendor = " association.type= vendor-information.enterprise-number=9 vendor-information.enterprise-specific-info=00010004000000640003000400000064"
+		// tshark shows the bytes of the TLVs that it does not know.
+		standard, legacy = "00000000123450", "000012345000"
+	)
+	fields := map[string]string{
+		"Standard": "tlv.type=28,17,55 tlv.data=" + standard + plain + vendor,
+		"Basic":    "tlv.type=28,17,65505,55 tlv.data=" + legacy + "," + standard + plain + vendor,
+		"FRR":      "tlv.type=28,17,65505 tlv.data=" + legacy + plain + vendor,
+		"IOSXR":    "tlv.type=28,17,65505 tlv.data=" + legacy + nai + vendor,
+		"SROS":     "tlv.type=28,17,55 object=33,32,4,7" + nai,
+		"JunosLegacy": "tlv.type=28,17,55,65507,65508,65509 association.type=65505 association.id=0 association.ipv4.source=10.0.0.1 tlv.data=" +
+			standard + ",000000640a000002,0a" + strings.Repeat("0", 52) + "c8,000000c8" + plain,
+	}
+	for _, d := range dialect.All {
+		all = append(all, sample{policy(d, wire.Open{}, "10.0.0.1", "10.0.0.2"), "msg=12 " + fields[d.Name]})
+	}
+	return append(all,
+		sample{policy(dialect.SROS, wire.Open{Policies: true, Colors: true}, "10.0.0.1", "10.0.0.2"), "object=33,32,4,7 tlv.type=28,17,55,67 tlv.data=" + standard + ",00000064"},
+		sample{policy(dialect.Standard, wire.Open{Policies: true}, "2001:db8::1", "2001:db8::2"),
+			"obj.end_point.source_ipv6_address=2001:db8::1 obj.end_point.destination_ipv6_address=2001:db8::2 association.type=6 " +
+				"association.ipv6.source=2001:db8::1 tlv.extended_association_id.color=100"})
 }
 
 func TestTsharkDecodesAllThatIsSent(t *testing.T) {

@@ -53,6 +53,9 @@ spec:
             - --pcep-service={{ .Release.Namespace }}/{{ include "trunkline.name" . }}-pcep
             - --pcep-pod-ip=$(POD_IP)
             - --pcep-node-name=$(NODE_NAME)
+            {{- if .Values.pcep.passwordSecret }}
+            - --pcep-password-dir=/etc/pcep-passwords
+            {{- end }}
             {{- if .Values.pcep.tlsSecret }}
             - --pcep-tls-cert-file=/etc/pcep/tls.crt
             - --pcep-tls-key-file=/etc/pcep/tls.key
@@ -86,11 +89,22 @@ spec:
             allowPrivilegeEscalation: false
             readOnlyRootFilesystem: true
             capabilities: {drop: [ALL]}
+      {{- $secrets := dict }}
       {{- if and .Values.pcep.enabled .Values.pcep.tlsSecret }}
+      {{- $_ := set $secrets "pcep" .Values.pcep.tlsSecret }}
+      {{- end }}
+      {{- if and .Values.pcep.enabled .Values.pcep.passwordSecret }}
+      {{- $_ := set $secrets "pcep-passwords" .Values.pcep.passwordSecret }}
+      {{- end }}
+      {{- if $secrets }}
           volumeMounts:
-            - {name: pcep-tls, mountPath: /etc/pcep, readOnly: true}
+            {{- range $folder, $_ := $secrets }}
+            - {name: {{ $folder }}, mountPath: /etc/{{ $folder }}, readOnly: true}
+            {{- end }}
       volumes:
-        - {name: pcep-tls, secret: {secretName: {{ quote .Values.pcep.tlsSecret }}}}
+        {{- range $folder, $secret := $secrets }}
+        - {name: {{ $folder }}, secret: {secretName: {{ quote $secret }}}}
+        {{- end }}
       {{- end }}
 {{- if .Values.podDisruptionBudget.enabled }}
 ---

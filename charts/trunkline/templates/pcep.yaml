@@ -32,4 +32,27 @@ metadata:
 roleRef: {apiGroup: rbac.authorization.k8s.io, kind: Role, name: {{ $name }}-pcep}
 subjects:
   - {kind: ServiceAccount, name: {{ $name }}-controller, namespace: {{ .Release.Namespace | quote }}}
+{{- range .Values.pcep.routerNamespaces }}
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: Role
+metadata:
+  name: {{ $name }}-router-requests
+  namespace: {{ quote . }}
+  labels:
+    {{- include "trunkline.labels" $ | nindent 4 }}
+rules:
+  - {apiGroups: [te.trunkline.dev], resources: [lsprequests], verbs: [create, patch, delete]}
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: RoleBinding
+metadata:
+  name: {{ $name }}-router-requests
+  namespace: {{ quote . }}
+  labels:
+    {{- include "trunkline.labels" $ | nindent 4 }}
+roleRef: {apiGroup: rbac.authorization.k8s.io, kind: Role, name: {{ $name }}-router-requests}
+subjects:
+  - {kind: ServiceAccount, name: {{ $name }}-controller, namespace: {{ $.Release.Namespace | quote }}}
+{{- end }}
 {{- end }}

@@ -92,6 +92,18 @@ func (c *Conn) Next() wire.Message {
 	return m
 }
 
+// NextButKeepalives returns the next message that is not a Keepalive.
+func (c *Conn) NextButKeepalives() wire.Message {
+	c.t.Helper()
+	for deadline := time.Now().Add(patience); time.Now().Before(deadline); {
+		if m := c.Next(); m.Type() != wire.TypeKeepalive {
+			return m
+		}
+	}
+	c.t.Fatal("only keepalives came")
+	return nil
+}
+
 // Expect reads the next message, which must be want.
 func (c *Conn) Expect(want wire.Message) {
 	c.t.Helper()

@@ -125,7 +125,7 @@ type Change struct {
 	Whole bool
 	// Routers may connect. Unless Whole is set, so may those of earlier changes.
 	Routers []netip.Addr
-	// Settings, unless nil, replaces the settings of all of the topology's routers.
+	// Settings, unless nil, replaces those of the routers in it, and in a whole Change those of all others too.
 	Settings map[netip.Addr]Settings
 	// ServesConfigured counts in a whole Change. Without it, a query gets NO-PATH at once.
 	ServesConfigured bool
@@ -151,7 +151,10 @@ func (f *Fleet) Apply(name string, c Change) {
 		t.addresses[address] = true
 	}
 	if c.Settings != nil {
-		t.settings = c.Settings
+		if c.Whole || t.settings == nil {
+			t.settings = map[netip.Addr]Settings{}
+		}
+		maps.Copy(t.settings, c.Settings)
 		f.mergeSettings()
 	}
 	for _, key := range c.Drop {

@@ -92,6 +92,14 @@ spec:
               spec is the tunnel that is wanted. An edit is applied make-before-break; if
               it does not fit, the old reservation stands and Ready says why.
             properties:
+              addressFamily:
+                description: |-
+                  addressFamily is that of the tunnel's two end points on the router: IPv4 (if absent) for the
+                  nodes' routerID, or IPv6 for their ipv6RouterID. The path and its labels are the same.
+                enum:
+                - IPv4
+                - IPv6
+                type: string
               affinity:
                 description: affinity limits the path to links of certain colors.
                 properties:
@@ -152,6 +160,14 @@ spec:
                   rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
                     || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
                     || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
+              bindingSID:
+                description: |-
+                  bindingSID is a label on the ingress router that leads into the tunnel (RFC 9604). It
+                  must be free there, and in the range that the router keeps for such labels.
+                format: int32
+                maximum: 1048575
+                minimum: 16
+                type: integer
               class:
                 description: |-
                   class names the traffic class of this ingress and egress to draw on. If
@@ -226,6 +242,62 @@ spec:
                 - Node
                 - SRLG
                 type: string
+              routerLSP:
+                description: |-
+                  routerLSP is set by the controller, on the requests that it writes for tunnels which are
+                  configured on routers. It is allowed only in the Topology's routerRequests.namespace.
+                properties:
+                  color:
+                    description: color is that of the tunnel's SR policy, if the router
+                      reports it.
+                    format: int64
+                    maximum: 4294967295
+                    minimum: 1
+                    type: integer
+                  endpoint:
+                    description: endpoint is the address that the tunnel leads to.
+                    maxLength: 45
+                    type: string
+                  name:
+                    description: name is the symbolic name that the router reports.
+                      A namesake has a number added.
+                    maxLength: 255
+                    type: string
+                  query:
+                    description: |-
+                      query is present while the router has asked for a path (PCReq) and has yet to report the
+                      outcome. Unless the router then delegates the tunnel, the request is deleted.
+                    maxLength: 32
+                    type: string
+                  reverse:
+                    description: reverse is the tunnel that takes the way back, if
+                      the routers pair two as one bidirectional LSP.
+                    properties:
+                      endpoint:
+                        description: endpoint is the address that the tunnel leads
+                          to.
+                        maxLength: 45
+                        type: string
+                      name:
+                        description: name is the symbolic name that the router reports.
+                          A namesake has a number added.
+                        maxLength: 255
+                        type: string
+                      node:
+                        description: 'node is the router that reports it: the egress,
+                          or the ingress if the pair is single-sided.'
+                        maxLength: 128
+                        minLength: 1
+                        type: string
+                    required:
+                    - endpoint
+                    - name
+                    - node
+                    type: object
+                required:
+                - endpoint
+                - name
+                type: object
               setupPriority:
                 description: |-
                   setupPriority orders waiting requests and decides what this one may preempt,

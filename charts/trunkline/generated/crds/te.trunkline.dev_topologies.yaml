@@ -405,6 +405,24 @@ spec:
                 items:
                   description: Node is a router.
                   properties:
+                    dialect:
+                      description: |-
+                        dialect is the kind of PCEP that the router speaks. If absent, it is chosen
+                        from what the router announces, which never gives SROS.
+                      enum:
+                      - Standard
+                      - Basic
+                      - FRR
+                      - IOSXR
+                      - JunosLegacy
+                      - SROS
+                      type: string
+                    ipv6RouterID:
+                      description: ipv6RouterID is the router's IPv6 address, for
+                        tunnels with IPv6 ends. The node needs a routerID too.
+                      maxLength: 45
+                      minLength: 2
+                      type: string
                     latitude:
                       description: latitude places the node on a map, in degrees north.
                       maximum: 90
@@ -433,11 +451,18 @@ spec:
                     nodeSID:
                       description: |-
                         nodeSID is the MPLS label of the node's prefix segment: the label itself,
-                        such as 16001, not an index.
+                        such as 16001, not an index. If the routers' SRGBs differ, it is the label in this node's own.
                       format: int32
                       maximum: 1048575
                       minimum: 16
                       type: integer
+                    passwordKey:
+                      description: |-
+                        passwordKey names the TCP-MD5 password of the router's PCEP session: a key of the Secret
+                        that is mounted at the controller's --pcep-password-dir. There is no password if it is absent.
+                      maxLength: 253
+                      pattern: ^[-_a-zA-Z0-9][-._a-zA-Z0-9]*$
+                      type: string
                     pathSetup:
                       description: |-
                         pathSetup is how LSPs from this node are signalled: SR or RSVP. If absent, it
@@ -460,6 +485,28 @@ spec:
                       maxLength: 45
                       minLength: 2
                       type: string
+                    srgb:
+                      description: srgb is the router's segment routing global block,
+                        if that is not the Topology's.
+                      items:
+                        description: LabelRange is a run of MPLS labels.
+                        properties:
+                          first:
+                            description: first is the lowest label.
+                            format: int32
+                            type: integer
+                          size:
+                            description: size is the number of labels.
+                            format: int32
+                            type: integer
+                        required:
+                        - first
+                        - size
+                        type: object
+                      maxItems: 8
+                      minItems: 1
+                      type: array
+                      x-kubernetes-list-type: atomic
                     state:
                       description: state is Up (if absent), Draining or Down, and
                         extends to every link of the node.
@@ -617,6 +664,72 @@ spec:
                   moved to better paths, make-before-break.
                 maxLength: 128
                 type: string
+              routerRequests:
+                description: |-
+                  routerRequests has the controller find paths for the tunnels that are configured on
+                  routers. If it is absent, routers that ask get no path, and their delegations are declined.
+                properties:
+                  adminGroups:
+                    description: |-
+                      adminGroups gives the link colors that the bits of routers' affinities stand for.
+                      A bit that is not listed stands for the color "group-N", where N is its number.
+                    items:
+                      description: AdminGroup names one bit of an affinity mask.
+                      properties:
+                        bit:
+                          description: bit is its number, from 0 for the mask 0x1.
+                          format: int32
+                          maximum: 31
+                          minimum: 0
+                          type: integer
+                        color:
+                          description: color is as in the links' colors.
+                          maxLength: 63
+                          minLength: 1
+                          type: string
+                      required:
+                      - bit
+                      - color
+                      type: object
+                    maxItems: 32
+                    type: array
+                    x-kubernetes-list-map-keys:
+                    - bit
+                    x-kubernetes-list-type: map
+                  defaultBandwidth:
+                    description: defaultBandwidth is reserved for a tunnel that asks
+                      for none; 1 bit/s if absent.
+                    maxLength: 32
+                    pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
+                    x-kubernetes-int-or-string: true
+                    x-kubernetes-validations:
+                    - message: must be from 0 to 1P (1000000000000000 bit/s)
+                      rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                    - message: must be bit/s, not negative, written as 10G, 2.5G,
+                        100M or 10Gbps
+                      rule: type(self) in [int] || (self >= '0' && self < ':')
+                    - message: 'is in bytes, but bandwidth is in bits a second: multiply
+                        by 8 and write it as 10G or 10Gbps'
+                      rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                        || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                        || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
+                  maxPerRouter:
+                    description: maxPerRouter is the most requests that one router
+                      gets; 1000 if absent. Its further tunnels are declined.
+                    format: int32
+                    maximum: 100000
+                    minimum: 1
+                    type: integer
+                  namespace:
+                    description: |-
+                      namespace is where each such tunnel appears as an LSPRequest. The controller needs
+                      a Role there to create, patch and delete requests.
+                    maxLength: 63
+                    pattern: ^[a-z0-9]([-a-z0-9]*[a-z0-9])?$
+                    type: string
+                required:
+                - namespace
+                type: object
               routing:
                 default: {}
                 description: |-
@@ -913,6 +1026,29 @@ spec:
                     - Idle
                     type: string
                 type: object
+              srgb:
+                description: |-
+                  srgb is the segment routing global block of the nodes that give none of their own; 8000
+                  labels from 16000 if absent. It matters only if the routers' blocks differ.
+                items:
+                  description: LabelRange is a run of MPLS labels.
+                  properties:
+                    first:
+                      description: first is the lowest label.
+                      format: int32
+                      type: integer
+                    size:
+                      description: size is the number of labels.
+                      format: int32
+                      type: integer
+                  required:
+                  - first
+                  - size
+                  type: object
+                maxItems: 8
+                minItems: 1
+                type: array
+                x-kubernetes-list-type: atomic
             required:
             - nodes
             type: object
@@ -1398,8 +1534,8 @@ spec:
                             links is the bandwidth that is set aside for them. A new leader goes by it
                             until the router has reported. All routers together list at most 2,000.
                           items:
-                            description: OrphanLinkUse is what one router's orphans
-                              hold on one direction of a link.
+                            description: OrphanLinkUse is what one router's orphans,
+                              or its unmanaged LSPs, hold on one direction of a link.
                             properties:
                               bitsPerSecond:
                                 description: bitsPerSecond is the bandwidth that they
@@ -1564,6 +1700,84 @@ spec:
                   this topology over.
                 maxLength: 64
                 type: string
+              unmanaged:
+                description: unmanaged is present while routers report LSPs of their
+                  own that have a path and no reservation.
+                properties:
+                  count:
+                    description: count is their number.
+                    format: int32
+                    type: integer
+                  routers:
+                    description: routers are the ingress routers that report them.
+                    items:
+                      description: RouterUnmanaged describes the unmanaged LSPs of
+                        one ingress router.
+                      properties:
+                        count:
+                          description: count is the number of its unmanaged LSPs that
+                            have a path.
+                          format: int32
+                          type: integer
+                        links:
+                          description: |-
+                            links is the bandwidth that is set aside for them. A new leader goes by it
+                            until the router has reported. All routers together list at most 2,000.
+                          items:
+                            description: OrphanLinkUse is what one router's orphans,
+                              or its unmanaged LSPs, hold on one direction of a link.
+                            properties:
+                              bitsPerSecond:
+                                description: bitsPerSecond is the bandwidth that they
+                                  hold.
+                                format: int64
+                                minimum: 1
+                                type: integer
+                              from:
+                                description: from is the node that this direction
+                                  leaves.
+                                maxLength: 128
+                                minLength: 1
+                                type: string
+                              name:
+                                description: name is the link's name.
+                                maxLength: 253
+                                type: string
+                              to:
+                                description: to is the node that it reaches.
+                                maxLength: 128
+                                minLength: 1
+                                type: string
+                            required:
+                            - bitsPerSecond
+                            - from
+                            - name
+                            - to
+                            type: object
+                          maxItems: 2000
+                          type: array
+                          x-kubernetes-list-type: atomic
+                        node:
+                          description: node is the router's name in spec.nodes.
+                          maxLength: 128
+                          minLength: 1
+                          type: string
+                        uncounted:
+                          description: |-
+                            uncounted is how many of them do not have all their bandwidth set aside: the
+                            router reports no bandwidth or no path that can be followed, or a link is full.
+                          format: int32
+                          type: integer
+                      required:
+                      - count
+                      - node
+                      type: object
+                    maxItems: 5000
+                    type: array
+                    x-kubernetes-list-type: atomic
+                required:
+                - count
+                type: object
             type: object
         required:
         - spec

@@ -91,7 +91,7 @@ func (l *Lease) renew(ctx context.Context, record resourcelock.LeaderElectionRec
 	began := time.Now() // no rival's wait can have started earlier
 	err := write(ctx, record)
 	if l.ridesOut(err) {
-		log.FromContext(ctx).Error(err, "Could not renew the lease; routers keep their sessions, and nothing is changed until it is renewed")
+		log.FromContext(ctx).Error(err, "Could not renew the lease; routers keep their sessions, and nothing is changed once it has lapsed")
 		return nil
 	}
 	if err != nil {

@@ -191,7 +191,7 @@ func (r *rebuild) wantKept(id string) {
 			continue
 		}
 		found++
-		if !slices.Equal(route.Labels, o.Path) && !slices.Equal(route.Addresses, o.Path) || o.Bandwidth != 0 && o.Bandwidth != t.Bandwidth {
+		if !wire.SameHops(route.Labels, o.Path) && !wire.SameHops(route.Addresses, o.Path) || o.Bandwidth != 0 && o.Bandwidth != t.Bandwidth {
 			r.Fatalf("%s asks for %+v, and the router has %+v", id, t, o)
 		}
 	}

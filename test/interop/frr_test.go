@@ -54,7 +54,7 @@ func servePCEAddress(t *testing.T) {
 	run(t, "ip", "address", "replace", pceAddress+"/32", "dev", "lo")
 }
 
-// watchedTimers are short, so that both ends notice a cut soon.
+// watchedTimers are short, so that a cut is noticed as soon as it can be: FRR sends a keepalive only every 30 s all the same.
 const watchedTimers = "timer keep-alive 2 dead-timer 8"
 
 // A router that is given timers also logs its labels.

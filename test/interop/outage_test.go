@@ -19,7 +19,7 @@ func TestRoutersKeepTheirPathsWhileTheControlPlaneIsAway(t *testing.T) {
 	must(t, err)
 	flags := []string{"--leader-election-lease-duration", "15s", "--pcep-keepalive", "0"}
 	l := newLab(t, fmt.Sprintf(topology, "Up"), flags...)
-	a := newRouter(t, "a", 1, "timer keep-alive 5 dead-timer 20")
+	a := newRouter(t, "a", 1, watchedTimers)
 	a.startPathd()
 	l.apply(request("gold", "ingress: a, egress: b, bandwidth: 1G"))
 	l.expect(a, map[string]string{"gold": "24012"})

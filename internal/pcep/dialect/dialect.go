@@ -4,6 +4,7 @@ package dialect
 
 import (
 	"slices"
+	"time"
 
 	"github.com/trunkline-te/trunkline/internal/pcep/wire"
 )
@@ -33,6 +34,9 @@ type Dialect struct {
 	NamesAfterNoPath bool
 	// NoPriorities says that the priorities which the router reports are constants that nobody chose.
 	NoPriorities bool
+	// LongestSilence is how long the router may be silent, whatever dead timer it announces.
+	// FRR announces the timers that it is given, but sends a keepalive only every 30 s.
+	LongestSilence time.Duration
 }
 
 // ColorForm is a place for an SR policy's color.
@@ -74,7 +78,7 @@ var (
 	Basic    = Dialect{Name: "Basic", Fallback: VendorObject, Binding: BothBindings, NoClaims: true, NoIPv6: true, Decline: DeclineUnlessFromPCE}
 	FRR      = Dialect{
 		Name: "FRR", Fallback: VendorObject, Binding: LegacyBinding, FixedBinding: true,
-		NoClaims: true, NoIPv6: true, Decline: DeclineNone, NamesAfterNoPath: true, NoPriorities: true,
+		NoClaims: true, NoIPv6: true, Decline: DeclineNone, NamesAfterNoPath: true, NoPriorities: true, LongestSilence: 35 * time.Second,
 	}
 	IOSXR       = Dialect{Name: "IOSXR", Fallback: VendorObject, NAI: true, Binding: LegacyBinding}
 	JunosLegacy = Dialect{Name: "JunosLegacy", Fallback: JuniperAssociation}

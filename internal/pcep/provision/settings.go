@@ -53,6 +53,7 @@ func (p *peer) chooseDialect() {
 	chosen := dialect.Choose(p.fleet.settings[p.address].Dialect, p.session.Peer, p.port)
 	if chosen != p.dialect {
 		p.dialect = chosen
+		p.session.Tolerate(chosen.LongestSilence)
 		p.reviewAll()
 		p.noteConfigured()
 	}

@@ -15,6 +15,7 @@ import (
 	"os"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/trunkline-te/trunkline/internal/pcep/wire"
@@ -52,10 +53,11 @@ type Session struct {
 	// Peer is what the router announced.
 	Peer wire.Open
 
-	config  Config
-	socket  net.Conn
-	reader  *bufio.Reader
-	unknown map[wire.Code][]time.Time
+	config    Config
+	socket    net.Conn
+	reader    *bufio.Reader
+	unknown   map[wire.Code][]time.Time
+	tolerated atomic.Int64 // a time.Duration
 
 	writing sync.Mutex
 	stream  net.Conn // the socket, or TLS over it
@@ -169,11 +171,17 @@ func (s *Session) read(limit time.Duration) (wire.Message, error) {
 	return wire.Read(s.reader)
 }
 
+// Tolerate lets the peer be silent for this long, if its dead timer is shorter. It counts from the next Receive.
+func (s *Session) Tolerate(silence time.Duration) { s.tolerated.Store(int64(silence)) }
+
 // Receive returns the next wire.Report, wire.Request or wire.Error. After an error the session is over.
 func (s *Session) Receive() (wire.Message, error) {
 	var dead time.Duration
 	if s.Peer.Keepalive != 0 { // otherwise the peer sends none, and its DeadTimer is void
 		dead = time.Duration(s.Peer.DeadTimer) * time.Second
+	}
+	if dead > 0 {
+		dead = max(dead, time.Duration(s.tolerated.Load()))
 	}
 	for s.life.Err() == nil {
 		m, err := s.read(dead)

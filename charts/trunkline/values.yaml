@@ -34,6 +34,14 @@ pcep:
     type: LoadBalancer
     annotations: {}
 
+bgp:
+  enabled: false # learn from BGP-LS peers which links are up; see docs/how-to/discovery.md
+  passwordSecret: "" # a Secret whose keys are the Topologies' passwordKeys
+  service:
+    enabled: true # only passive peers need it
+    type: LoadBalancer
+    annotations: {}
+
 flowSchema:
   enabled: true # keeps lease renewals from queueing behind status writes
 

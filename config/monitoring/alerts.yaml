@@ -27,6 +27,34 @@ spec:
           annotations:
             summary: "Topology {{ $labels.topology }} is invalid."
             description: "Its bindings are frozen, so failed links are not routed around. Its Ready condition names the fault."
+        - alert: TrunklineDiscoveryFrozen
+          expr: max by (topology) (trunkline_discovery_frozen) == 1
+          for: 1m
+          labels: {severity: critical}
+          annotations:
+            summary: "The BGP-LS feed of {{ $labels.topology }} lacks too many links to be believed."
+            description: "No link changes state, so failures are not routed around. Mend the feed or, if the outage is real, raise spec.discovery.maxDownPercent."
+        - alert: TrunklineNoBGPPeer
+          expr: max by (topology) (trunkline_bgp_peer_synchronized) == 0
+          for: 5m
+          labels: {severity: critical}
+          annotations:
+            summary: "No BGP-LS peer of {{ $labels.topology }} is synchronized."
+            description: "Failures go unseen. The Topology's status.discovery.peers says why."
+        - alert: TrunklineBGPPeerDown
+          expr: max by (topology, peer) (trunkline_bgp_peer_synchronized) == 0
+          for: 15m
+          labels: {severity: warning}
+          annotations:
+            summary: "BGP-LS peer {{ $labels.peer }} of {{ $labels.topology }} is not synchronized."
+            description: "The Topology's status.discovery.peers says why."
+        - alert: TrunklineTopologyDrifted
+          expr: max by (topology) (trunkline_topology_drifted) == 1
+          for: 30m
+          labels: {severity: info}
+          annotations:
+            summary: "The network differs from Topology {{ $labels.topology }}."
+            description: "Its Drifted condition says where, and trunkline discover -f brings the file up to date."
         - alert: TrunklineLSPsLost
           expr: sum by (topology) (increase(trunkline_lsp_changes_total{change="lost"}[10m])) > 0
           labels: {severity: warning}

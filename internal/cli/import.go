@@ -25,7 +25,8 @@ func newImportCommand() *cobra.Command {
 for plain kubectl apply. Either file may be - for standard input.
 
 Formats are recognised by content: GraphML, GML, GEXF, NetworkX's node-link JSON,
-SNDlib, REPETITA, pyNTM, TOTEM's matrices, and CSV tables of links and of demands:
+SNDlib, REPETITA, pyNTM, TOTEM's matrices, FRR's IS-IS and OSPF TE databases in
+JSON, and CSV tables of links and of demands:
 
   from,to,capacity,delay        from,to,bandwidth        Gbit/s,ams,fra
   ams,fra,100G,4ms              ams,fra,20G              ams,,20

@@ -50,6 +50,7 @@ requested LSP to a path. It runs as a Kubernetes controller, or on files.`,
 	})
 	root.AddCommand(
 		newControllerCommand(),
+		newDiscoverCommand(),
 		newExplainCommand(),
 		newImportCommand(),
 		newOptimizeCommand(),

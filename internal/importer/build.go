@@ -55,8 +55,7 @@ func build(r *reader, file string) (*Result, error) {
 	b.Topology.Spec.Routing.Admission = b.Admission
 	b.applyRowKind()
 	b.keepPeaks()
-	b.addNodes()
-	if err := b.addLinks(); err != nil {
+	if err := b.addNodesAndLinks(); err != nil {
 		return nil, err
 	}
 	if err := b.addDemands(); err != nil {
@@ -78,6 +77,18 @@ func build(r *reader, file string) (*Result, error) {
 func jsonSize(value any) int {
 	text, _ := json.Marshal(value) // plain data with finite numbers cannot fail
 	return len(text)
+}
+
+func (b *builder) addNodesAndLinks() error {
+	if b.described == nil {
+		b.addNodes()
+		return b.addLinks()
+	}
+	b.Topology.Spec.Nodes, b.Topology.Spec.Links = b.described.Nodes, b.described.Links
+	for _, n := range b.described.Nodes {
+		b.names = append(b.names, n.Name)
+	}
+	return nil
 }
 
 func (b *builder) addNodes() {

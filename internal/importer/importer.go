@@ -80,6 +80,7 @@ const maxCells = 5_000_000
 // formats lists the readers. A file is recognised by its content, not its name.
 var formats = []format{
 	{isXML, maxParsed, (*reader).xmlNetwork, (*reader).xmlDemands},
+	{isFRR, maxParsed, (*reader).frrNetwork, (*reader).noDemands},
 	{isJSON, maxParsed, (*reader).nodeLinkNetwork, (*reader).jsonDemands},
 	{isPyNTM, maxParsed, (*reader).pyNTMNetwork, (*reader).pyNTMDemands},
 	{isSNDlib, maxParsed, (*reader).sndlibNetwork, (*reader).sndlibDemands},

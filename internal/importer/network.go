@@ -22,6 +22,8 @@ type reader struct {
 	numbered bool // the graph refers to nodes by their place in the file
 	// demandsFollow is set if a second file has the demands.
 	demandsFollow bool
+	// described, unless nil, has the finished nodes and links, and nodes has the same in the same order.
+	described *v1alpha1.TopologySpec
 
 	byID   map[string]int
 	byName *table.Names // made when the first demand is looked up

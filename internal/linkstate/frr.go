@@ -1,6 +1,7 @@
 package linkstate
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/binary"
 	"encoding/json"
@@ -105,7 +106,8 @@ func (i frrItem) deleted() bool { return i.Status == "Delete" }
 func ReadFRR(text []byte) (Database, error) {
 	var file frrDatabase
 	var db Database
-	if err := json.Unmarshal(text, &file); err != nil {
+	// A prompt may follow the JSON.
+	if err := json.NewDecoder(bytes.NewReader(text)).Decode(&file); err != nil {
 		return db, err
 	}
 	if file.TED == nil {

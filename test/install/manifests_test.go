@@ -225,6 +225,14 @@ dashboard: {enabled: true}
 			t.Errorf("whether the controller may create the EndpointSlice %s should be %t: %v", slice, want, err)
 		}
 	}
+	follower, err := render("bgp: {enabled: true, passwordSecret: peers}")
+	must(t, err)
+	apply(t, follower)
+	pod = checkWorkload(t, "charted", "eu-trunkline").Spec.Template.Spec
+	if c := pod.Containers[0]; !slices.Contains(c.Args, "--bgp-service=charted/eu-trunkline-bgp") || len(c.Env) != 2 ||
+		!slices.Contains(c.Args, "--bgp-password-dir="+c.VolumeMounts[0].MountPath) || pod.Volumes[0].Secret.SecretName != "peers" {
+		t.Errorf("the BGP values did not reach the Pod: %+v", pod)
+	}
 	if _, err := render("replicaCount: 3"); err == nil || !strings.Contains(err.Error(), "replicaCount") {
 		t.Errorf("a misspelt value gives %v", err)
 	}

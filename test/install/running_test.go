@@ -28,6 +28,7 @@ metadata: {name: net, labels: {want: Current}}
 spec:
   nodes: [{name: a}, {name: b}]
   links: [{name: ab, from: a, to: b, capacity: 10G}]
+  discovery: {bgpLS: {localAS: 65000, peers: [{address: 127.0.0.2, asn: 65000, passive: true}]}}
 ---
 apiVersion: te.trunkline.dev/v1alpha1
 kind: Topology
@@ -188,7 +189,9 @@ func TestHealthAndMetrics(t *testing.T) {
 	ctx, stop := context.WithCancel(t.Context())
 	done := make(chan error)
 	go func() {
-		done <- controllers.Run(ctx, cluster.ControllerConfig, controllers.Options{LeaderElect: true, LeaseNamespace: localcluster.Namespace, LeaseDuration: patience})
+		done <- controllers.Run(ctx, cluster.ControllerConfig, controllers.Options{
+			LeaderElect: true, LeaseNamespace: localcluster.Namespace, LeaseDuration: patience, BGP: controllers.BGPOptions{Address: "127.0.0.1:0"},
+		})
 	}()
 	defer func() {
 		stop()

@@ -1,3 +1,5 @@
+{{- /* An upgrade with --reuse-values from a release without BGP has no such values. */ -}}
+{{- $bgp := .Values.bgp | default dict -}}
 apiVersion: apps/v1
 kind: Deployment
 metadata:
@@ -62,6 +64,17 @@ spec:
             - --pcep-tls-client-ca-file=/etc/pcep/ca.crt
             {{- end }}
             {{- end }}
+            {{- if $bgp.enabled }}
+            - --bgp-bind-address=:1790
+            {{- if $bgp.service.enabled }}
+            - --bgp-service={{ .Release.Namespace }}/{{ include "trunkline.name" . }}-bgp
+            - --bgp-pod-ip=$(POD_IP)
+            - --bgp-node-name=$(NODE_NAME)
+            {{- end }}
+            {{- if $bgp.passwordSecret }}
+            - --bgp-password-dir=/etc/bgp
+            {{- end }}
+            {{- end }}
             {{- range .Values.extraArgs }}
             - {{ quote . }}
             {{- end }}
@@ -70,6 +83,11 @@ spec:
             - {name: health, containerPort: 8081}
           {{- if .Values.pcep.enabled }}
             - {name: pcep, containerPort: 4189}
+          {{- end }}
+          {{- if $bgp.enabled }}
+            - {name: bgp, containerPort: 1790}
+          {{- end }}
+          {{- if or .Values.pcep.enabled $bgp.enabled }}
           env:
             - {name: POD_IP, valueFrom: {fieldRef: {fieldPath: status.podIP}}}
             - {name: NODE_NAME, valueFrom: {fieldRef: {fieldPath: spec.nodeName}}}
@@ -95,6 +113,9 @@ spec:
       {{- end }}
       {{- if and .Values.pcep.enabled .Values.pcep.passwordSecret }}
       {{- $_ := set $secrets "pcep-passwords" .Values.pcep.passwordSecret }}
+      {{- end }}
+      {{- if and $bgp.enabled $bgp.passwordSecret }}
+      {{- $_ := set $secrets "bgp" $bgp.passwordSecret }}
       {{- end }}
       {{- if $secrets }}
           volumeMounts:

@@ -8,6 +8,9 @@ tests:
       - {series: 'leader_election_master_status{name="trunkline",pod="b"}', values: 0x11 1x48}
       - {series: 'controller_runtime_reconcile_errors_total{controller="trunkline"}', values: 0x9 3x50}
       - {series: 'trunkline_topology_valid{topology="net"}', values: 1x9 0x2 1x47}
+      - {series: 'trunkline_discovery_frozen{topology="net"}', values: 0x9 1 0x49}
+      - {series: 'trunkline_bgp_peer_synchronized{topology="net",peer="192.0.2.1"}', values: 1x9 0x2 1x47}
+      - {series: 'trunkline_topology_drifted{topology="net"}', values: 0x9 1x9 0x40}
       - {series: 'trunkline_lsp_changes_total{topology="net",change="moved"}', values: 0+1x60}
       - {series: 'trunkline_lsp_changes_total{topology="net",change="lost"}', values: 4x60}
       - {series: 'trunkline_requests_waiting{topology="net",reason="NoRoute"}', values: 2x19 0x40}
@@ -28,6 +31,9 @@ tests:
       - {series: 'leader_election_master_status{name="trunkline",pod="a"}', values: 1x9 0x50}
       - {series: 'controller_runtime_reconcile_errors_total{controller="trunkline"}', values: 0+12x60}
       - {series: 'trunkline_topology_valid{topology="net"}', values: '0x60'}
+      - {series: 'trunkline_discovery_frozen{topology="net"}', values: 1x60}
+      - {series: 'trunkline_bgp_peer_synchronized{topology="net",peer="192.0.2.1"}', values: '0x60'}
+      - {series: 'trunkline_topology_drifted{topology="net"}', values: 1x60}
       - {series: 'trunkline_lsp_changes_total{topology="net",change="lost"}', values: 0x54 1x5}
       - {series: 'trunkline_requests_waiting{topology="net",reason="NoRoute"}', values: 2x60}
       - {series: trunkline_requests_without_topology, values: 2x60}
@@ -43,6 +49,10 @@ tests:
           - {labels: '{alertname="TrunklineNoLeader"}', value: 1}
           - {labels: '{alertname="TrunklineReconcileErrors"}', value: 1}
           - {labels: '{alertname="TrunklineTopologyInvalid"}', value: 1}
+          - {labels: '{alertname="TrunklineDiscoveryFrozen"}', value: 1}
+          - {labels: '{alertname="TrunklineNoBGPPeer"}', value: 1}
+          - {labels: '{alertname="TrunklineBGPPeerDown"}', value: 1}
+          - {labels: '{alertname="TrunklineTopologyDrifted"}', value: 1}
           - {labels: '{alertname="TrunklineLSPsLost"}', value: 1}
           - {labels: '{alertname="TrunklineRequestsWaiting"}', value: 1}
           - {labels: '{alertname="TrunklineRequestsWithoutTopology"}', value: 1}

@@ -90,38 +90,56 @@ func TestAFailureSeenThroughGoBGPIsRepaired(t *testing.T) {
 		l.router.Connect(t, l.pce)
 		l.awaitRouter(l.router, "x 15000")
 
+		calm := l.awaitProgrammed("x", v1alpha1.ReasonUp).ResourceVersion
 		l.speaker.Withdraw("ab")
 		l.awaitRouter(l.router, "x 16002")
 		l.wantMove("x", "Bound ac cb", "PathBroken")
-		if d := l.getTopology().Status.Discovery; fmt.Sprint(d.DownLinks) != "[ab]" {
-			t.Errorf("the LSP's status moved while the Topology's said %+v", d)
-		}
+		l.checkThatTheLinkWasStoredFirst(calm)
 		l.checkThatCommandsSeeTheFailure()
 
 		// The IGP has the link again at once, so the node SID of b no longer leads by c.
 		l.speaker.Restore("ab")
 		l.awaitRouter(l.router, "x 15001 15002")
 		l.awaitLinks("Synchronized")
-		l.apply(l.request("y", "ingress: a, egress: b, bandwidth: 1G"))
-		l.awaitRequest("y", "Bound ab")
+		l.apply(l.request("z", "ingress: a, egress: b, bandwidth: 1G"))
+		l.awaitRequest("z", "Bound ab")
 
 		l.network.Links[0].ForwardSID, l.network.Links[1].Capacity = 15900, "1G"
 		l.speaker.Advertise(&l.network)
-		l.awaitRouter(l.router, "x 15001 15002, y 15900")
+		l.awaitRouter(l.router, "x 15001 15002, z 15900")
 		l.await("Drifted", `link "ac": capacity is 10G in the spec and 1G in the network`, func() string {
 			return meta.FindStatusCondition(l.getTopology().Status.Conditions, v1alpha1.ConditionDrifted).Message
 		})
 
-		before := l.awaitProgrammed("y", v1alpha1.ReasonUp)
+		before := l.awaitProgrammed("z", v1alpha1.ReasonUp)
 		l.speaker.Reset() // the reflector withdraws everything
 		l.await("the freeze", v1alpha1.ReasonTooManyLinksDown, func() string {
 			return meta.FindStatusCondition(l.getTopology().Status.Conditions, v1alpha1.ConditionDiscovered).Reason
 		})
-		if now := l.getRequest("y"); now.Status.Path == nil {
+		if now := l.getRequest("z"); now.Status.Path == nil {
 			t.Errorf("a broken feed took the status from %+v to %+v", before.Status, now.Status)
 		}
 		must(t, stopChecked(leader))
 	})
+}
+
+// checkThatTheLinkWasStoredFirst reads the Topology as it was when the request first changed after a revision.
+func (l *loop) checkThatTheLinkWasStoredFirst(revision string) {
+	ctx, cancel := context.WithTimeout(l.t.Context(), time.Minute)
+	defer cancel()
+	changes, err := cluster.Client.Watch(ctx, &v1alpha1.LSPRequestList{}, &client.ListOptions{Namespace: l.name, Raw: &metav1.ListOptions{ResourceVersion: revision}})
+	must(l.t, err)
+	defer changes.Stop()
+	moved, ok := (<-changes.ResultChan()).Object.(*v1alpha1.LSPRequest)
+	if !ok {
+		l.t.Fatal("the watch shows no move")
+	}
+	var then v1alpha1.TopologyList
+	exactly := &metav1.ListOptions{ResourceVersion: moved.ResourceVersion, ResourceVersionMatch: metav1.ResourceVersionMatchExact}
+	must(l.t, cluster.Client.List(ctx, &then, &client.ListOptions{Raw: exactly}, client.MatchingFields{"metadata.name": l.name}))
+	if seen := then.Items[0].Status.Discovery; fmt.Sprint(seen.DownLinks) != "[ab]" {
+		l.t.Errorf("the LSP's status changed while the Topology's said %+v", seen)
+	}
 }
 
 func (l *loop) checkThatCommandsSeeTheFailure() {
@@ -130,6 +148,8 @@ func (l *loop) checkThatCommandsSeeTheFailure() {
 	must(l.t, os.WriteFile(state, []byte(l.dump()), 0o600))
 	stdout, stderr, _ := trunkline(l.t, l.request("new", "ingress: a, egress: b, bandwidth: 1G, maxHops: 1"), "plan", "--state", state, "-f", "-", "-o", "json")
 	wantWords(l.t, "the plan of a request that needs the failed link", stdout+stderr, `"phase": "Pending"`)
+	stdout, stderr, _ = trunkline(l.t, l.request("new", "ingress: a, egress: b, bandwidth: 1G, maxHops: 1"), "explain", "--state", state, "-f", "-", "-n", l.name, "new")
+	wantWords(l.t, "explain", strings.ToLower(stdout+stderr), "down")
 	stdout, stderr, _ = trunkline(l.t, "", "whatif", "--state", state, "--link", "ac", "-o", "json")
 	wantWords(l.t, "whatif", stdout+stderr, `"lost": 1`)
 }

@@ -95,7 +95,30 @@ func (d *describer) updateNodes() *matching {
 	for i := range d.spec.Nodes {
 		d.updateNode(&d.spec.Nodes[i], routers[d.spec.Nodes[i].Name])
 	}
+	d.addBlocks(routers)
 	return newMatching(d.spec, d.network, func(n *v1alpha1.Node) *linkstate.Router { return routers[n.Name] }, memory{})
+}
+
+// addBlocks gives nodes their SRGBs, unless all routers have the same one and the spec states none.
+func (d *describer) addBlocks(routers map[string]*linkstate.Router) {
+	blocks := map[string]bool{}
+	for _, r := range d.network.Routers {
+		if block := ranges(r.SRGB); block != nil {
+			blocks[blockText(block)] = true
+		}
+	}
+	if len(blocks) <= 1 && !convert.HasBlocks(d.spec) {
+		return
+	}
+	for i, n := range d.spec.Nodes {
+		r := routers[n.Name]
+		if r == nil {
+			continue
+		}
+		if block := v1alpha1.SRGB(ranges(r.SRGB)); block != nil && !slices.Equal(block, v1alpha1.SRGB(convert.BlockOf(d.spec, i))) {
+			d.spec.Nodes[i].SRGB = &block
+		}
+	}
 }
 
 // findRouters goes by a node's routerID or, if it has none, by its name.
@@ -121,7 +144,7 @@ func (d *describer) updateNode(n *v1alpha1.Node, r *linkstate.Router) {
 		d.warn("kept node %q, which the network lacks", n.Name)
 		return
 	}
-	for _, diff := range nodeDifferences(n, r) {
+	for _, diff := range nodeDifferences(d.spec, n, r) {
 		d.change("node %q: %v", n.Name, diff)
 		diff.adopt()
 	}

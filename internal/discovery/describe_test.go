@@ -10,6 +10,7 @@ import (
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
 	"github.com/trunkline-te/trunkline/internal/bgpls/bgplstest"
+	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/linkstate"
 )
 
@@ -109,5 +110,30 @@ func TestALANBecomesALinkForEachPair(t *testing.T) {
 		if got := tracker.View().Status.Learned.Links; len(got) != 1 || got[0].ForwardSID != 24002 {
 			t.Errorf("learned %+v", got)
 		}
+	}
+}
+
+func TestSRGBsThatDiffer(t *testing.T) {
+	db := bgplstest.Database(specOf(t, ring))
+	db.Nodes[1].SRGB = []linkstate.LabelRange{{First: 15999, Size: 100}} // its label for b is a's for a
+	want := v1alpha1.SRGB{{First: 15999, Size: 100}}
+	var written v1alpha1.TopologySpec
+	describe(t, &written, db)
+
+	bare := specOf(t, ring)
+	bare.Nodes[1].NodeSID = 0
+	tracker := NewTracker(bare, nil)
+	tracker.Update([]Peer{{Network: resolve(t, db)}}, start)
+	net, _ := convert.Network(&v1alpha1.Topology{Spec: *bare})
+	learned, _ := convert.WithLearned(bare, net, tracker.View().Status.Learned)
+	for _, spec := range []*v1alpha1.TopologySpec{&written, learned} {
+		if b := spec.Nodes[1]; b.NodeSID != 16001 || !reflect.DeepEqual(b.SRGB, &want) || spec.Nodes[0].SRGB != nil {
+			t.Errorf("got %+v", spec.Nodes)
+		}
+	}
+
+	db.Nodes[1].SRGB[0].Size = 200
+	if report := describe(t, &written, db); !slices.Equal(report.Changes, []string{`node "b": srgb is 15999-16098 in the spec and 15999-16198 in the network`}) {
+		t.Errorf("got %q", report.Changes)
 	}
 }

@@ -1,6 +1,7 @@
 package discovery
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -34,9 +35,20 @@ func compare[T comparable](list *differences, field string, stated *T, seen T) {
 	}
 }
 
-func nodeDifferences(n *v1alpha1.Node, r *linkstate.Router) (list differences) {
+func nodeDifferences(spec *v1alpha1.TopologySpec, n *v1alpha1.Node, r *linkstate.Router) (list differences) {
+	if stated, seen := cmp.Or(n.SRGB, spec.SRGB), v1alpha1.SRGB(ranges(r.SRGB)); stated != nil && seen != nil && !slices.Equal(*stated, seen) {
+		list = append(list, difference{"srgb", blockText(*stated), blockText(seen), func() { n.SRGB = &seen }})
+	}
 	compare(&list, "nodeSID", &n.NodeSID, v1alpha1.Label(r.Label(r.SID)))
 	return list
+}
+
+func blockText(block v1alpha1.SRGB) string {
+	var parts []string
+	for _, r := range block {
+		parts = append(parts, fmt.Sprintf("%d-%d", r.First, r.First+r.Size-1))
+	}
+	return strings.Join(parts, "+")
 }
 
 func linkDifferences(l *v1alpha1.Link, c *linkstate.Circuit) (list differences) {
@@ -90,7 +102,7 @@ func drift(spec *v1alpha1.TopologySpec, matchings []*matching) Verdict {
 	var found []string
 	for i := range spec.Nodes {
 		if r := routerOf(spec.Nodes[i].Name, matchings); r != nil {
-			for _, d := range nodeDifferences(&spec.Nodes[i], r) {
+			for _, d := range nodeDifferences(spec, &spec.Nodes[i], r) {
 				found = append(found, fmt.Sprintf("node %q: %v", spec.Nodes[i].Name, d))
 			}
 		}

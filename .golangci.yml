@@ -33,6 +33,7 @@ linters:
     #   cli, controllers > domain > southbound > publish > convert > engine > optimize > pathcomp >
     #   admission > ted > routing, shadowprice > ledger, prealloc, maxflow > search > network
     #   domain, importer > discovery > convert, linkstate; controllers > bgpls > linkstate
+    #   controllers > demand > southbound, publish, convert > measure
     #   importer, sim/scenario > table > textfile
     # Nothing from engine down knows Kubernetes. Tests may reach up for fixtures.
     depguard:
@@ -55,6 +56,7 @@ linters:
             - "**/internal/linkstate/**"
             - "**/internal/bgpls/*.go"
             - "**/internal/bgpls/wire/**"
+            - "**/internal/measure/**"
             - "!$test"
           deny:
             - {pkg: k8s.io, desc: the engine and all below it are plain Go}
@@ -172,6 +174,7 @@ linters:
           deny: *upwards
           allow:
             - github.com/trunkline-te/trunkline/internal/engine
+            - github.com/trunkline-te/trunkline/internal/measure
             - github.com/trunkline-te/trunkline/internal/network
             - github.com/trunkline-te/trunkline/internal/pathcomp
             - github.com/trunkline-te/trunkline/internal/prealloc
@@ -237,6 +240,22 @@ linters:
             - github.com/trunkline-te/trunkline/internal/search
             - github.com/trunkline-te/trunkline/internal/southbound
             - github.com/trunkline-te/trunkline/internal/ted
+        measure:
+          files: ["**/internal/measure/**", "!$test"]
+          list-mode: lax
+          deny: *upwards
+        demand:
+          files: ["**/internal/demand/**", "!$test"]
+          list-mode: lax
+          deny: *upwards
+          allow:
+            - github.com/trunkline-te/trunkline/internal/convert
+            - github.com/trunkline-te/trunkline/internal/engine
+            - github.com/trunkline-te/trunkline/internal/measure
+            - github.com/trunkline-te/trunkline/internal/network
+            - github.com/trunkline-te/trunkline/internal/pcep
+            - github.com/trunkline-te/trunkline/internal/publish
+            - github.com/trunkline-te/trunkline/internal/southbound
         manifest:
           files: ["**/internal/manifest/**", "!$test"]
           list-mode: lax

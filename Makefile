@@ -53,6 +53,14 @@ TRUNKLINE_PROMTOOL ?= promtool
 test-alerts: ## Test the alert rules and the dashboard's queries with Prometheus's promtool
 	TRUNKLINE_PROMTOOL="$(TRUNKLINE_PROMTOOL)" go test -count=1 $(TESTFLAGS) ./test/alerts
 
+TRUNKLINE_PROMETHEUS ?= prometheus
+
+.PHONY: test-prometheus
+test-prometheus: ## Test measured traffic against a real Prometheus; needs prometheus and promtool
+	@assets=$$(hack/assets.sh); \
+	KUBEBUILDER_ASSETS=$$assets TRUNKLINE_PROMETHEUS="$(TRUNKLINE_PROMETHEUS)" TRUNKLINE_PROMTOOL="$(TRUNKLINE_PROMTOOL)" \
+	go test -count=1 $(TESTFLAGS) ./test/prometheus
+
 .PHONY: test-interop
 test-interop: ## Test PCEP against FRR and tshark; needs root, frr, tshark and iproute2
 	@assets=$$(hack/assets.sh); \

@@ -26,6 +26,7 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/recorder"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/measure"
 )
 
 // Options configure Run.
@@ -43,6 +44,8 @@ type Options struct {
 	Selector labels.Selector
 	PCEP     PCEPOptions
 	BGP      BGPOptions
+	// Prometheus, unless nil, answers the queries of spec.measure and spec.lspTraffic.
+	Prometheus *measure.Client
 	// Clock is the real one if nil.
 	Clock clock.WithTicker
 }
@@ -62,7 +65,7 @@ func Run(ctx context.Context, cfg *rest.Config, o Options) error {
 		Cache:                  cache.Options{DefaultTransform: slimCached},
 		Controller:             config.Controller{SkipNameValidation: new(true)},
 	}
-	r := &Reconciler{Selector: o.Selector, Clock: o.Clock}
+	r := &Reconciler{Selector: o.Selector, Prometheus: o.Prometheus, Clock: o.Clock}
 	if o.LeaderElect {
 		var err error
 		r.Lease, err = o.elect(ctx, cfg, &options)

@@ -156,7 +156,7 @@ func (w *worker) countChange(before, after *v1alpha1.LSPRequest) {
 func (m *metrics) Describe(out chan<- *prometheus.Desc) {
 	for _, desc := range []*prometheus.Desc{
 		validDesc, reservedDesc, linksDesc, linkReservedDesc, linkCapacityDesc, boundDesc, waitingDesc, gapDesc, demandDesc, carriedDesc,
-		orphansDesc, uncountedDesc, noTopologyDesc,
+		orphansDesc, uncountedDesc, noTopologyDesc, queriesDesc, ageDesc,
 	} {
 		out <- desc
 	}
@@ -266,6 +266,7 @@ func (w *worker) measure() {
 		total(reservedDesc, reserved)
 		orphans, uncounted := w.domain.Orphans()
 		measured = append(measured, gauge(orphansDesc, float64(orphans), w.name), gauge(uncountedDesc, float64(uncounted), w.name))
+		measured = append(measured, w.trafficGauges()...)
 		books := w.domain.Engine().Computer().Books
 		if p := books.Solved; p != nil {
 			total(demandDesc, p.Demand)

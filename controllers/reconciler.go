@@ -29,6 +29,7 @@ import (
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
 	"github.com/trunkline-te/trunkline/internal/bgpls"
 	"github.com/trunkline-te/trunkline/internal/convert"
+	"github.com/trunkline-te/trunkline/internal/measure"
 	"github.com/trunkline-te/trunkline/internal/pcep/provision"
 )
 
@@ -52,6 +53,8 @@ type Reconciler struct {
 	Lease *Lease
 	// Fleet, unless nil, puts the bound paths on routers.
 	Fleet *provision.Fleet
+	// Prometheus, unless nil, answers the queries of spec.measure and spec.lspTraffic.
+	Prometheus *measure.Client
 	// Clock times load samples, conditions and retries; nil is the real one.
 	Clock clock.WithTicker
 

@@ -52,9 +52,11 @@ func (w *worker) summarizeProfiles(ctx context.Context, now time.Time) error {
 		if written := w.aheadOfCache[p.UID]; written != nil && publish.Newer(written.ResourceVersion, p.ResourceVersion) {
 			p, ahead[written.UID] = written, written
 		}
-		if status, current := w.domain.ProfileStatus(p, now); current && !equality.Semantic.DeepEqual(&status, &p.Status) {
+		status, current := w.domain.ProfileStatus(p, now)
+		w.meter.CompleteProfile(p, &status, now)
+		if current && !equality.Semantic.DeepEqual(&status, &p.Status) {
 			next := p.DeepCopy()
-			next.Status = status
+			status.DeepCopyInto(&next.Status) // the reply is decoded into it
 			errs = append(errs, w.writeSummary(ctx, next, func() {
 				ahead[p.UID] = next
 				w.announceReady(next, p.Status.Conditions, status.Conditions)
@@ -73,6 +75,7 @@ func (w *worker) summarizeTopology(ctx context.Context, now time.Time) error {
 		t = cached
 	}
 	status := w.domain.TopologyStatus(&t.Status, now)
+	w.meter.CompleteTopology(t, &status, now)
 	if w.stamped {
 		status.Stamp = w.identity
 	}

@@ -14,6 +14,7 @@ import (
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
 	"github.com/trunkline-te/trunkline/internal/convert"
+	"github.com/trunkline-te/trunkline/internal/demand"
 	"github.com/trunkline-te/trunkline/internal/domain"
 	"github.com/trunkline-te/trunkline/internal/engine"
 	"github.com/trunkline-te/trunkline/internal/publish"
@@ -55,6 +56,7 @@ func (w *worker) checkTerm(ctx context.Context, t *v1alpha1.Topology) error {
 func (w *worker) load(ctx context.Context) (err error) {
 	w.domain, w.gate, w.unseen = domain.New(w.name), publish.NewGate(w.identity), map[engine.ID]struct{}{}
 	w.programmer = southbound.NewProgrammer(w.name, w.Fleet, w.domain, w.gate, w.depths)
+	w.meter = demand.NewMeter(w.Prometheus, w.domain, w.gate, func() { w.queue.Add(w.name) })
 	defer func() {
 		if err != nil {
 			w.term = term{}

@@ -88,7 +88,7 @@ func (r *Reconciler) topologyChanged(old, now *v1alpha1.Topology) {
 }
 
 func (r *Reconciler) profileChanged(old, now *v1alpha1.TrafficProfile) {
-	edited := old == nil || now == nil || old.Generation != now.Generation
+	edited := old == nil || now == nil || old.Generation != now.Generation || !convert.SameMeasured(old, now)
 	for _, p := range []*v1alpha1.TrafficProfile{old, now} {
 		if p != nil {
 			r.post(p.Spec.Topology, func(in *inbox) { in.profiles, in.statuses = in.profiles || edited, true })

@@ -12,6 +12,7 @@ import (
 	"sigs.k8s.io/controller-runtime/pkg/log"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/demand"
 	"github.com/trunkline-te/trunkline/internal/domain"
 	"github.com/trunkline-te/trunkline/internal/engine"
 	"github.com/trunkline-te/trunkline/internal/publish"
@@ -53,6 +54,7 @@ type term struct {
 	domain     *domain.Domain     // nil until loaded, and for a topology of another shard
 	gate       *publish.Gate
 	programmer *southbound.Programmer
+	meter      *demand.Meter
 
 	loadedAt string                 // the resourceVersion of the consistent read
 	unseen   map[engine.ID]struct{} // read directly, and yet to appear in the watch
@@ -120,6 +122,7 @@ func (w *worker) turn(ctx context.Context) (time.Duration, error) {
 	}
 	err := errors.Join(w.hearNetwork(), w.hearRouters(), w.confirmOwnership(ctx), w.decide(ctx))
 	w.tendOptimization(ctx)
+	w.pollTraffic(ctx)
 	quiet, publishErr := w.publish(ctx)
 	err = errors.Join(err, publishErr)
 	if quiet && err == nil && w.atRest() {

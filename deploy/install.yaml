@@ -151,6 +151,45 @@ spec:
                     type: array
                     x-kubernetes-list-type: set
                 type: object
+              autoBandwidth:
+                description: |-
+                  autoBandwidth resizes the reservation to the LSP's traffic, as the Topology's
+                  lspTraffic measures it. bandwidth is then only where it starts.
+                properties:
+                  max:
+                    description: max is the most to reserve; no limit if absent.
+                    maxLength: 32
+                    pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
+                    x-kubernetes-int-or-string: true
+                    x-kubernetes-validations:
+                    - message: must be from 0 to 1P (1000000000000000 bit/s)
+                      rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                    - message: must be bit/s, not negative, written as 10G, 2.5G,
+                        100M or 10Gbps
+                      rule: type(self) in [int] || (self >= '0' && self < ':')
+                    - message: 'is in bytes, but bandwidth is in bits a second: multiply
+                        by 8 and write it as 10G or 10Gbps'
+                      rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                        || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                        || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
+                  min:
+                    description: min is the least to reserve. If absent it is 1M,
+                      or spec.bandwidth or max if that is less.
+                    maxLength: 32
+                    pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
+                    x-kubernetes-int-or-string: true
+                    x-kubernetes-validations:
+                    - message: must be from 0 to 1P (1000000000000000 bit/s)
+                      rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                    - message: must be bit/s, not negative, written as 10G, 2.5G,
+                        100M or 10Gbps
+                      rule: type(self) in [int] || (self >= '0' && self < ':')
+                    - message: 'is in bytes, but bandwidth is in bits a second: multiply
+                        by 8 and write it as 10G or 10Gbps'
+                      rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                        || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                        || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
+                type: object
               bandwidth:
                 description: |-
                   bandwidth is reserved on every link of the path, in bit/s: 2G, 500Mbps,
@@ -434,6 +473,36 @@ spec:
                 description: algorithm is the scheme that chose the path.
                 maxLength: 63
                 type: string
+              autoBandwidth:
+                description: autoBandwidth is present once measured traffic has replaced
+                  spec.bandwidth.
+                properties:
+                  missingSince:
+                    description: missingSince is present while the LSP's series has
+                      vanished.
+                    format: date-time
+                    type: string
+                  target:
+                    description: |-
+                      target is the bandwidth that the traffic calls for. The request asks for it in place of
+                      spec.bandwidth. It differs from status.bandwidth while a growth does not fit.
+                    maxLength: 32
+                    pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
+                    x-kubernetes-int-or-string: true
+                    x-kubernetes-validations:
+                    - message: must be from 0 to 1P (1000000000000000 bit/s)
+                      rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                    - message: must be bit/s, not negative, written as 10G, 2.5G,
+                        100M or 10Gbps
+                      rule: type(self) in [int] || (self >= '0' && self < ':')
+                    - message: 'is in bytes, but bandwidth is in bits a second: multiply
+                        by 8 and write it as 10G or 10Gbps'
+                      rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                        || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                        || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
+                required:
+                - target
+                type: object
               backupPath:
                 description: backupPath takes over when path fails.
                 properties:
@@ -571,7 +640,7 @@ spec:
                   cause:
                     description: |-
                       cause is PathBroken, Failover, Displaced (a link shrank), Preempted,
-                      Drained, Edited, Reoptimized, MadeRoom (for another request),
+                      Drained, Edited, Resized (by autoBandwidth), Reoptimized, MadeRoom (for another request),
                       TooDeep (for the ingress's labels), Adopted (the
                       router's path replaced a tentative one) or InvalidStatus.
                     maxLength: 63
@@ -1137,6 +1206,85 @@ spec:
                 x-kubernetes-list-map-keys:
                 - name
                 x-kubernetes-list-type: map
+              lspTraffic:
+                description: |-
+                  lspTraffic is the query that measures the requests that have autoBandwidth.
+                  The Measured condition says how it fares.
+                properties:
+                  expireAfter:
+                    description: |-
+                      expireAfter is how long an LSP keeps its bandwidth once its series has vanished,
+                      before it falls to its min; 24h if absent. Nothing expires while the query as a
+                      whole fails or gives nothing.
+                    maxLength: 32
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be a time with a unit, not negative, such as 250us,
+                        4ms, 30s, 2h or 7d
+                      rule: self.matches('^([0-9]+([.][0-9]+)? ?(ns|us|µs|μs|ms|s|m|h|d))+$')
+                  headroomPercent:
+                    description: headroomPercent is added to the peak; 20 if absent.
+                    format: int32
+                    maximum: 1000
+                    minimum: 0
+                    type: integer
+                  interval:
+                    description: interval is the time between queries; 5m if absent.
+                      At least 1s.
+                    maxLength: 32
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be a time with a unit, not negative, such as 250us,
+                        4ms, 30s, 2h or 7d
+                      rule: self.matches('^([0-9]+([.][0-9]+)? ?(ns|us|µs|μs|ms|s|m|h|d))+$')
+                  nameLabel:
+                    description: nameLabel is the label that holds the request's name;
+                      "name" if absent.
+                    maxLength: 128
+                    minLength: 1
+                    type: string
+                  namespaceLabel:
+                    description: namespaceLabel is the label that holds the request's
+                      namespace; "namespace" if absent.
+                    maxLength: 128
+                    minLength: 1
+                    type: string
+                  query:
+                    description: |-
+                      query is PromQL that gives one series for each LSP, in bit/s. It is sent as it
+                      stands to the server that the controller's --prometheus-url names.
+                    maxLength: 8192
+                    minLength: 1
+                    type: string
+                  thresholdPercent:
+                    description: thresholdPercent is the smallest change that is worth
+                      a resize; 15 if absent.
+                    format: int32
+                    maximum: 100
+                    minimum: 0
+                    type: integer
+                  tunnelLabel:
+                    description: |-
+                      tunnelLabel is the label that holds the name that the router knows the LSP by,
+                      which Trunkline gave it over PCEP. It replaces namespaceLabel and nameLabel.
+                    maxLength: 128
+                    minLength: 1
+                    type: string
+                  window:
+                    description: window is how long a peak is remembered; 1h if absent.
+                      At least 1s.
+                    maxLength: 32
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be a time with a unit, not negative, such as 250us,
+                        4ms, 30s, 2h or 7d
+                      rule: self.matches('^([0-9]+([.][0-9]+)? ?(ns|us|µs|μs|ms|s|m|h|d))+$')
+                required:
+                - query
+                type: object
+                x-kubernetes-validations:
+                - message: give either tunnelLabel, or namespaceLabel and nameLabel
+                  rule: '!has(self.tunnelLabel) || !(has(self.namespaceLabel) || has(self.nameLabel))'
               namespaceSelector:
                 description: |-
                   namespaceSelector picks the namespaces that may reserve bandwidth here; all
@@ -2730,6 +2878,90 @@ spec:
                 maxItems: 10000
                 type: array
                 x-kubernetes-list-type: atomic
+              measure:
+                description: |-
+                  measure takes the classes from measured traffic. Those in classes are then
+                  floors, and keep their minimum and maxDelay; there need be none.
+                properties:
+                  classLabel:
+                    description: |-
+                      classLabel is the label that holds the class's name; "class" if absent. A
+                      series without that label is the class "default".
+                    maxLength: 128
+                    minLength: 1
+                    type: string
+                  egressLabel:
+                    description: egressLabel is the label that holds the egress's
+                      name or routerID; "dst" if absent.
+                    maxLength: 128
+                    minLength: 1
+                    type: string
+                  expireAfter:
+                    description: |-
+                      expireAfter is how long a class keeps its value once its series has vanished,
+                      before it counts as no traffic; 24h if absent. Nothing expires while the
+                      query as a whole fails or gives nothing.
+                    maxLength: 32
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be a time with a unit, not negative, such as 250us,
+                        4ms, 30s, 2h or 7d
+                      rule: self.matches('^([0-9]+([.][0-9]+)? ?(ns|us|µs|μs|ms|s|m|h|d))+$')
+                  headroomPercent:
+                    description: headroomPercent is added to the quantile; 0 if absent.
+                    format: int32
+                    maximum: 1000
+                    minimum: 0
+                    type: integer
+                  ingressLabel:
+                    description: ingressLabel is the label that holds the ingress's
+                      name or routerID; "src" if absent.
+                    maxLength: 128
+                    minLength: 1
+                    type: string
+                  interval:
+                    description: interval is the time between queries; 5m if absent.
+                      At least 1s.
+                    maxLength: 32
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be a time with a unit, not negative, such as 250us,
+                        4ms, 30s, 2h or 7d
+                      rule: self.matches('^([0-9]+([.][0-9]+)? ?(ns|us|µs|μs|ms|s|m|h|d))+$')
+                  quantile:
+                    description: |-
+                      quantile is the percentage of the samples that a class is to cover; 95 if absent.
+                      100 is the peak.
+                    maximum: 100
+                    minimum: 0
+                    type: number
+                  query:
+                    description: |-
+                      query is PromQL that gives one series for each class, in bit/s. It is sent as it
+                      stands to the server that the controller's --prometheus-url names.
+                    maxLength: 8192
+                    minLength: 1
+                    type: string
+                  thresholdPercent:
+                    description: |-
+                      thresholdPercent is how far some class must move before the profile is
+                      updated and solved again; 20 if absent.
+                    format: int32
+                    maximum: 100
+                    minimum: 0
+                    type: integer
+                  window:
+                    description: window is how far back the samples go; 24h if absent.
+                      At least 1s.
+                    maxLength: 32
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be a time with a unit, not negative, such as 250us,
+                        4ms, 30s, 2h or 7d
+                      rule: self.matches('^([0-9]+([.][0-9]+)? ?(ns|us|µs|μs|ms|s|m|h|d))+$')
+                required:
+                - query
+                type: object
               namespaceSelector:
                 description: |-
                   namespaceSelector picks the namespaces whose requests may draw on these
@@ -2877,8 +3109,8 @@ spec:
                 x-kubernetes-list-type: atomic
               conditions:
                 description: |-
-                  conditions are Ready; Stalled while the spec has a fault; and MinimumsMet
-                  if any class has a minimum.
+                  conditions are Ready; Stalled while the spec has a fault; MinimumsMet
+                  if any class has a minimum; and Measured if the spec has measure.
                 items:
                   description: Condition contains details for one aspect of the current
                     state of this API Resource.
@@ -2954,6 +3186,71 @@ spec:
                   rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
                     || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
                     || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
+              measured:
+                description: |-
+                  measured holds what spec.measure last gave. It stays in force while
+                  Prometheus is away, and across restarts.
+                properties:
+                  classes:
+                    description: classes are in the order of ingress, egress and name.
+                    items:
+                      description: MeasuredClass is the measured size of one class.
+                      properties:
+                        bandwidth:
+                          description: bandwidth is the quantile plus headroom. A
+                            larger one in spec.classes wins over it.
+                          maxLength: 32
+                          pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
+                          x-kubernetes-int-or-string: true
+                          x-kubernetes-validations:
+                          - message: must be from 0 to 1P (1000000000000000 bit/s)
+                            rule: type(self) in [string] || (self >= 0 && self <=
+                              1000000000000000)
+                          - message: must be bit/s, not negative, written as 10G,
+                              2.5G, 100M or 10Gbps
+                            rule: type(self) in [int] || (self >= '0' && self < ':')
+                          - message: 'is in bytes, but bandwidth is in bits a second:
+                              multiply by 8 and write it as 10G or 10Gbps'
+                            rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                              || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                              || self.endsWith('ytes') || self.endsWith('yte/s') ||
+                              self.endsWith('ytes/s'))
+                        egress:
+                          description: egress is the class's egress.
+                          maxLength: 128
+                          minLength: 1
+                          type: string
+                        ingress:
+                          description: ingress is the class's ingress.
+                          maxLength: 128
+                          minLength: 1
+                          type: string
+                        missingSince:
+                          description: missingSince is present while the class's series
+                            has vanished.
+                          format: date-time
+                          type: string
+                        name:
+                          description: name is the class's name; "default" if absent.
+                          maxLength: 63
+                          type: string
+                      required:
+                      - bandwidth
+                      - egress
+                      - ingress
+                      type: object
+                    maxItems: 10000
+                    type: array
+                    x-kubernetes-list-type: atomic
+                  digest:
+                    description: |-
+                      digest identifies the query, labels, window, quantile and headroom that gave the
+                      values. The first good answer after an edit of those replaces them all.
+                    maxLength: 64
+                    type: string
+                required:
+                - digest
+                type: object
               observedGeneration:
                 default: -1
                 description: observedGeneration is the generation that this status

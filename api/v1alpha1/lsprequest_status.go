@@ -37,6 +37,10 @@ type LSPRequestStatus struct {
 	// +optional
 	Bandwidth Bandwidth `json:"bandwidth,omitempty"`
 
+	// autoBandwidth is present once measured traffic has replaced spec.bandwidth.
+	// +optional
+	AutoBandwidth *AutoBandwidthStatus `json:"autoBandwidth,omitempty"`
+
 	// class is the traffic class that the LSP counts against; absent if it is classless.
 	// +optional
 	// +kubebuilder:validation:MaxLength=63
@@ -135,7 +139,7 @@ type LostReservation struct {
 // Move records why an LSP left a path.
 type Move struct {
 	// cause is PathBroken, Failover, Displaced (a link shrank), Preempted,
-	// Drained, Edited, Reoptimized, MadeRoom (for another request),
+	// Drained, Edited, Resized (by autoBandwidth), Reoptimized, MadeRoom (for another request),
 	// TooDeep (for the ingress's labels), Adopted (the
 	// router's path replaced a tentative one) or InvalidStatus.
 	// +required

@@ -73,6 +73,11 @@ type LSPRequestSpec struct {
 	// +kubebuilder:validation:XValidation:rule="type(self) == int ? self != 0 : self.matches('[1-9]')",message="must be more than 0"
 	Bandwidth Bandwidth `json:"bandwidth"`
 
+	// autoBandwidth resizes the reservation to the LSP's traffic, as the Topology's
+	// lspTraffic measures it. bandwidth is then only where it starts.
+	// +optional
+	AutoBandwidth *AutoBandwidth `json:"autoBandwidth,omitempty"`
+
 	// class names the traffic class of this ingress and egress to draw on. If
 	// absent, it is the pair's "default" class; without one, the request is
 	// classless and may use shared room only.

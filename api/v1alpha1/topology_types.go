@@ -92,6 +92,11 @@ type TopologySpec struct {
 	// +kubebuilder:validation:MaxItems=32
 	PriorityLimits []PriorityLimit `json:"priorityLimits,omitempty"`
 
+	// lspTraffic is the query that measures the requests that have autoBandwidth.
+	// The Measured condition says how it fares.
+	// +optional
+	LSPTraffic *LSPTraffic `json:"lspTraffic,omitempty"`
+
 	// routing says which requests are admitted and how their paths are chosen.
 	// A change applies to later bindings and moves no bound LSP.
 	// +optional

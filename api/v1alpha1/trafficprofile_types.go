@@ -64,6 +64,11 @@ type TrafficProfileSpec struct {
 	// +listType=atomic
 	// +kubebuilder:validation:MaxItems=10000
 	Classes []TrafficClass `json:"classes,omitempty"`
+
+	// measure takes the classes from measured traffic. Those in classes are then
+	// floors, and keep their minimum and maxDelay; there need be none.
+	// +optional
+	Measure *Measure `json:"measure,omitempty"`
 }
 
 // TrafficClass is the traffic of one kind that is expected between two nodes.
@@ -107,8 +112,8 @@ type TrafficProfileStatus struct {
 	// +kubebuilder:default=-1
 	ObservedGeneration int64 `json:"observedGeneration,omitempty"`
 
-	// conditions are Ready; Stalled while the spec has a fault; and MinimumsMet
-	// if any class has a minimum.
+	// conditions are Ready; Stalled while the spec has a fault; MinimumsMet
+	// if any class has a minimum; and Measured if the spec has measure.
 	// +optional
 	// +listType=map
 	// +listMapKey=type
@@ -137,6 +142,11 @@ type TrafficProfileStatus struct {
 	// +listType=atomic
 	// +kubebuilder:validation:MaxItems=2000
 	Classes []ClassStatus `json:"classes,omitempty"`
+
+	// measured holds what spec.measure last gave. It stays in force while
+	// Prometheus is away, and across restarts.
+	// +optional
+	Measured *MeasuredProfile `json:"measured,omitempty"`
 }
 
 // ClassStatus is one class's share of the preallocation.

@@ -45,6 +45,14 @@ bgp:
 flowSchema:
   enabled: true # keeps lease renewals from queueing behind status writes
 
+# Where spec.measure and spec.lspTraffic ask; see docs/how-to/measure.md.
+prometheus:
+  url: "" # off if empty
+  username: ""
+  tenant: "" # for Mimir and Cortex
+  secret: "" # a Secret with the CA and the credentials
+  keys: {} # which of its keys hold the ca, cert, key, token and password, as in {ca: ca.crt, token: token}
+
 podDisruptionBudget:
   enabled: true
 

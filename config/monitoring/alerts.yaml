@@ -103,3 +103,17 @@ spec:
           annotations:
             summary: "The preallocation of {{ $labels.topology }} may be {{ $value | humanizePercentage }} from the optimum."
             description: "The solve stopped early. Raise spec.routing.solveTimeout, or give the controller more CPU."
+        - alert: TrunklineMeasurementsStale
+          expr: max by (topology) (trunkline_traffic_queries{outcome="failing"}) > 0
+          for: 30m
+          labels: {severity: warning}
+          annotations:
+            summary: "{{ $value }} traffic queries of {{ $labels.topology }} give nothing that can be used."
+            description: "Classes and LSPs keep their last measured sizes. The Measured condition of the Topology or of a profile names the cause."
+        - alert: TrunklineMeasurementsPartial
+          expr: max by (topology) (trunkline_traffic_queries{outcome="partial"}) > 0
+          for: 30m
+          labels: {severity: info}
+          annotations:
+            summary: "{{ $value }} traffic queries of {{ $labels.topology }} have series that are bad or missing."
+            description: "Those classes and LSPs keep their last measured sizes. The Measured condition of the Topology or of a profile names them."

@@ -71,6 +71,7 @@ func newControllerCommand() *cobra.Command {
 	flags.StringVar(&o.BGP.Service, "bgp-service", "", "the `namespace/name` of a Service without a selector, which the leader points at itself for passive peers")
 	flags.StringVar(&o.BGP.PodIP, "bgp-pod-ip", "", "this Pod's address, for --bgp-service")
 	flags.StringVar(&o.BGP.NodeName, "bgp-node-name", "", "this Pod's node, for --bgp-service")
+	prometheus := addPrometheus(cmd, "that spec.measure and spec.lspTraffic query (default off)")
 	format := addChoice(cmd, "log-format", "", "log format", "text", "json")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
 		o.Selector, err = labels.Parse(selector)
@@ -78,6 +79,10 @@ func newControllerCommand() *cobra.Command {
 			return fmt.Errorf("--topology-selector: %w", err)
 		}
 		if err := errors.Join(o.PCEP.Validate(), o.BGP.Validate()); err != nil {
+			return err
+		}
+		o.Prometheus, err = prometheus.client()
+		if err != nil {
 			return err
 		}
 		cfg, err := target.config()

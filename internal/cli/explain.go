@@ -11,6 +11,7 @@ import (
 	"k8s.io/apimachinery/pkg/api/meta"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/domain"
 	"github.com/trunkline-te/trunkline/internal/pathcomp"
 	"github.com/trunkline-te/trunkline/internal/review"
@@ -78,7 +79,11 @@ var limitTexts = map[pathcomp.Limit]string{
 
 func explanationOf(x *review.Explanation) *document {
 	d, s := &document{}, &x.Status
-	d.say("%s/%s asks for %s from %s to %s on %s.", x.Namespace, x.Name, askedText(x.Spec.Bandwidth), x.Spec.Ingress, x.Spec.Egress, x.Spec.Topology)
+	request := &v1alpha1.LSPRequest{Spec: x.Spec, Status: x.Status}
+	d.say("%s/%s asks for %s from %s to %s on %s.", x.Namespace, x.Name, askedText(convert.Asked(request)), x.Spec.Ingress, x.Spec.Egress, x.Spec.Topology)
+	if convert.Target(request) != "" {
+		d.say("That follows its measured traffic; it started at %s.", askedText(x.Spec.Bandwidth))
+	}
 	if s.Path != nil {
 		class := "in no class"
 		if s.Class != "" {

@@ -16,13 +16,13 @@ import (
 	"github.com/trunkline-te/trunkline/internal/review"
 )
 
-// measure is how an objective's value is put to people.
-type measure struct {
+// yardstick is how an objective's value is put to people.
+type yardstick struct {
 	name string
 	text func(value float64) string
 }
 
-var measures = map[v1alpha1.Objective]measure{
+var measures = map[v1alpha1.Objective]yardstick{
 	v1alpha1.ObjectiveShortest:   {"mean hops", func(hops float64) string { return strconv.FormatFloat(hops, 'f', 3, 64) }},
 	v1alpha1.ObjectiveThroughput: {"carried", roundedBandwidth},
 	v1alpha1.ObjectiveBalance:    {"fullest link", percentage},
@@ -117,7 +117,7 @@ func searchProgress(cmd *cobra.Command, t *v1alpha1.Topology, options *review.Op
 	}, erase
 }
 
-func progressBar(m measure, f optimize.Figures, elapsed, timeLimit time.Duration) string {
+func progressBar(m yardstick, f optimize.Figures, elapsed, timeLimit time.Duration) string {
 	const width = 20
 	done := 1.0
 	if f.Limit != f.Before {

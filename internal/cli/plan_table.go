@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/manifest"
 	"github.com/trunkline-te/trunkline/internal/review"
 )
@@ -28,7 +29,7 @@ func writePlan(w io.Writer, set *manifest.Set) error {
 			bound, delay = bound+1, string(r.Status.Path.Delay)
 		}
 		route := r.Status.Route + parallel.takenBy(r.Spec.Topology, r.Status.Path)
-		rows.add(row(r.Namespace, r.Name, r.Spec.Topology, askedText(r.Spec.Bandwidth), c.Reason, r.Status.Class, r.Status.Algorithm, delay, route)...)
+		rows.add(row(r.Namespace, r.Name, r.Spec.Topology, askedText(convert.Asked(r)), c.Reason, r.Status.Class, r.Status.Algorithm, delay, route)...)
 		if c.Reason != v1alpha1.ReasonBound {
 			waiting = append(waiting, review.Change{Namespace: r.Namespace, Name: r.Name, Message: c.Message})
 		}

@@ -40,10 +40,14 @@ func newSimulateCommand() *cobra.Command {
 		Short: "Offer random calls to routing schemes, and compare what they block",
 		Long: `Simulate draws calls from the traffic profile, or replays a trace, and offers the
 same calls to each scheme on the real engine. By default arrivals are Poisson,
-holding times exponential and link state fresh, and each call gets one attempt.`,
+holding times exponential and link state fresh, and each call gets one attempt.
+
+With --traffic it replays a measured series instead, and compares ways of sizing
+the reservations by the traffic that goes over them and the bandwidth left idle.`,
 		Example: `  trunkline simulate -f config/samples --scheme Profile/MIRA,Capacity/PSR
   trunkline simulate -f net.yaml --scheme Capacity/WSP --load 1,1.5,2 --chart load.svg
-  trunkline simulate -f net.yaml --scenario bursts.yaml -o csv`,
+  trunkline simulate -f net.yaml --scenario bursts.yaml -o csv
+  trunkline simulate -f net.yaml --traffic march.csv`,
 	}
 	f, flags := &simulateFlags{input: addFiles(cmd)}, cmd.Flags()
 	output := addOutput(cmd, "table", "json", "csv")
@@ -63,10 +67,11 @@ holding times exponential and link state fresh, and each call gets one attempt.`
 	flags.IntVar(&f.points, "timeline", 0, "`points` at which to record the course of a run, for JSON and the chart")
 	flags.StringVar(&f.scenario, "scenario", "", "YAML `file` with what flags cannot say")
 	flags.StringVar(&f.trace, "trace", "", "CSV `file` of calls to replay")
-	flags.StringVar(&f.decimal, "decimal", "", "decimal `mark` of a trace, point or comma, where 1.000 or 1,000 leaves it open")
+	flags.StringVar(&f.decimal, "decimal", "", "decimal `mark` of a trace or a traffic file, point or comma, where 1.000 or 1,000 leaves it open")
 	flags.StringArrayVar(&f.forecast.paths, "forecast", nil, "`file` of TrafficProfiles for the engine to expect, while those of -f make the calls")
 	chartPath := flags.String("chart", "", "SVG `file` to draw a sweep or a timeline in")
 	metric := addChoice(cmd, "metric", "", "what the chart shows", metricNames()...)
+	replay := addTrafficReplay(cmd)
 	complete(cmd, "scheme", listOf(schemeWords))
 	completeWords(cmd, "decimal", "point", "comma")
 	completeFiles(cmd, "scenario", "yaml", "yml")
@@ -74,6 +79,9 @@ holding times exponential and link state fresh, and each call gets one attempt.`
 	completeFiles(cmd, "chart", "svg")
 
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		if flags.Changed("traffic") {
+			return replay.run(cmd, f, output.value)
+		}
 		file, err := f.read(cmd)
 		if err != nil {
 			return err
@@ -112,8 +120,8 @@ holding times exponential and link state fresh, and each call gets one attempt.`
 // read builds the scenario from the manifests, then its file, then the flags.
 func (f *simulateFlags) read(cmd *cobra.Command) (*scenario.File, error) {
 	paths := slices.Concat(f.input.paths, f.forecast.paths, []string{f.scenario, f.trace})
-	if first := slices.Index(paths, textfile.Stdin); first >= 0 && slices.Contains(paths[first+1:], textfile.Stdin) {
-		return nil, errors.New("standard input can be read only once")
+	if err := errors.Join(checkStdinOnce(paths), refuseFlags(cmd, "is for the files of --traffic", seriesFlagNames...)); err != nil {
+		return nil, err
 	}
 	// An unset variable in a script must not pass for the default.
 	for _, name := range []string{"scheme", "load", "update-interval", "scenario", "trace", "chart"} {

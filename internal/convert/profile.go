@@ -15,7 +15,7 @@ import (
 
 // Classes are the classes in force on one topology.
 type Classes struct {
-	All      []ted.Class // by profile name, then in the order of the spec
+	All      []ted.Class // by profile name, then in the order of the spec, then those only measured
 	Profiles []Profile   // by name
 }
 
@@ -44,6 +44,9 @@ func NewClasses(g *network.Graph, profiles []*v1alpha1.TrafficProfile) Classes {
 			}
 		}
 		result.Profiles = append(result.Profiles, Profile{Object: p, Faults: c.faults})
+	}
+	for i, p := range profiles {
+		classes[p.Name] = addMeasured(g, &result.Profiles[i], classes[p.Name], owners)
 	}
 	slices.SortFunc(result.Profiles, func(a, b Profile) int { return cmp.Compare(a.Object.Name, b.Object.Name) })
 	for i := range result.Profiles {

@@ -33,6 +33,10 @@ func Request(obj *v1alpha1.LSPRequest) engine.Request {
 			MaxDelay: spec.MaxDelay, MaxHops: spec.MaxHops, Affinity: spec.Affinity, Protection: spec.Protection,
 		}),
 	}
+	if spec.AutoBandwidth != nil && len(c.faults) == 0 {
+		req.Bandwidth, _, c.faults = AutoBandwidth(obj)
+		req.Measured = Target(obj) != ""
+	}
 	if len(c.faults) > 0 {
 		req.Denied = Invalid(c.faults)
 	}

@@ -30,6 +30,7 @@ func RequestStatus(old *v1alpha1.LSPRequestStatus, o *engine.Outcome, now time.T
 		return keptStatus(*old, o, now)
 	}
 	s := v1alpha1.LSPRequestStatus{ObservedGeneration: o.Generation, Phase: v1alpha1.PhasePending, Stamp: old.Stamp, Color: old.Color}
+	s.AutoBandwidth = old.AutoBandwidth
 	if o.Move.Cause != "" {
 		s.LastMove = &v1alpha1.Move{Cause: string(o.Move.Cause), Token: o.Move.Token}
 	}

@@ -64,20 +64,28 @@ func sameSpec(a, b metav1.Object) bool {
 	return a.GetName() == b.GetName() && a.GetUID() == b.GetUID() && a.GetGeneration() == b.GetGeneration()
 }
 
-// same reports whether only statuses and metadata differ.
+func sameProfile(a, b *v1alpha1.TrafficProfile) bool {
+	return sameSpec(a, b) && convert.SameMeasured(a, b)
+}
+
+// same reports whether the specs and the measured classes are the same.
 func (c *config) same(old *config) bool {
 	if (c.topology == nil) != (old.topology == nil) || c.topology != nil && !sameSpec(c.topology, old.topology) {
 		return false
 	}
 	return slices.EqualFunc(c.classes.Profiles, old.classes.Profiles, func(a, b convert.Profile) bool {
-		return sameSpec(a.Object, b.Object)
+		return sameProfile(a.Object, b.Object)
 	})
 }
 
 // missingProfiles counts a profile as present unless faults leave it with no class at all.
+// One that spec.profiles names must also have floors or a first measurement.
 func (c *config) missingProfiles() string {
 	present := map[string]bool{}
 	for _, p := range c.classes.Profiles {
+		if isUnmeasured(p) && slices.Contains(c.topology.Spec.Profiles, p.Object.Name) {
+			return fmt.Sprintf("the topology's spec.profiles names TrafficProfile %q, which awaits its first measurement", p.Object.Name)
+		}
 		if p.End > p.First || len(p.Faults) == 0 {
 			present[p.Object.Name] = true
 		}

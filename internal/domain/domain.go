@@ -76,6 +76,9 @@ func (d *Domain) configureEngine() error {
 // Topology is the Topology as it was last configured, or nil if it is missing.
 func (d *Domain) Topology() *v1alpha1.Topology { return d.config.topology }
 
+// Profiles are the Topology's profiles as they were last configured, by name.
+func (d *Domain) Profiles() []convert.Profile { return d.config.classes.Profiles }
+
 // Requests yields the latest version of every request, in no order.
 func (d *Domain) Requests() iter.Seq2[engine.ID, *v1alpha1.LSPRequest] { return maps.All(d.requests) }
 
@@ -88,8 +91,8 @@ func (d *Domain) Live() bool { return d.engine != nil }
 // Engine is the live Domain's engine, for reading.
 func (d *Domain) Engine() *engine.Engine { return d.engine }
 
-// Observe takes the latest version of a request. Its status counts only at a
-// Replay and when the request is first seen; otherwise the engine knows better.
+// Observe takes the latest version of a request. Its binding counts only at a Replay and when
+// the request is first seen; otherwise the engine knows better. Its measured target always counts.
 func (d *Domain) Observe(obj *v1alpha1.LSPRequest) {
 	id := convert.ID(obj)
 	old := d.requests[id]
@@ -109,6 +112,8 @@ func (d *Domain) Observe(obj *v1alpha1.LSPRequest) {
 	case old.Generation != obj.Generation:
 		d.engine.Put(d.request(obj))
 		d.noteEdit(obj)
+	case convert.Target(old) != convert.Target(obj):
+		d.engine.Put(d.request(obj))
 	}
 }
 

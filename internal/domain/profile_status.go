@@ -2,7 +2,6 @@ package domain
 
 import (
 	"cmp"
-	"encoding/json"
 	"fmt"
 	"slices"
 	"time"
@@ -10,25 +9,28 @@ import (
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
 	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/network"
+	"github.com/trunkline-te/trunkline/internal/pathcomp"
 )
 
-const (
-	classesShown = 2000
-	// objectBudget stays clear of etcd's 1.5 MiB, with room for managed fields and conditions.
-	objectBudget = 1_300_000
-)
+const classesShown = 2000
 
 // ProfileStatus is the status that follows that of a profile, or false if the
-// Domain is configured with another generation of it. The Domain must be frozen or at rest.
+// Domain is configured with another version of it. The Domain must be frozen or at rest.
 func (d *Domain) ProfileStatus(obj *v1alpha1.TrafficProfile, now time.Time) (v1alpha1.TrafficProfileStatus, bool) {
-	i := slices.IndexFunc(d.config.classes.Profiles, func(p convert.Profile) bool { return sameSpec(p.Object, obj) })
+	i := slices.IndexFunc(d.config.classes.Profiles, func(p convert.Profile) bool { return sameProfile(p.Object, obj) })
 	if i < 0 {
 		return obj.Status, false
 	}
 	p := d.config.classes.Profiles[i]
 	c := convert.EditConditions(obj.Status.Conditions, obj.Generation, now)
 	s := v1alpha1.TrafficProfileStatus{ObservedGeneration: obj.Generation, ClassCount: int32(p.End - p.First)}
+	if obj.Spec.Measure != nil {
+		s.Measured = obj.Status.Measured
+	}
 	refusal := d.config.frozen
+	if isUnmeasured(p) && !d.Frozen() {
+		refusal = pathcomp.Refusal{Reason: v1alpha1.ReasonAwaitingMeasurement, Message: "the profile has no class until a controller has run its query"}
+	}
 	if len(p.Faults) > 0 {
 		refusal = convert.Invalid(p.Faults)
 	}
@@ -44,7 +46,7 @@ func (d *Domain) ProfileStatus(obj *v1alpha1.TrafficProfile, now time.Time) (v1a
 		c.Remove(v1alpha1.ConditionMinimumsMet)
 	} else {
 		d.describeClasses(p, &s, c)
-		s.Classes = fitting(obj, s.Classes)
+		convert.FitClasses(obj, &s)
 	}
 	s.Conditions = c.List
 	return s, true
@@ -88,15 +90,7 @@ func (d *Domain) describeClasses(p convert.Profile, s *v1alpha1.TrafficProfileSt
 	}
 }
 
-// fitting cuts the list short where the object would grow too large to store.
-func fitting(obj *v1alpha1.TrafficProfile, classes []v1alpha1.ClassStatus) []v1alpha1.ClassStatus {
-	size := func(v any) int {
-		data, _ := json.Marshal(v) // these types always marshal
-		return len(data)
-	}
-	left := objectBudget - size(&obj.Spec) - size(obj.Annotations)
-	for len(classes) > 0 && size(classes) > left {
-		classes = classes[:len(classes)*3/4]
-	}
-	return classes
+// isUnmeasured reports whether a sound profile has no class only because nothing has been measured yet.
+func isUnmeasured(p convert.Profile) bool {
+	return convert.AwaitsMeasurement(p.Object) && p.End == p.First && len(p.Faults) == 0
 }

@@ -34,6 +34,20 @@ func (e *Engine) decide(l *lsp) {
 // hasSpec reports whether the LSP is bound on the Spec that it now asks for.
 func (l *lsp) hasSpec() bool { return l.held != nil && l.binding.Spec.equal(l.Spec) }
 
+// change says why the LSP asks for something other than it holds.
+func (l *lsp) change() Cause {
+	if l.Measured && l.held != nil && l.binding.Spec.shrinks(l.Spec) {
+		return Resized
+	}
+	return Edited
+}
+
+// unmet opens the refusal of each kind of change.
+var unmet = map[Cause]string{
+	Edited:  "the edit does not fit, so the old reservation stands: ",
+	Resized: "the growth that its traffic calls for does not fit, so the old reservation stands: ",
+}
+
 // grant binds a new or edited request, or records why it cannot.
 func (e *Engine) grant(l *lsp) {
 	if l.Denied.Reason != "" || l.hasSpec() {
@@ -45,7 +59,7 @@ func (e *Engine) grant(l *lsp) {
 		refusal = e.place(l, r)
 	}
 	if refusal.Reason != "" && l.held != nil {
-		refusal.Message = "the edit does not fit, so the old reservation stands: " + refusal.Message
+		refusal.Message = unmet[l.change()] + refusal.Message
 	}
 	l.refusal = refusal
 }
@@ -71,7 +85,7 @@ func (e *Engine) place(l *lsp, r *pathcomp.Request) (refusal pathcomp.Refusal) {
 		e.book(l)
 		return refusal
 	}
-	e.rebind(l, l.Spec, r, d, Move{Cause: Edited})
+	e.rebind(l, l.Spec, r, d, Move{Cause: l.change()})
 	e.countGranted(l, r)
 	return refusal
 }

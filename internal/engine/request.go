@@ -45,6 +45,8 @@ type Request struct {
 	Created    time.Time
 	Spec
 	Holding time.Duration
+	// Measured says that the Bandwidth follows the LSP's traffic, so that a change in it is nobody's edit.
+	Measured bool
 
 	// Denied, if it has a reason, is why the Spec may not be granted or means nothing.
 	Denied pathcomp.Refusal
@@ -67,6 +69,7 @@ const (
 	Preempted     Cause = "Preempted"
 	Drained       Cause = "Drained"
 	Edited        Cause = "Edited"
+	Resized       Cause = "Resized" // its measured traffic outgrew the room on its path
 	Reoptimized   Cause = "Reoptimized"
 	MadeRoom      Cause = "MadeRoom" // for a request that did not fit
 	Adopted       Cause = "Adopted"  // a tentative path gave way to the one that the router has

@@ -269,20 +269,29 @@ func (b *builder) addDemands() error {
 }
 
 func (b *builder) addProfiles(classes []v1alpha1.TrafficClass) error {
+	parts := SplitClasses(classes)
+	if len(parts) > maxProfiles {
+		return fmt.Errorf("%s: %d classes need more than a Topology's limit of %d profiles", b.demands[0].at.File, len(classes), maxProfiles)
+	}
+	for i, part := range parts {
+		name := fmt.Sprintf("%s-%04d", b.Name, i+1)
+		b.Profiles = append(b.Profiles, &v1alpha1.TrafficProfile{
+			ObjectMeta: metav1.ObjectMeta{Name: name},
+			Spec:       v1alpha1.TrafficProfileSpec{Topology: b.Name, Classes: part},
+		})
+		b.Topology.Spec.Profiles = append(b.Topology.Spec.Profiles, name)
+	}
+	return nil
+}
+
+// SplitClasses divides classes among profiles that are small enough for plain kubectl apply.
+func SplitClasses(classes []v1alpha1.TrafficClass) (parts [][]v1alpha1.TrafficClass) {
 	for rest := classes; len(rest) > 0; {
-		if len(b.Profiles) == maxProfiles {
-			return fmt.Errorf("%s: %d classes need more than a Topology's limit of %d profiles", b.demands[0].at.File, len(classes), maxProfiles)
-		}
 		n := 0
 		for size := 0; n < min(len(rest), classesInProfile) && size < profileBytes; n++ {
 			size += jsonSize(rest[n]) + 1
 		}
-		name := fmt.Sprintf("%s-%04d", b.Name, len(b.Profiles)+1)
-		b.Profiles = append(b.Profiles, &v1alpha1.TrafficProfile{
-			ObjectMeta: metav1.ObjectMeta{Name: name},
-			Spec:       v1alpha1.TrafficProfileSpec{Topology: b.Name, Classes: rest[:n:n]},
-		})
-		b.Topology.Spec.Profiles, rest = append(b.Topology.Spec.Profiles, name), rest[n:]
+		parts, rest = append(parts, rest[:n:n]), rest[n:]
 	}
-	return nil
+	return parts
 }

@@ -110,7 +110,7 @@ func head(text []byte) []byte { return text[:min(len(text), 64<<10)] }
 // Import converts a network file and, unless it is nil, a file of demands.
 func Import(graph textfile.File, demands *textfile.File, options Options) (*Result, error) {
 	if options.Name == "" {
-		options.Name = nameOf(graph.Name)
+		options.Name = NameOf(graph.Name)
 	}
 	if len(options.Name) > maxName || len(validation.IsDNS1123Subdomain(options.Name)) > 0 {
 		return nil, fmt.Errorf("the name %q must be at most %d lower-case letters, digits, '-' and '.', with a letter or digit at each end",
@@ -157,7 +157,8 @@ const maxName = 240
 
 var notInName = regexp.MustCompile(`[^a-z0-9]+`)
 
-func nameOf(path string) string {
+// NameOf makes an object's name of a file's.
+func NameOf(path string) string {
 	base := strings.TrimSuffix(filepath.Base(path), filepath.Ext(path))
 	name := strings.Trim(notInName.ReplaceAllString(strings.ToLower(base), "-"), "-")
 	if name == "" || path == "<stdin>" {

@@ -5,6 +5,7 @@ import (
 	"math/big"
 	"strconv"
 	"time"
+	"unicode/utf8"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
 	"github.com/trunkline-te/trunkline/internal/manifest"
@@ -24,6 +25,9 @@ type reader struct {
 	demandsFollow bool
 	// described, unless nil, has the finished nodes and links, and nodes has the same in the same order.
 	described *v1alpha1.TopologySpec
+	// anyNode is set if there is no network, so that a demand's ends are nodes whatever their names.
+	anyNode bool
+	sndlib  *sndlib // the latest file of that format
 
 	byID   map[string]int
 	byName *table.Names // made when the first demand is looked up
@@ -155,6 +159,12 @@ func (r *reader) names() *table.Names {
 
 func (r *reader) nodeNamed(at position, name string) (int, error) {
 	switch i, found := r.names().Find(name); {
+	case !found && r.anyNode && utf8.RuneCountInString(name) > maxNodeName:
+		return 0, at.Errorf("the node name %.60q is longer than %d characters", name, maxNodeName)
+	case !found && r.anyNode:
+		r.byName = nil
+		place := len(r.nodes)
+		return place, r.addNode(node{at: at, id: name, label: name})
 	case !found:
 		return 0, at.Errorf("%.60q is not a node of the network%s", name, manifest.DidYouMean(name, r.labels()))
 	case i == table.Several:

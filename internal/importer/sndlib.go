@@ -13,8 +13,9 @@ import (
 type sndlib struct {
 	at      position
 	unit    string
-	pixels  bool // the coordinates are those of a drawing
-	paths   bool // it lists admissible paths
+	time    string // of a dynamic matrix, such as 20040301-0005
+	pixels  bool   // the coordinates are those of a drawing
+	paths   bool   // it lists admissible paths
 	nodes   []sndlibNode
 	links   []sndlibLink
 	demands []sndlibDemand
@@ -39,7 +40,7 @@ type sndlibDemand struct {
 func sndlibFromXML(root *element) *sndlib {
 	structure := root.first("networkStructure")
 	s := &sndlib{
-		at: root.at, unit: root.first("meta").first("unit").text(),
+		at: root.at, unit: root.first("meta").first("unit").text(), time: root.first("meta").first("time").text(),
 		pixels: strings.EqualFold(structure.first("nodes").attribute("coordinatesType"), "pixel"),
 		paths:  root.first("admissiblePaths").first("demand") != nil,
 	}
@@ -63,6 +64,7 @@ func sndlibFromXML(root *element) *sndlib {
 
 // addSNDlib takes the demands, and the nodes and links too if this is the network's file.
 func (r *reader) addSNDlib(s *sndlib, withNetwork bool) error {
+	r.sndlib = s
 	if !withNetwork && len(s.demands) == 0 {
 		return s.at.Errorf("holds no demands (the graph comes first, then the demands)")
 	}

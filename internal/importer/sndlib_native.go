@@ -16,6 +16,7 @@ var (
 	sndlibOpening = regexp.MustCompile(`(?i)\A\s*\?SNDlib|\A(?:\s*#.*\n)*\s*(?:META|NODES|DEMANDS)\s*\([ \t]*\n`)
 	sndlibMeta    = regexp.MustCompile(`(?is)\A\s*\((.*?)(?:\n\s*\)|\)\s*(?:#[^\n]*\s*)*(NODES\s*\())`)
 	sndlibUnit    = regexp.MustCompile(`(?im)^[ \t]*unit[ \t]*=[ \t]*([^\s#]*)`)
+	sndlibTime    = regexp.MustCompile(`(?im)^[ \t]*time[ \t]*=[ \t]*([^\s#]*)`)
 )
 
 func isSNDlib(text []byte) bool { return sndlibOpening.Match(head(text)) }
@@ -118,15 +119,18 @@ func (p *sndlibParser) skipGroup() (words int) {
 	return words
 }
 
-// meta finds the unit. The section's values are free text, whose parentheses need not pair up.
-func (p *sndlibParser) meta() (unit string) {
+// meta finds the unit and the time. The section's values are free text, whose parentheses need not pair up.
+func (p *sndlibParser) meta() (unit, time string) {
 	found := sndlibMeta.FindSubmatchIndex(head(p.rest))
 	if found == nil {
 		p.skipGroup()
-		return ""
+		return "", ""
 	}
 	if line := sndlibUnit.FindSubmatch(p.rest[found[2]:found[3]]); line != nil {
 		unit = string(line[1])
+	}
+	if line := sndlibTime.FindSubmatch(p.rest[found[2]:found[3]]); line != nil {
+		time = string(line[1])
 	}
 	end := found[1]
 	if found[4] >= 0 {
@@ -134,7 +138,7 @@ func (p *sndlibParser) meta() (unit string) {
 	}
 	p.at.Line += bytes.Count(p.rest[:end], []byte("\n"))
 	p.rest = p.rest[end:]
-	return unit
+	return unit, time
 }
 
 func parseSNDlib(file textfile.File) (*sndlib, error) {
@@ -153,7 +157,7 @@ func parseSNDlib(file textfile.File) (*sndlib, error) {
 		}
 		switch seen = append(seen, keyword); keyword {
 		case "META":
-			s.unit = p.meta()
+			s.unit, s.time = p.meta()
 		case "NODES":
 			p.entries(maxNodes, func(id string) {
 				n := sndlibNode{at: p.at, id: id}

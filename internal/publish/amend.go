@@ -13,8 +13,8 @@ import (
 // does not know. It must leave the binding alone, and change no slice in place.
 type Amendment func(obj *v1alpha1.LSPRequest, next *v1alpha1.LSPRequestStatus, now time.Time)
 
-// SetAmendment has every status pass through amend before it is compared and written.
-func (g *Gate) SetAmendment(amend Amendment) { g.amend = amend }
+// AddAmendment has every status pass through amend before it is compared and written.
+func (g *Gate) AddAmendment(amend Amendment) { g.amendments = append(g.amendments, amend) }
 
 // Touch says that a request's amendment may have changed. It is written only if it has.
 func (g *Gate) Touch(id engine.ID) {

@@ -73,7 +73,7 @@ func (c *cluster) restart() {
 	c.terms++
 	c.strays, c.out = append(c.strays, c.out...), nil
 	c.domain, c.gate, c.takingOver = domain.New("net"), publish.NewGate(fmt.Sprint("c", c.terms)), true
-	c.gate.SetAmendment(withColor)
+	c.gate.AddAmendment(withColor)
 	c.repaired = map[string]*v1alpha1.LSPRequestStatus{}
 	for _, name := range c.names() {
 		c.accept(c.requests[name])

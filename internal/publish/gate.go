@@ -45,8 +45,9 @@ type Gate struct {
 	entries  map[engine.ID]*entry
 	due      list.List // of *entry, in the order of their decisions
 	out      int
-	amend    Amendment
 	intruded bool
+
+	amendments []Amendment
 
 	graphAt        time.Time            // when the graph was seen to change
 	broken         map[*entry]time.Time // those that wait for a Repair, and since when
@@ -269,8 +270,8 @@ func (g *Gate) needs(e *entry, a *engine.Outcome) footprint {
 // issue books an answer and returns its write, or nil if the status says it already.
 func (g *Gate) issue(e *entry, a *engine.Outcome, needs footprint, now time.Time) *Write {
 	status := convert.RequestStatus(&e.obj.Status, a, now)
-	if g.amend != nil {
-		g.amend(e.obj, &status, now)
+	for _, amend := range g.amendments {
+		amend(e.obj, &status, now)
 	}
 	if equality.Semantic.DeepEqual(&status, &e.obj.Status) {
 		if !e.unsure {

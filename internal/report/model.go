@@ -111,7 +111,7 @@ func newModel(set *manifest.Set) (*model, error) {
 func newRequest(g *network.Graph, r *v1alpha1.LSPRequest) request {
 	ready := review.Ready(r.Status.Conditions)
 	row := request{
-		Namespace: r.Namespace, Name: r.Name, Ingress: r.Spec.Ingress, Egress: r.Spec.Egress, Asked: bitsOf(r.Spec.Bandwidth),
+		Namespace: r.Namespace, Name: r.Name, Ingress: r.Spec.Ingress, Egress: r.Spec.Egress, Asked: bitsOf(convert.Asked(r)),
 		Reason: cmp.Or(ready.Reason, "Unanswered"), Class: cmp.Or(r.Status.Class, r.Spec.Class), Algorithm: r.Status.Algorithm,
 	}
 	if ready.Status != metav1.ConditionTrue {
@@ -130,7 +130,7 @@ func (m *model) addClasses(p *v1alpha1.TrafficProfile, allocates bool) {
 			allocated[[3]string{c.Ingress, c.Egress, c.Name}] = new(bitsOf(c.Allocated))
 		}
 	}
-	for _, c := range p.Spec.Classes {
+	for _, c := range convert.ClassesInForce(p) {
 		name := cmp.Or(c.Name, v1alpha1.DefaultClass)
 		m.Classes = append(m.Classes, class{p.Name, name, c.Ingress, c.Egress, bitsOf(c.Bandwidth), allocated[[3]string{c.Ingress, c.Egress, name}]})
 	}

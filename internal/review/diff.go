@@ -124,7 +124,7 @@ func Changes(before, after *manifest.Set) (changes []Change) {
 }
 
 func compare(old, r *v1alpha1.LSPRequest) Change {
-	c := Change{Namespace: r.Namespace, Name: r.Name, Before: HoldingOf(old), After: HoldingOf(r), Asked: r.Spec.Bandwidth}
+	c := Change{Namespace: r.Namespace, Name: r.Name, Before: HoldingOf(old), After: HoldingOf(r), Asked: convert.Asked(r)}
 	if ready := Ready(r.Status.Conditions); ready.Status != metav1.ConditionTrue {
 		c.Reason, c.Message = ready.Reason, ready.Message
 	}

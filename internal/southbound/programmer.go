@@ -77,7 +77,7 @@ func NewProgrammer(name string, fleet *provision.Fleet, domain Domain, gate *pub
 		name: name, fleet: fleet, domain: domain, gate: gate, depths: depths,
 		stored: map[engine.ID]struct{}{}, colorWaiters: map[engine.ID]struct{}{},
 	}
-	gate.SetAmendment(p.amend)
+	gate.AddAmendment(p.amend)
 	return p
 }
 

@@ -133,3 +133,10 @@ func (r *Routers) Tunnel(obj *v1alpha1.LSPRequest) (provision.Tunnel, bool) {
 	t.Hold, t.Bandwidth, t.Priorities = false, b.Spec.Bandwidth, wire.Priorities{Setup: uint8(b.Spec.Setup), Hold: uint8(b.Spec.Hold)}
 	return t, true
 }
+
+// Names returns the names under which a request's LSP and its backup are put on the router.
+func (r *Routers) Names(topology string, obj *v1alpha1.LSPRequest) (path, backup string) {
+	ingress, egress := ends(obj, &obj.Status)
+	t := provision.Tunnel{Key: convert.ID(obj).String(), Source: r.Endpoint(ingress, obj), Destination: r.Endpoint(egress, obj), Color: uint32(obj.Status.Color)}
+	return t.Names(topology)
+}

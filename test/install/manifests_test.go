@@ -233,6 +233,14 @@ dashboard: {enabled: true}
 		!slices.Contains(c.Args, "--bgp-password-dir="+c.VolumeMounts[0].MountPath) || pod.Volumes[0].Secret.SecretName != "peers" {
 		t.Errorf("the BGP values did not reach the Pod: %+v", pod)
 	}
+	measuring, err := render("prometheus: {url: 'https://localhost', secret: client, keys: {ca: ca.crt}}")
+	must(t, err)
+	apply(t, measuring)
+	pod = checkWorkload(t, "charted", "eu-trunkline").Spec.Template.Spec
+	if c := pod.Containers[0]; !slices.Contains(c.Args, "--prometheus-url=https://localhost") || !slices.Contains(c.Args, "--prometheus-ca-file=/etc/prometheus/ca.crt") ||
+		c.VolumeMounts[0].MountPath != "/etc/prometheus" || pod.Volumes[0].Secret.SecretName != "client" {
+		t.Errorf("the Prometheus values did not reach the Pod: %+v", pod)
+	}
 	if _, err := render("replicaCount: 3"); err == nil || !strings.Contains(err.Error(), "replicaCount") {
 		t.Errorf("a misspelt value gives %v", err)
 	}

@@ -1,5 +1,6 @@
 {{- /* An upgrade with --reuse-values from a release without BGP has no such values. */ -}}
 {{- $bgp := .Values.bgp | default dict -}}
+{{- $prometheus := .Values.prometheus | default dict -}}
 apiVersion: apps/v1
 kind: Deployment
 metadata:
@@ -75,6 +76,15 @@ spec:
             - --bgp-password-dir=/etc/bgp
             {{- end }}
             {{- end }}
+            {{- range $flag, $value := pick $prometheus "url" "username" "tenant" }}
+            {{- if $value }}
+            - {{ printf "--prometheus-%s=%s" $flag $value | quote }}
+            {{- end }}
+            {{- end }}
+            {{- range $file, $key := $prometheus.keys }}
+            {{- $_ := required "prometheus.keys needs prometheus.secret" $prometheus.secret }}
+            - {{ printf "--prometheus-%s-file=/etc/prometheus/%s" $file $key | quote }}
+            {{- end }}
             {{- range .Values.extraArgs }}
             - {{ quote . }}
             {{- end }}
@@ -116,6 +126,9 @@ spec:
       {{- end }}
       {{- if and $bgp.enabled $bgp.passwordSecret }}
       {{- $_ := set $secrets "bgp" $bgp.passwordSecret }}
+      {{- end }}
+      {{- if $prometheus.secret }}
+      {{- $_ := set $secrets "prometheus" $prometheus.secret }}
       {{- end }}
       {{- if $secrets }}
           volumeMounts:

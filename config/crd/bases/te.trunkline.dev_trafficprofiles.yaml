@@ -154,6 +154,90 @@ spec:
                 maxItems: 10000
                 type: array
                 x-kubernetes-list-type: atomic
+              measure:
+                description: |-
+                  measure takes the classes from measured traffic. Those in classes are then
+                  floors, and keep their minimum and maxDelay; there need be none.
+                properties:
+                  classLabel:
+                    description: |-
+                      classLabel is the label that holds the class's name; "class" if absent. A
+                      series without that label is the class "default".
+                    maxLength: 128
+                    minLength: 1
+                    type: string
+                  egressLabel:
+                    description: egressLabel is the label that holds the egress's
+                      name or routerID; "dst" if absent.
+                    maxLength: 128
+                    minLength: 1
+                    type: string
+                  expireAfter:
+                    description: |-
+                      expireAfter is how long a class keeps its value once its series has vanished,
+                      before it counts as no traffic; 24h if absent. Nothing expires while the
+                      query as a whole fails or gives nothing.
+                    maxLength: 32
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be a time with a unit, not negative, such as 250us,
+                        4ms, 30s, 2h or 7d
+                      rule: self.matches('^([0-9]+([.][0-9]+)? ?(ns|us|µs|μs|ms|s|m|h|d))+$')
+                  headroomPercent:
+                    description: headroomPercent is added to the quantile; 0 if absent.
+                    format: int32
+                    maximum: 1000
+                    minimum: 0
+                    type: integer
+                  ingressLabel:
+                    description: ingressLabel is the label that holds the ingress's
+                      name or routerID; "src" if absent.
+                    maxLength: 128
+                    minLength: 1
+                    type: string
+                  interval:
+                    description: interval is the time between queries; 5m if absent.
+                      At least 1s.
+                    maxLength: 32
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be a time with a unit, not negative, such as 250us,
+                        4ms, 30s, 2h or 7d
+                      rule: self.matches('^([0-9]+([.][0-9]+)? ?(ns|us|µs|μs|ms|s|m|h|d))+$')
+                  quantile:
+                    description: |-
+                      quantile is the percentage of the samples that a class is to cover; 95 if absent.
+                      100 is the peak.
+                    maximum: 100
+                    minimum: 0
+                    type: number
+                  query:
+                    description: |-
+                      query is PromQL that gives one series for each class, in bit/s. It is sent as it
+                      stands to the server that the controller's --prometheus-url names.
+                    maxLength: 8192
+                    minLength: 1
+                    type: string
+                  thresholdPercent:
+                    description: |-
+                      thresholdPercent is how far some class must move before the profile is
+                      updated and solved again; 20 if absent.
+                    format: int32
+                    maximum: 100
+                    minimum: 0
+                    type: integer
+                  window:
+                    description: window is how far back the samples go; 24h if absent.
+                      At least 1s.
+                    maxLength: 32
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be a time with a unit, not negative, such as 250us,
+                        4ms, 30s, 2h or 7d
+                      rule: self.matches('^([0-9]+([.][0-9]+)? ?(ns|us|µs|μs|ms|s|m|h|d))+$')
+                required:
+                - query
+                type: object
               namespaceSelector:
                 description: |-
                   namespaceSelector picks the namespaces whose requests may draw on these
@@ -301,8 +385,8 @@ spec:
                 x-kubernetes-list-type: atomic
               conditions:
                 description: |-
-                  conditions are Ready; Stalled while the spec has a fault; and MinimumsMet
-                  if any class has a minimum.
+                  conditions are Ready; Stalled while the spec has a fault; MinimumsMet
+                  if any class has a minimum; and Measured if the spec has measure.
                 items:
                   description: Condition contains details for one aspect of the current
                     state of this API Resource.
@@ -378,6 +462,71 @@ spec:
                   rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
                     || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
                     || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
+              measured:
+                description: |-
+                  measured holds what spec.measure last gave. It stays in force while
+                  Prometheus is away, and across restarts.
+                properties:
+                  classes:
+                    description: classes are in the order of ingress, egress and name.
+                    items:
+                      description: MeasuredClass is the measured size of one class.
+                      properties:
+                        bandwidth:
+                          description: bandwidth is the quantile plus headroom. A
+                            larger one in spec.classes wins over it.
+                          maxLength: 32
+                          pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
+                          x-kubernetes-int-or-string: true
+                          x-kubernetes-validations:
+                          - message: must be from 0 to 1P (1000000000000000 bit/s)
+                            rule: type(self) in [string] || (self >= 0 && self <=
+                              1000000000000000)
+                          - message: must be bit/s, not negative, written as 10G,
+                              2.5G, 100M or 10Gbps
+                            rule: type(self) in [int] || (self >= '0' && self < ':')
+                          - message: 'is in bytes, but bandwidth is in bits a second:
+                              multiply by 8 and write it as 10G or 10Gbps'
+                            rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                              || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                              || self.endsWith('ytes') || self.endsWith('yte/s') ||
+                              self.endsWith('ytes/s'))
+                        egress:
+                          description: egress is the class's egress.
+                          maxLength: 128
+                          minLength: 1
+                          type: string
+                        ingress:
+                          description: ingress is the class's ingress.
+                          maxLength: 128
+                          minLength: 1
+                          type: string
+                        missingSince:
+                          description: missingSince is present while the class's series
+                            has vanished.
+                          format: date-time
+                          type: string
+                        name:
+                          description: name is the class's name; "default" if absent.
+                          maxLength: 63
+                          type: string
+                      required:
+                      - bandwidth
+                      - egress
+                      - ingress
+                      type: object
+                    maxItems: 10000
+                    type: array
+                    x-kubernetes-list-type: atomic
+                  digest:
+                    description: |-
+                      digest identifies the query, labels, window, quantile and headroom that gave the
+                      values. The first good answer after an edit of those replaces them all.
+                    maxLength: 64
+                    type: string
+                required:
+                - digest
+                type: object
               observedGeneration:
                 default: -1
                 description: observedGeneration is the generation that this status

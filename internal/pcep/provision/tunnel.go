@@ -115,6 +115,11 @@ const (
 // that this package calls a name, so a router may cut the rest short or add to it.
 var ownName = regexp.MustCompile(`^tl-[a-z2-7]{8}-[a-z2-7]{12}-`)
 
+var nameWithin = regexp.MustCompile(strings.TrimPrefix(ownName.String(), "^"))
+
+// NameIn finds the name of one of Trunkline's LSPs in a text, such as a router's description of a tunnel. It is empty if there is none.
+func NameIn(text string) string { return nameWithin.FindString(text) }
+
 func digest(text string, letters int) string {
 	sum := sha256.Sum256([]byte(text))
 	return strings.ToLower(base32.StdEncoding.EncodeToString(sum[:10])[:letters])

@@ -20,6 +20,9 @@ tests:
       - {series: 'trunkline_link_capacity_bits_per_second{topology="net",link="ab",from="a",to="b"}', values: 100x60}
       - {series: 'trunkline_solve_failures_total{topology="net"}', values: 0x9 1x50}
       - {series: 'trunkline_solve_gap_ratio{topology="net"}', values: 0.001x60}
+      - {series: 'trunkline_traffic_queries{topology="net",outcome="good"}', values: 2x60}
+      - {series: 'trunkline_traffic_queries{topology="net",outcome="failing"}', values: 1x19 0x40}
+      - {series: 'trunkline_traffic_queries{topology="net",outcome="partial"}', values: 1x19 0x40}
     promql_expr_test:
       - expr: count_over_time(ALERTS{alertstate="firing"}[1h])
         eval_time: 1h
@@ -42,6 +45,8 @@ tests:
       - {series: 'trunkline_link_capacity_bits_per_second{topology="net",link="ab",from="a",to="b"}', values: 100x60}
       - {series: 'trunkline_solve_failures_total{topology="net"}', values: 0+12x60}
       - {series: 'trunkline_solve_gap_ratio{topology="net"}', values: 0.05x60}
+      - {series: 'trunkline_traffic_queries{topology="net",outcome="failing"}', values: 1x60}
+      - {series: 'trunkline_traffic_queries{topology="net",outcome="partial"}', values: 1x60}
     promql_expr_test:
       - expr: count by (alertname) (ALERTS{alertstate="firing"})
         eval_time: 1h
@@ -60,6 +65,8 @@ tests:
           - {labels: '{alertname="TrunklineLinkNearlyFull"}', value: 1}
           - {labels: '{alertname="TrunklineSolveFailing"}', value: 1}
           - {labels: '{alertname="TrunklineSolveGapLarge"}', value: 1}
+          - {labels: '{alertname="TrunklineMeasurementsStale"}', value: 1}
+          - {labels: '{alertname="TrunklineMeasurementsPartial"}', value: 1}
     alert_rule_test:
       - alertname: TrunklineLinkNearlyFull
         eval_time: 1h

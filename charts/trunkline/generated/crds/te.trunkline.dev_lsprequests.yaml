@@ -140,6 +140,45 @@ spec:
                     type: array
                     x-kubernetes-list-type: set
                 type: object
+              autoBandwidth:
+                description: |-
+                  autoBandwidth resizes the reservation to the LSP's traffic, as the Topology's
+                  lspTraffic measures it. bandwidth is then only where it starts.
+                properties:
+                  max:
+                    description: max is the most to reserve; no limit if absent.
+                    maxLength: 32
+                    pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
+                    x-kubernetes-int-or-string: true
+                    x-kubernetes-validations:
+                    - message: must be from 0 to 1P (1000000000000000 bit/s)
+                      rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                    - message: must be bit/s, not negative, written as 10G, 2.5G,
+                        100M or 10Gbps
+                      rule: type(self) in [int] || (self >= '0' && self < ':')
+                    - message: 'is in bytes, but bandwidth is in bits a second: multiply
+                        by 8 and write it as 10G or 10Gbps'
+                      rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                        || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                        || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
+                  min:
+                    description: min is the least to reserve. If absent it is 1M,
+                      or spec.bandwidth or max if that is less.
+                    maxLength: 32
+                    pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
+                    x-kubernetes-int-or-string: true
+                    x-kubernetes-validations:
+                    - message: must be from 0 to 1P (1000000000000000 bit/s)
+                      rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                    - message: must be bit/s, not negative, written as 10G, 2.5G,
+                        100M or 10Gbps
+                      rule: type(self) in [int] || (self >= '0' && self < ':')
+                    - message: 'is in bytes, but bandwidth is in bits a second: multiply
+                        by 8 and write it as 10G or 10Gbps'
+                      rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                        || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                        || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
+                type: object
               bandwidth:
                 description: |-
                   bandwidth is reserved on every link of the path, in bit/s: 2G, 500Mbps,
@@ -423,6 +462,36 @@ spec:
                 description: algorithm is the scheme that chose the path.
                 maxLength: 63
                 type: string
+              autoBandwidth:
+                description: autoBandwidth is present once measured traffic has replaced
+                  spec.bandwidth.
+                properties:
+                  missingSince:
+                    description: missingSince is present while the LSP's series has
+                      vanished.
+                    format: date-time
+                    type: string
+                  target:
+                    description: |-
+                      target is the bandwidth that the traffic calls for. The request asks for it in place of
+                      spec.bandwidth. It differs from status.bandwidth while a growth does not fit.
+                    maxLength: 32
+                    pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
+                    x-kubernetes-int-or-string: true
+                    x-kubernetes-validations:
+                    - message: must be from 0 to 1P (1000000000000000 bit/s)
+                      rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                    - message: must be bit/s, not negative, written as 10G, 2.5G,
+                        100M or 10Gbps
+                      rule: type(self) in [int] || (self >= '0' && self < ':')
+                    - message: 'is in bytes, but bandwidth is in bits a second: multiply
+                        by 8 and write it as 10G or 10Gbps'
+                      rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                        || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                        || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
+                required:
+                - target
+                type: object
               backupPath:
                 description: backupPath takes over when path fails.
                 properties:
@@ -560,7 +629,7 @@ spec:
                   cause:
                     description: |-
                       cause is PathBroken, Failover, Displaced (a link shrank), Preempted,
-                      Drained, Edited, Reoptimized, MadeRoom (for another request),
+                      Drained, Edited, Resized (by autoBandwidth), Reoptimized, MadeRoom (for another request),
                       TooDeep (for the ingress's labels), Adopted (the
                       router's path replaced a tentative one) or InvalidStatus.
                     maxLength: 63

@@ -351,6 +351,85 @@ spec:
                 x-kubernetes-list-map-keys:
                 - name
                 x-kubernetes-list-type: map
+              lspTraffic:
+                description: |-
+                  lspTraffic is the query that measures the requests that have autoBandwidth.
+                  The Measured condition says how it fares.
+                properties:
+                  expireAfter:
+                    description: |-
+                      expireAfter is how long an LSP keeps its bandwidth once its series has vanished,
+                      before it falls to its min; 24h if absent. Nothing expires while the query as a
+                      whole fails or gives nothing.
+                    maxLength: 32
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be a time with a unit, not negative, such as 250us,
+                        4ms, 30s, 2h or 7d
+                      rule: self.matches('^([0-9]+([.][0-9]+)? ?(ns|us|µs|μs|ms|s|m|h|d))+$')
+                  headroomPercent:
+                    description: headroomPercent is added to the peak; 20 if absent.
+                    format: int32
+                    maximum: 1000
+                    minimum: 0
+                    type: integer
+                  interval:
+                    description: interval is the time between queries; 5m if absent.
+                      At least 1s.
+                    maxLength: 32
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be a time with a unit, not negative, such as 250us,
+                        4ms, 30s, 2h or 7d
+                      rule: self.matches('^([0-9]+([.][0-9]+)? ?(ns|us|µs|μs|ms|s|m|h|d))+$')
+                  nameLabel:
+                    description: nameLabel is the label that holds the request's name;
+                      "name" if absent.
+                    maxLength: 128
+                    minLength: 1
+                    type: string
+                  namespaceLabel:
+                    description: namespaceLabel is the label that holds the request's
+                      namespace; "namespace" if absent.
+                    maxLength: 128
+                    minLength: 1
+                    type: string
+                  query:
+                    description: |-
+                      query is PromQL that gives one series for each LSP, in bit/s. It is sent as it
+                      stands to the server that the controller's --prometheus-url names.
+                    maxLength: 8192
+                    minLength: 1
+                    type: string
+                  thresholdPercent:
+                    description: thresholdPercent is the smallest change that is worth
+                      a resize; 15 if absent.
+                    format: int32
+                    maximum: 100
+                    minimum: 0
+                    type: integer
+                  tunnelLabel:
+                    description: |-
+                      tunnelLabel is the label that holds the name that the router knows the LSP by,
+                      which Trunkline gave it over PCEP. It replaces namespaceLabel and nameLabel.
+                    maxLength: 128
+                    minLength: 1
+                    type: string
+                  window:
+                    description: window is how long a peak is remembered; 1h if absent.
+                      At least 1s.
+                    maxLength: 32
+                    type: string
+                    x-kubernetes-validations:
+                    - message: must be a time with a unit, not negative, such as 250us,
+                        4ms, 30s, 2h or 7d
+                      rule: self.matches('^([0-9]+([.][0-9]+)? ?(ns|us|µs|μs|ms|s|m|h|d))+$')
+                required:
+                - query
+                type: object
+                x-kubernetes-validations:
+                - message: give either tunnelLabel, or namespaceLabel and nameLabel
+                  rule: '!has(self.tunnelLabel) || !(has(self.namespaceLabel) || has(self.nameLabel))'
               namespaceSelector:
                 description: |-
                   namespaceSelector picks the namespaces that may reserve bandwidth here; all

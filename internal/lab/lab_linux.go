@@ -15,6 +15,7 @@ import (
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
 	"github.com/trunkline-te/trunkline/internal/lab/guest"
 	"github.com/trunkline-te/trunkline/internal/localcluster"
+	"github.com/trunkline-te/trunkline/internal/vm"
 )
 
 const (
@@ -45,7 +46,7 @@ type Lab struct {
 
 	options  Options
 	design   *design
-	machine  *process
+	machine  *vm.Process
 	stopFeed func()
 }
 
@@ -73,6 +74,10 @@ func Start(ctx context.Context, options Options) (*Lab, error) {
 		}
 	}
 	return l, nil
+}
+
+func claimNamespace(ctx context.Context) error {
+	return vm.ClaimNamespace(ctx, guest.HostAddress+guest.ManagementBits, "address add "+speakerAddress+" dev lo")
 }
 
 func (l *Lab) startCluster(ctx context.Context) (err error) {
@@ -121,7 +126,7 @@ func (l *Lab) boot(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	l.machine, err = startMachine(l.Cluster.Dir, kernel, files)
+	l.machine, err = vm.Machine{Kernel: kernel, Files: files, MiB: 1024}.Boot(l.Cluster.Dir)
 	if err != nil {
 		return err
 	}
@@ -180,20 +185,20 @@ func (l *Lab) Alive() error {
 	case <-l.Controller.Done():
 		return errors.New("the controller has ended")
 	default:
-		return l.machine.alive()
+		return l.machine.Alive()
 	}
 }
 
 // ConsolePath is the file that takes the guest's console, and so the warnings of FRR.
-func (l *Lab) ConsolePath() string { return l.machine.logPath }
+func (l *Lab) ConsolePath() string { return l.machine.LogPath }
 
 // Logs returns the ends of the guest's console and of the controller's log, to explain a failure.
 func (l *Lab) Logs() (text string) {
 	if l.machine != nil {
-		text += "\nThe guest's console:\n" + tail(l.ConsolePath())
+		text += "\nThe guest's console:\n" + vm.Tail(l.ConsolePath())
 	}
 	if l.Controller != nil {
-		text += "\nThe controller's log:\n" + tail(l.Controller.LogPath)
+		text += "\nThe controller's log:\n" + vm.Tail(l.Controller.LogPath)
 	}
 	return text
 }
@@ -204,7 +209,7 @@ func (l *Lab) Stop() (err error) {
 	if l.Network != nil {
 		_ = l.Close() // It fails only if the guest has gone first.
 	}
-	l.machine.stop()
+	l.machine.Stop()
 	if l.Controller != nil {
 		err = l.Controller.Stop()
 	}

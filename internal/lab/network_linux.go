@@ -9,6 +9,7 @@ import (
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
 	"github.com/trunkline-te/trunkline/internal/lab/guest"
+	"github.com/trunkline-te/trunkline/internal/vm"
 )
 
 // Network acts on the routers and links of a running lab, from any process in its network namespace.
@@ -17,8 +18,8 @@ type Network struct{ client *rpc.Client }
 // Connect reaches the guest. The caller must Close the result.
 func Connect(ctx context.Context) (*Network, error) {
 	// Outside the lab, the guest's address could be anyone's.
-	if _, err := net.InterfaceByName(tapDevice); err != nil {
-		return nil, fmt.Errorf("this process is not in a lab's network namespace: %s: %w", tapDevice, err)
+	if _, err := net.InterfaceByName(vm.Tap); err != nil {
+		return nil, fmt.Errorf("this process is not in a lab's network namespace: %s: %w", vm.Tap, err)
 	}
 	conn, err := new(net.Dialer).DialContext(ctx, "tcp", guest.CallAddress)
 	if err != nil {

@@ -67,6 +67,16 @@ func Start(ctx context.Context) (*Cluster, error) {
 
 // StartWithCRDs is Start with the CRDs of another folder.
 func StartWithCRDs(ctx context.Context, crds string) (*Cluster, error) {
+	return launch(ctx, []string{crds}, nil)
+}
+
+// StartEmpty is Start with neither the CRDs nor the RBAC, for a test of installing them.
+// Flags replace those of kube-apiserver, by name, and one that is empty is left out.
+func StartEmpty(ctx context.Context, flags map[string]string) (*Cluster, error) {
+	return launch(ctx, nil, flags)
+}
+
+func launch(ctx context.Context, crds []string, flags map[string]string) (*Cluster, error) {
 	root, err := Root()
 	if err != nil {
 		return nil, err
@@ -84,18 +94,18 @@ func StartWithCRDs(ctx context.Context, crds string) (*Cluster, error) {
 	if err != nil {
 		return nil, errors.Join(err, os.RemoveAll(dir))
 	}
-	c.env = c.environment(crds)
+	c.env = c.environment(crds, flags)
 	if err := c.start(ctx); err != nil {
 		return nil, errors.Join(err, c.Stop())
 	}
 	return c, nil
 }
 
-func (c *Cluster) environment(crds string) *envtest.Environment {
+func (c *Cluster) environment(crds []string, flags map[string]string) *envtest.Environment {
 	env := &envtest.Environment{
 		UseExistingCluster:       new(false),
 		BinaryAssetsDirectory:    c.assets,
-		CRDDirectoryPaths:        []string{crds},
+		CRDDirectoryPaths:        crds,
 		ErrorIfCRDPathMissing:    true,
 		CRDInstallOptions:        envtest.CRDInstallOptions{MaxTime: patience},
 		ControlPlaneStartTimeout: patience,
@@ -111,6 +121,13 @@ func (c *Cluster) environment(crds string) *envtest.Environment {
 		Set("endpoint-reconciler-type", "none").
 		// Otherwise an open watch holds up a shutdown for a minute.
 		Set("shutdown-send-retry-after", "true")
+	for name, value := range flags {
+		if value == "" {
+			server.Configure().Disable(name)
+		} else {
+			server.Configure().Set(name, value)
+		}
+	}
 	return env
 }
 
@@ -140,6 +157,9 @@ func (c *Cluster) start(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
+	if len(c.env.CRDDirectoryPaths) == 0 {
+		return c.issueCredentials()
+	}
 	return c.admitController(ctx)
 }
 
@@ -151,6 +171,13 @@ func (c *Cluster) admitController(ctx context.Context) error {
 	if _, err := c.Kubectl(ctx, "apply", "-k", filepath.Join(c.Root, "config", "rbac")); err != nil {
 		return err
 	}
+	if err := c.issueCredentials(); err != nil {
+		return err
+	}
+	return c.awaitServing(ctx)
+}
+
+func (c *Cluster) issueCredentials() error {
 	user, err := c.env.AddUser(envtest.User{
 		Name:   ControllerUser,
 		Groups: []string{"system:serviceaccounts", "system:serviceaccounts:" + Namespace},
@@ -164,10 +191,7 @@ func (c *Cluster) admitController(ctx context.Context) error {
 	}
 	c.ControllerConfig = user.Config()
 	c.ControllerKubeconfig = filepath.Join(c.Dir, "controller.kubeconfig")
-	if err := os.WriteFile(c.ControllerKubeconfig, kubeconfig, 0o600); err != nil {
-		return err
-	}
-	return c.awaitServing(ctx)
+	return os.WriteFile(c.ControllerKubeconfig, kubeconfig, 0o600)
 }
 
 // awaitServing waits for the CRDs and the RBAC to be in force, which the server

@@ -1,4 +1,4 @@
-package lab
+package vm
 
 import (
 	"fmt"
@@ -8,20 +8,23 @@ import (
 	"syscall"
 )
 
-// process is a program that runs until it is stopped, or until this one ends.
-type process struct {
-	name, logPath string
-	cmd           *exec.Cmd
-	done          chan struct{}
+// Process is a program that runs until it is stopped, or until this one ends.
+type Process struct {
+	// LogPath is the file that takes its output.
+	LogPath string
+
+	name string
+	cmd  *exec.Cmd
+	done chan struct{}
 }
 
-// startProcess runs a program, with its output in a file in dir.
-func startProcess(dir, program string, args ...string) (*process, error) {
-	p := &process{
-		name: program, logPath: filepath.Join(dir, program+".log"),
+// StartProcess runs a program, with its output in a file in dir.
+func StartProcess(dir, program string, args ...string) (*Process, error) {
+	p := &Process{
+		name: program, LogPath: filepath.Join(dir, filepath.Base(program)+".log"),
 		cmd: exec.Command(program, args...), done: make(chan struct{}),
 	}
-	log, err := os.Create(p.logPath)
+	log, err := os.Create(p.LogPath)
 	if err != nil {
 		return nil, err
 	}
@@ -40,16 +43,16 @@ func startProcess(dir, program string, args ...string) (*process, error) {
 	return p, nil
 }
 
-// stop does nothing for a process that was never started.
-func (p *process) stop() {
+// Stop does nothing for a process that was never started.
+func (p *Process) Stop() {
 	if p != nil {
 		_ = p.cmd.Process.Kill() // It fails only if the process is gone.
 		<-p.done
 	}
 }
 
-// alive returns an error if the process has ended.
-func (p *process) alive() error {
+// Alive returns an error if the process has ended.
+func (p *Process) Alive() error {
 	select {
 	case <-p.done:
 		return fmt.Errorf("%s has ended", p.name)
@@ -58,8 +61,8 @@ func (p *process) alive() error {
 	}
 }
 
-// tail returns the end of a log.
-func tail(file string) string {
+// Tail returns the end of a log.
+func Tail(file string) string {
 	const most = 6000
 	text, err := os.ReadFile(file)
 	if err != nil {

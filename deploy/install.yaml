@@ -3507,6 +3507,14 @@ spec:
         - --leader-elect
         - --health-probe-bind-address=:8081
         - --metrics-bind-address=:8080
+        env:
+        - name: MEMORY_LIMIT_MIB
+          valueFrom:
+            resourceFieldRef:
+              divisor: 1Mi
+              resource: limits.memory
+        - name: GOMEMLIMIT
+          value: $(MEMORY_LIMIT_MIB)000000
         image: trunkline:dev
         livenessProbe:
           httpGet:
@@ -3532,7 +3540,7 @@ spec:
             memory: 2Gi
           requests:
             cpu: 100m
-            memory: 128Mi
+            memory: 512Mi
         securityContext:
           allowPrivilegeEscalation: false
           capabilities:

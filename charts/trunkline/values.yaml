@@ -10,8 +10,18 @@ logFormat: text # or json
 extraArgs: [] # further flags for `trunkline controller`
 
 resources:
-  requests: {cpu: 100m, memory: 128Mi}
-  limits: {memory: 2Gi}
+  requests: {cpu: 100m, memory: 512Mi} # for 50,000 LSPs; see docs/how-to/install.md
+  limits: {memory: 2Gi} # GOMEMLIMIT follows it
+# These meet the restricted profile. On OpenShift, set runAsUser and runAsGroup to null.
+podSecurityContext:
+  runAsNonRoot: true
+  runAsUser: 65532
+  runAsGroup: 65532
+  seccompProfile: {type: RuntimeDefault}
+securityContext:
+  allowPrivilegeEscalation: false
+  readOnlyRootFilesystem: true
+  capabilities: {drop: [ALL]}
 podAnnotations: {}
 priorityClassName: ""
 nodeSelector: {}
@@ -55,6 +65,18 @@ prometheus:
 
 podDisruptionBudget:
   enabled: true
+
+# Admits only the traffic of the features that are on. Each `from` and `to` is a list of
+# NetworkPolicy peers, such as [{ipBlock: {cidr: 10.0.0.0/24}}], and an empty one means anyone.
+networkPolicy:
+  enabled: false
+  metrics: {from: []}
+  pcep: {from: []}
+  bgp: {from: [], to: [], ports: [179]}
+  apiServer: {to: [], ports: [443, 6443]} # those of the server itself, not of its Service
+  prometheus: {to: [], ports: []} # if empty, the port of prometheus.url and 9090
+  extraIngress: [] # whole rules, for what extraArgs turns on
+  extraEgress: []
 
 # These two need the Prometheus Operator. Its selectors may ask for labels.
 serviceMonitor:

@@ -40,6 +40,10 @@ spec:
           ports:
             - {name: metrics, containerPort: 8080}
             - {name: health, containerPort: 8081}
+          env:
+            # A million bytes for each MiB is 95% of the limit. The rest is for what Go does not count.
+            - {name: MEMORY_LIMIT_MIB, valueFrom: {resourceFieldRef: {resource: limits.memory, divisor: 1Mi}}}
+            - {name: GOMEMLIMIT, value: "$(MEMORY_LIMIT_MIB)000000"}
           livenessProbe:
             httpGet: {path: /healthz, port: health}
             initialDelaySeconds: 10
@@ -50,7 +54,7 @@ spec:
             periodSeconds: 10
             timeoutSeconds: 5
           resources:
-            requests: {cpu: 100m, memory: 128Mi}
+            requests: {cpu: 100m, memory: 512Mi}
             limits: {memory: 2Gi}
           securityContext:
             allowPrivilegeEscalation: false

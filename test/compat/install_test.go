@@ -2,6 +2,7 @@ package compat
 
 import (
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -11,6 +12,12 @@ import (
 var installed = comparison{
 	unpinned: []string{"helm.sh/chart", "data", "expr", "summary", "description"},
 	growing:  []string{"*"},
+}
+
+// raisedRequest is the one default that has changed: the release's request for memory held only a small
+// network. docs/how-to/upgrade.md tells of it, and test/install checks that a user's lower limit still works.
+func raisedRequest(loss string) bool {
+	return strings.HasSuffix(loss, `.resources.requests.memory was "128Mi", and is "512Mi"`)
 }
 
 // checkInstalled compares the objects that a way of installing gives, but for the
@@ -30,14 +37,15 @@ func checkInstalled(t *testing.T, r release, name, manifests string) {
 	}
 	is := byName(objects)
 	was := field[map[string]any](parseJSON(t, r.recorded(t, filepath.Join("install", name+".json"), formatJSON(t, is))))
-	report(t, installed.losses(name, was, is))
+	report(t, slices.DeleteFunc(installed.losses(name, was, is), raisedRequest))
 }
 
 func TestTheChartKeepsItsValues(t *testing.T) {
 	forEachRelease(t, func(t *testing.T, r release) {
 		chart := filepath.Join(source, "charts", "trunkline")
 		defaults := read(t, filepath.Join(chart, "values.yaml"))
-		report(t, comparison{}.losses("values", parseYAML(t, r.recorded(t, "install/values.yaml", defaults))[0], parseYAML(t, defaults)[0]))
+		changed := comparison{}.losses("values", parseYAML(t, r.recorded(t, "install/values.yaml", defaults))[0], parseYAML(t, defaults)[0])
+		report(t, slices.DeleteFunc(changed, raisedRequest))
 
 		schema := read(t, filepath.Join(chart, "values.schema.json"))
 		was := r.recorded(t, "install/values.schema.json", schema)

@@ -203,7 +203,7 @@ dashboard: {enabled: true}
 	must(t, err)
 	apply(t, pce)
 	pod = checkWorkload(t, "charted", "eu-trunkline").Spec.Template.Spec
-	if c := pod.Containers[0]; !slices.Contains(c.Args, "--pcep-service=charted/eu-trunkline-pcep") || len(c.Env) != 2 ||
+	if c := pod.Containers[0]; !slices.Contains(c.Args, "--pcep-service=charted/eu-trunkline-pcep") || len(c.Env) != 4 ||
 		len(c.VolumeMounts) != 1 || pod.Volumes[0].Secret.SecretName != "routers" {
 		t.Errorf("the PCEP values did not reach the Pod: %+v", pod)
 	}
@@ -229,7 +229,7 @@ dashboard: {enabled: true}
 	must(t, err)
 	apply(t, follower)
 	pod = checkWorkload(t, "charted", "eu-trunkline").Spec.Template.Spec
-	if c := pod.Containers[0]; !slices.Contains(c.Args, "--bgp-service=charted/eu-trunkline-bgp") || len(c.Env) != 2 ||
+	if c := pod.Containers[0]; !slices.Contains(c.Args, "--bgp-service=charted/eu-trunkline-bgp") || len(c.Env) != 4 ||
 		!slices.Contains(c.Args, "--bgp-password-dir="+c.VolumeMounts[0].MountPath) || pod.Volumes[0].Secret.SecretName != "peers" {
 		t.Errorf("the BGP values did not reach the Pod: %+v", pod)
 	}

@@ -21,10 +21,7 @@ spec:
     spec:
       serviceAccountName: {{ include "trunkline.name" . }}-controller
       securityContext:
-        runAsNonRoot: true
-        runAsUser: 65532
-        runAsGroup: 65532
-        seccompProfile: {type: RuntimeDefault}
+        {{- include "trunkline.podSecurityContext" . | nindent 8 }}
       topologySpreadConstraints:
         - topologyKey: kubernetes.io/hostname
           maxSkew: 1
@@ -97,8 +94,11 @@ spec:
           {{- if $bgp.enabled }}
             - {name: bgp, containerPort: 1790}
           {{- end }}
-          {{- if or .Values.pcep.enabled $bgp.enabled }}
           env:
+            # A million bytes for each MiB is 95% of the limit. The rest is for what Go does not count.
+            - {name: MEMORY_LIMIT_MIB, valueFrom: {resourceFieldRef: {resource: limits.memory, divisor: 1Mi}}}
+            - {name: GOMEMLIMIT, value: "$(MEMORY_LIMIT_MIB)000000"}
+          {{- if or .Values.pcep.enabled $bgp.enabled }}
             - {name: POD_IP, valueFrom: {fieldRef: {fieldPath: status.podIP}}}
             - {name: NODE_NAME, valueFrom: {fieldRef: {fieldPath: spec.nodeName}}}
           {{- end }}
@@ -112,11 +112,9 @@ spec:
             periodSeconds: 10
             timeoutSeconds: 5
           resources:
-            {{- toYaml .Values.resources | nindent 12 }}
+            {{- include "trunkline.resources" . | nindent 12 }}
           securityContext:
-            allowPrivilegeEscalation: false
-            readOnlyRootFilesystem: true
-            capabilities: {drop: [ALL]}
+            {{- include "trunkline.securityContext" . | nindent 12 }}
       {{- $secrets := dict }}
       {{- if and .Values.pcep.enabled .Values.pcep.tlsSecret }}
       {{- $_ := set $secrets "pcep" .Values.pcep.tlsSecret }}

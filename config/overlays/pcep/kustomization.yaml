@@ -12,9 +12,6 @@ patches:
       - {op: add, path: /spec/template/spec/containers/0/args/-, value: "--pcep-pod-ip=$(POD_IP)"}
       - {op: add, path: /spec/template/spec/containers/0/args/-, value: "--pcep-node-name=$(NODE_NAME)"}
       - {op: add, path: /spec/template/spec/containers/0/ports/-, value: {name: pcep, containerPort: 4189}}
-      - op: add
-        path: /spec/template/spec/containers/0/env
-        value:
-          - {name: POD_NAMESPACE, valueFrom: {fieldRef: {fieldPath: metadata.namespace}}}
-          - {name: POD_IP, valueFrom: {fieldRef: {fieldPath: status.podIP}}}
-          - {name: NODE_NAME, valueFrom: {fieldRef: {fieldPath: spec.nodeName}}}
+      - {op: add, path: /spec/template/spec/containers/0/env/-, value: {name: POD_NAMESPACE, valueFrom: {fieldRef: {fieldPath: metadata.namespace}}}}
+      - {op: add, path: /spec/template/spec/containers/0/env/-, value: {name: POD_IP, valueFrom: {fieldRef: {fieldPath: status.podIP}}}}
+      - {op: add, path: /spec/template/spec/containers/0/env/-, value: {name: NODE_NAME, valueFrom: {fieldRef: {fieldPath: spec.nodeName}}}}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/netip"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
@@ -71,6 +72,11 @@ func (d *design) addRouter(n v1alpha1.Node, number int) error {
 }
 
 func (d *design) addLink(l v1alpha1.Link, number int) error {
+	for _, end := range []string{l.From, l.To} {
+		if !slices.ContainsFunc(d.plan.Routers, func(r guest.Router) bool { return r.Name == end }) {
+			return fmt.Errorf("there is no node %q", end)
+		}
+	}
 	for _, arc := range d.plan.Arcs() {
 		if arc.From == l.From && arc.To == l.To {
 			return fmt.Errorf("the lab has no parallel links, and %q joins the same nodes", arc.Link)
@@ -80,6 +86,9 @@ func (d *design) addLink(l v1alpha1.Link, number int) error {
 	delay, badDelay := l.Delay.Parse()
 	if err := errors.Join(badCapacity, badDelay); err != nil {
 		return err
+	}
+	if capacity < 1e6 || capacity > 100e9 {
+		return errors.New("in the lab, a capacity is from 1M to 100G, as FRR takes no other")
 	}
 	address := func(host byte) netip.Prefix {
 		return netip.PrefixFrom(netip.AddrFrom4([4]byte{10, 1, byte(number), host}), 30)

@@ -280,6 +280,15 @@ linters:
           files: ["**/internal/lab/guest/**", "!$test"]
           list-mode: strict
           allow: [$gostd, golang.org/x/sys/unix]
+        report:
+          files: ["**/internal/report/**", "!$test"]
+          deny:
+            - {pkg: github.com/trunkline-te/trunkline/internal/ui, desc: imports point down only}
+        ui:
+          files: ["**/internal/ui/**", "!$test"]
+          deny:
+            - {pkg: github.com/trunkline-te/trunkline/internal/cli, desc: imports point down only}
+            - {pkg: github.com/trunkline-te/trunkline/controllers, desc: the map only reads}
         controllers:
           files: ["**/controllers/**", "!$test"]
           deny:

@@ -43,9 +43,19 @@ record-release: ## Record in test/compat what the tag or commit RELEASE does, fo
 
 TRUNKLINE_BROWSER ?= chromium
 
-.PHONY: test-report
-test-report: ## Test the HTML report in headless Chromium; TRUNKLINE_BROWSER names another binary
-	TRUNKLINE_BROWSER="$(TRUNKLINE_BROWSER)" go test -count=1 $(TESTFLAGS) ./test/browser
+.PHONY: test-browser test-report
+test-browser: ## Test the live map and the report in headless Chromium; TRUNKLINE_BROWSER names another binary
+	@assets=$$(hack/assets.sh); \
+	KUBEBUILDER_ASSETS=$$assets TRUNKLINE_BROWSER="$(TRUNKLINE_BROWSER)" go test -count=1 $(TESTFLAGS) ./test/browser
+test-report: test-browser
+
+.PHONY: bench-ui
+bench-ui: ## Time the live map with 1,000 nodes and 50,000 LSPs
+	$(MAKE) test-browser TESTFLAGS="-run XXX -bench LargeNetwork -benchtime 1x -timeout 30m"
+
+.PHONY: check-types
+check-types: ## Check the types of the map's scripts with TypeScript, which micromamba installs once
+	hack/typecheck.sh
 
 TRUNKLINE_PROMTOOL ?= promtool
 

@@ -27,10 +27,14 @@ func addCluster(cmd *cobra.Command) *cluster {
 	return c
 }
 
-func (c *cluster) config() (*rest.Config, error) {
+func (c *cluster) loader() clientcmd.ClientConfig {
 	rules := clientcmd.NewDefaultClientConfigLoadingRules()
 	rules.ExplicitPath = c.kubeconfig
-	cfg, err := clientcmd.NewNonInteractiveDeferredLoadingClientConfig(rules, &clientcmd.ConfigOverrides{CurrentContext: c.context}).ClientConfig()
+	return clientcmd.NewNonInteractiveDeferredLoadingClientConfig(rules, &clientcmd.ConfigOverrides{CurrentContext: c.context})
+}
+
+func (c *cluster) config() (*rest.Config, error) {
+	cfg, err := c.loader().ClientConfig()
 	if clientcmd.IsEmptyConfig(err) {
 		return nil, errors.New("no cluster is configured: give --kubeconfig or set KUBECONFIG")
 	} else if err != nil {

@@ -26,7 +26,13 @@ func (e checkFailed) Error() string { return e.reason }
 
 // Run carries out one command line, less the program's name, and returns the exit code.
 func Run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	return RunAs(ctx, "trunkline", args, stdin, stdout, stderr)
+}
+
+// RunAs is Run for a program that was started under some name. As kubectl-te it is a plugin of kubectl.
+func RunAs(ctx context.Context, program string, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	root := newRootCommand()
+	args = actAsPlugin(root, program, args)
 	root.SetArgs(append([]string{}, args...)) // for nil, cobra would take os.Args
 	root.SetIn(stdin)
 	root.SetOut(stdout)
@@ -59,6 +65,7 @@ requested LSP to a path. It runs as a Kubernetes controller, or on files.`,
 		newReportCommand(),
 		newSimulateCommand(),
 		newSolveCommand(),
+		newUICommand(),
 		newVersionCommand(),
 		newWhatIfCommand(),
 	)

@@ -3,7 +3,9 @@ package discovery
 import (
 	"cmp"
 	"fmt"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -152,4 +154,25 @@ func (m *matching) describeEnd(r *linkstate.Router, at linkstate.Interface) stri
 		text += " (" + at.String() + ")"
 	}
 	return text
+}
+
+var (
+	// findings splits the message that drift writes, whose quoted names may hold semicolons.
+	findings = regexp.MustCompile(`(?:"(?:[^"\\]|\\.)*"|[^;"])+`)
+	ofLink   = regexp.MustCompile(`^ ?link ("(?:[^"\\]|\\.)*"):? (.*)$`)
+)
+
+// DriftedLinks reads the message of a Drifted condition back: what differs, by the name of the link.
+func DriftedLinks(message string) map[string][]string {
+	links := map[string][]string{}
+	for _, finding := range findings.FindAllString(message, -1) {
+		parts := ofLink.FindStringSubmatch(finding)
+		if parts == nil {
+			continue
+		}
+		if name, err := strconv.Unquote(parts[1]); err == nil {
+			links[name] = append(links[name], parts[2])
+		}
+	}
+	return links
 }

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"math"
 	"math/cmplx"
 	"slices"
@@ -37,6 +38,45 @@ func layOut(g *network.Graph, nodes []v1alpha1.Node) []point {
 	}
 	normalize(at)
 	separate(at)
+	spreadOut(at)
+	return at
+}
+
+// place is where a node was drawn, and the coordinates that it had then.
+type place struct {
+	at          point
+	coordinates [2]float64
+}
+
+// coordinatesOf is infinite for a node that has none.
+func coordinatesOf(n v1alpha1.Node) [2]float64 {
+	if !isLocated(n) {
+		return [2]float64{math.Inf(1), math.Inf(1)}
+	}
+	return [2]float64{*n.Latitude, *n.Longitude}
+}
+
+// layOutAgain leaves nodes where they were and fits new ones in, so that an edit does not
+// shuffle a map that someone is watching. It starts afresh if coordinates or most nodes are new.
+func layOutAgain(g *network.Graph, nodes []v1alpha1.Node, former map[string]place) []point {
+	at, pinned, kept := make([]point, len(nodes)), make([]bool, len(nodes)), 0
+	for i, n := range nodes {
+		was, known := former[g.Nodes[i].Name]
+		if known && was.coordinates != coordinatesOf(n) || !known && isLocated(n) {
+			return layOut(g, nodes)
+		}
+		if known {
+			at[i], pinned[i] = was.at, true
+			kept++
+		}
+	}
+	switch {
+	case kept == len(nodes):
+	case kept < 2 || 2*kept <= len(nodes):
+		return layOut(g, nodes)
+	default:
+		arrange(g, at, pinned)
+	}
 	return at
 }
 
@@ -110,5 +150,30 @@ func separate(at []point) {
 		k := float64(crowd[place])
 		at[i] += cmplx.Rect(step*math.Sqrt(k), k*goldenAngle)
 		crowd[place]++
+	}
+}
+
+// spreadOut nudges apart the nodes whose dots would overlap on a map of the whole network, such as Vienna and Bratislava.
+func spreadOut(at []point) {
+	const rounds = 12
+	room := min(0.04, 0.24/math.Sqrt(float64(len(at))))
+	order := make([]int, len(at))
+	for n := range order {
+		order[n] = n
+	}
+	for range rounds {
+		slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(real(at[a]), real(at[b])) })
+		for i, a := range order {
+			for _, b := range order[i+1:] {
+				span := at[b] - at[a]
+				if real(span) > room {
+					break
+				}
+				if length := cmplx.Abs(span); length > 0 && length < room {
+					push := span * complex((room-length)/length/4, 0)
+					at[a], at[b] = at[a]-push, at[b]+push
+				}
+			}
+		}
 	}
 }

@@ -65,3 +65,36 @@ func TestANodeWithoutCoordinatesLiesBetweenItsNeighboursAcrossTheDateLine(t *tes
 		t.Errorf("they lie at %v", at)
 	}
 }
+
+func TestAnEditLeavesNodesWhereTheyWere(t *testing.T) {
+	topology := &v1alpha1.Topology{}
+	grow := func(name, neighbour string) {
+		topology.Spec.Nodes = append(topology.Spec.Nodes, v1alpha1.Node{Name: name})
+		if neighbour != "" {
+			topology.Spec.Links = append(topology.Spec.Links, v1alpha1.Link{Name: neighbour + name, From: neighbour, To: name, Capacity: "1G"})
+		}
+	}
+	draw := func(previous *Network) *Network {
+		n, err := Draw(topology, previous)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return n
+	}
+	for _, pair := range [][2]string{{"a", ""}, {"b", "a"}, {"c", "b"}, {"d", "b"}} {
+		grow(pair[0], pair[1])
+	}
+	before := draw(nil)
+	topology.Spec.Links[0].State = v1alpha1.StateDown
+	if down := draw(before); down.Shape != before.Shape || down.Links[0].State != "Down" {
+		t.Errorf("with a link down, the shape is %s for %s and the link %+v", down.Shape, before.Shape, down.Links[0])
+	}
+	grow("e", "d")
+	after := draw(before)
+	if !slices.Equal(after.Nodes[:4], before.Nodes) || after.Shape == before.Shape {
+		t.Errorf("a new node turned %v into %v", before.Nodes, after.Nodes)
+	}
+	if d, e := after.places["d"].at, after.places["e"].at; cmplx.Abs(d-e) < 0.1 || cmplx.Abs(d-e) > 1 {
+		t.Errorf("the new node is at %v, and its neighbour at %v", e, d)
+	}
+}

@@ -11,8 +11,10 @@ import (
 
 const (
 	sweeps = 40
-	// springBudget is about the most springs between far nodes: all pairs, up to 1,000 nodes.
-	springBudget = 1_000_000
+	// A shuffle of the springs costs several sweeps, so one order serves this many.
+	sweepsPerShuffle = 4
+	// springBudget is about the most springs between far nodes: all pairs, up to 600 nodes.
+	springBudget = 360_000
 	// nearSprings is how many of its nearest nodes each node is tied to in any case.
 	nearSprings = 30
 )
@@ -49,7 +51,9 @@ func arrange(g *network.Graph, at []point, pinned []bool) {
 		// The step falls from one that satisfies any spring at once to a tenth of that for the shortest.
 		first := float64(longest * longest)
 		step := first * math.Pow(0.1/first, float64(sweep)/(sweeps-1))
-		random.Shuffle(len(springs), func(i, j int) { springs[i], springs[j] = springs[j], springs[i] })
+		if sweep%sweepsPerShuffle == 0 {
+			random.Shuffle(len(springs), func(i, j int) { springs[i], springs[j] = springs[j], springs[i] })
+		}
 		for _, s := range springs {
 			span, hops := at[s.a]-at[s.b], float64(s.hops)
 			length := max(math.Sqrt(real(span)*real(span)+imag(span)*imag(span)), unit*1e-9)

@@ -207,11 +207,18 @@ func WhatIf(ctx context.Context, planned *manifest.Set, failures []Failure, prog
 	return impacts, nil
 }
 
-func (f Failure) try(ctx context.Context, planned *manifest.Set) (Impact, error) {
+// Aftermath is a planned set of one topology as the failure would leave it. The set itself stays as it is.
+func (f Failure) Aftermath(ctx context.Context, planned *manifest.Set) (*manifest.Set, error) {
 	after := Snapshot(planned)
 	after.Topologies[0] = f.strike(after.Topologies[0])
+	_, err := domain.Plan(ctx, after)
+	return after, err
+}
+
+func (f Failure) try(ctx context.Context, planned *manifest.Set) (Impact, error) {
 	impact := Impact{Name: f.String(), Failure: f, Changes: []Change{}}
-	if _, err := domain.Plan(ctx, after); err != nil {
+	after, err := f.Aftermath(ctx, planned)
+	if err != nil {
 		return impact, err
 	}
 	for _, c := range Changes(planned, after) {

@@ -21,10 +21,12 @@ const (
 
 func TestSamples(t *testing.T) {
 	p := open(t, "", "-f", "../../config/samples")
-	p.want("#totals dd", "12", "20", "12", "0", "224.5G", "80%")
+	p.want("#totals b", "12", "20", "12", "0", "224.5G", "80%")
 	if n := p.wantLabelsApart(); n != 12 {
 		t.Errorf("%d of 12 nodes have a label", n)
 	}
+	p.wantLane("lon", "ams", "use3")
+	p.wantLane("ams", "lon", "use0")
 	p.picture("samples")
 
 	p.MustElementR("#rows td", "payments-zrh-fra").MustClick()
@@ -35,16 +37,14 @@ func TestSamples(t *testing.T) {
 	}
 	p.picture("request")
 
-	p.click(".link", "lon-ams")
+	p.clickAt(p.between("lon", "ams", 0))
 	p.want("#details td:first-child", "trading-lon-fra", "video-lon-ams")
-	if lanes := p.MustEval(`() => [...document.querySelectorAll(".link.lit > g")].map((g) => g.classList[0]).join()`).Str(); lanes != "use3,use0" {
-		t.Errorf("a link that is half full one way and idle the other is drawn as %s", lanes)
-	}
 	ground := func() string { return p.MustEval(`() => getComputedStyle(document.body).backgroundColor`).Str() }
 	light := ground()
 	if p.MustElement("#theme").MustClick(); ground() == light {
 		t.Error("the theme did not change")
 	}
+	p.wantLane("lon", "ams", "use3")
 	p.picture("link-dark")
 	p.MustElementR("#details td", "video").MustClick()
 	p.want("#details h2", "default/video-lon-ams")
@@ -56,32 +56,45 @@ func TestSamples(t *testing.T) {
 	p.MustElementR("#tabs button", "Classes").MustClick()
 	p.want("#rows td", "voice", "mad → par", "5G", "5G", "40%")
 	p.search("subsea 103")
-	p.want("#tabs span", "0", "0", "2")
+	p.want("#tabs span", "0", "2", "0", "0")
 	p.search("")
 	p.MustElementR("#rows th button", "Demand").MustClick()
 	p.want("#rows tr:first-child td:nth-child(2)", "mrs → fra")
 
-	p.MustSetViewport(420, 900, 1, false)
-	if p.settle(); p.MustEval(`() => document.documentElement.scrollWidth > innerWidth`).Bool() {
-		t.Error("the page is wider than a phone")
-	}
-	p.picture("phone")
+	p.pictures("classes")
+}
+
+func TestAllCanBeReachedByKeyboard(t *testing.T) {
+	p := open(t, "", "-f", "../../config/samples")
+	p.Keyboard.MustType(input.Slash)
+	p.MustInsertText("lon-ams")
+	p.want(firstCells, "archive-lon-ams", "trading-lon-fra", "video-lon-ams")
+	// Tab passes the filter and five headings, and stops at the first row.
+	p.Keyboard.MustType(slices.Repeat([]input.Key{input.Tab}, 7)...).MustType(input.ArrowDown, input.Enter)
+	p.want("#details h2", "default/trading-lon-fra")
+	p.Keyboard.MustType(input.ArrowDown, input.Enter)
+	p.want("#details h2", "default/video-lon-ams")
+	p.MustEval(`() => history.back()`)
+	p.want("#details h2", "default/trading-lon-fra")
+	p.MustReload().MustWaitLoad()
+	p.want("#rows .chosen td:first-child", "trading-lon-fra")
+	p.want(".node.end", "fra", "lon")
 }
 
 func TestPanAndZoom(t *testing.T) {
 	p := open(t, "", "-f", "../../config/samples")
 	wantAt := func(when, node string, wantX, wantY float64) {
 		t.Helper()
-		if x, y := p.centre(".node", node); math.Hypot(x-wantX, y-wantY) > 2 {
+		if x, y := p.centre(node); math.Hypot(x-wantX, y-wantY) > 2 {
 			t.Errorf("%s, %s is at %.0f, %.0f, want %.0f, %.0f", when, node, x, y, wantX, wantY)
 		}
 	}
-	x, y := p.centre(".node", "fra")
-	farX, farY := p.centre(".node", "par")
+	x, y := p.centre("fra")
+	farX, farY := p.centre("par")
 	p.Mouse.MustMoveTo(x, y).MustScroll(0, -300)
 	p.MustWait(`(y) => document.querySelectorAll(".node")[7].getBoundingClientRect().y > y`, farY)
 	wantAt("after the wheel", "fra", x, y)
-	if nearX, _ := p.centre(".node", "par"); x-nearX < 1.5*(x-farX) {
+	if nearX, _ := p.centre("par"); x-nearX < 1.5*(x-farX) {
 		t.Error("the wheel did not zoom in")
 	}
 	p.Mouse.MustDown(proto.InputMouseButtonLeft).MustMoveTo(x+50, y+30).MustUp(proto.InputMouseButtonLeft)
@@ -111,24 +124,28 @@ func TestNamesStayText(t *testing.T) {
 	p := open(t, fmt.Sprintf("%skind: Topology\nmetadata: {name: net}\nspec: {nodes: [%s], links: [%s]}\n%[1]skind: TrafficProfile\nmetadata: {name: p}\nspec: {topology: net, classes: [%[4]s]}\n%s",
 		header, strings.Join(nodes, ", "), strings.Join(links, ", "), strings.Join(classes, ", "), requests), "-f", "-")
 	p.picture("names")
-	p.want(".node title", names...)
+	p.want(".node", names...)
 	for i, name := range names {
-		p.click(".node", name)
+		p.clickAt(p.centre(name))
 		p.want("#details h2", "Node "+name)
-		p.click(".link", name)
+		p.MustElementR("#details .names button", "^"+regexp.QuoteMeta(name)+"$").MustClick()
 		p.want("#details h2", "Link "+name)
-		for _, tab := range p.MustElements("#tabs button") {
+		for _, tab := range p.MustElements("#tabs button:not(:nth-child(3))") {
 			tab.MustClick()
 			if !slices.Contains(p.texts("#rows td"), name+" → "+names[(i+1)%len(names)]) {
 				t.Errorf("%s does not show %q", tab.MustText(), name)
 			}
-			p.want("img, a, svg:not(#map), main script")
+			p.want("img, a, svg:not(#halos, #drawing, #legend *), main script")
 		}
 	}
 	// Each of four parallel links can be clicked only if they lie apart.
-	for _, name := range []string{"twin0", "twin1", "twin2"} {
-		p.click(".link", name)
-		p.want("#details h2", "Link "+name)
+	var clicked []string
+	for _, right := range []float64{-39, -13, 13, 39} {
+		p.clickAt(p.between(names[0], names[1], right))
+		clicked = append(clicked, p.texts("#details h2")...)
+	}
+	if want := []string{"Link " + names[0], "Link twin0", "Link twin1", "Link twin2"}; !slices.Equal(clicked, want) {
+		t.Errorf("clicks across the bundle chose %q", clicked)
 	}
 }
 
@@ -145,15 +162,13 @@ func TestKdl(t *testing.T) {
 	}
 	for name, unwanted := range map[string]string{"kdl": "^$", "kdl-unlocated": `(latitude|longitude): .*`} {
 		t.Run(name, func(t *testing.T) {
-			if os.Getenv("TRUNKLINE_BROWSER") == "" {
-				t.Skip("TRUNKLINE_BROWSER is not set")
-			}
+			needBrowser(t)
 			manifests := trunkline(t, "", "import", filepath.Join(data, "zoo", "Kdl.graphml"), "--capacity", "10G")
 			p := open(t, regexp.MustCompile(unwanted).ReplaceAllString(manifests, ""), "-f", "-")
 			if nodes, labels := len(p.texts(".node")), p.wantLabelsApart(); nodes != 754 || labels < 20 {
 				t.Errorf("%d nodes, %d labels", nodes, labels)
 			}
-			p.picture(name)
+			p.pictures(name)
 			p.search("indianapolis")
 			p.MustElement(firstCells).MustClick()
 			if p.wantLabelsApart(); !slices.ContainsFunc(p.texts("#labels .lit"), func(s string) bool { return strings.HasPrefix(s, "Indianapolis") }) {

@@ -1,254 +1,226 @@
-// The map. It is drawn in the pixels of the screen, so that zooming parts the
-// nodes without swelling lines and names.
+// The map: lanes on a canvas, and over them the paths, marks, nodes and names as SVG. It is
+// drawn in the pixels of the screen, so that zooming parts the nodes without swelling lines and names.
 
-/** @typedef {{path: number[], backup: number[], halo: number[], ends: number[]}} Highlight Arcs to draw over, arcs to underlay, and nodes to fill. */
+/** With more arcs than this in view, a gesture slides the last drawing, which is drawn afresh when it pauses. */
+const arcsPerFrame = 600;
+const gesturePause = 120; // milliseconds
 
-/** @typedef {{line: string, barb: (width: number, side?: number) => string}} Curve */
+/** The signs on the badges that mark links, in a box of 10 by 10 round the origin. */
+const signs = {
+  Down: "M-3-3L3 3M3-3L-3 3",
+  Draining: "M0-4V3.5M-3 0.5L0 3.5L3 0.5",
+  Drifted: "M-3.5-1.5H3.5M-3.5 1.5H3.5M1.8-4L-1.8 4",
+};
 
-/** @type {Highlight} */
-const unlit = { path: [], backup: [], halo: [], ends: [] };
+/** @param {keyof typeof signs} kind @param {Point} at @param {number} scale @returns {SVGElement} */
+function badge(kind, at, scale) {
+  const group = shape("g", { class: "badge " + kind, transform: `translate(${pointText(at)}) scale(${scale.toFixed(2)})` });
+  group.append(shape("circle", { r: 8 }), shape("path", { d: signs[kind] }));
+  return group;
+}
+
+/** @param {Link} link @returns {(keyof typeof signs)[]} */
+function marksOf(link) {
+  const kinds = /** @type {(keyof typeof signs)[]} */ (Object.keys(signs));
+  return kinds.filter((kind) => (kind === "Drifted" ? link.drift : link.state === kind));
+}
 
 class NetworkMap {
-  svg = byId("map");
-  halo = Object.assign(shape(this.svg, "g", ""), { id: "halo" });
-  linkLayer = Object.assign(shape(this.svg, "g", ""), { id: "links" });
-  routeLayer = Object.assign(shape(this.svg, "g", ""), { id: "routes" });
-  nodeLayer = Object.assign(shape(this.svg, "g", ""), { id: "nodes" });
-  labelLayer = Object.assign(shape(this.svg, "g", ""), { id: "labels" });
-  /** A node is drawn at its place times scale, plus x and y. */
-  view = { scale: 1, x: 0, y: 0 };
-  wholeScale = 1;
-  highlight = unlit;
-  /** @type {Set<number>} */
-  litNodes = new Set();
-  frame = 0;
-  dragged = false;
+  frame = byId("map");
+  canvas = /** @type {HTMLCanvasElement} */ (byId("lanes"));
+  viewport = new Viewport(this.frame, () => this.followGesture(), () => this.anchor === undefined);
+  net = model.net;
+  lanes = new Lanes(this.net);
+  labels = new Labels(this.net);
+  /** @type {ArrayLike<number>} */
+  reserved = [];
+  /** @type {Emphasis} */
+  highlight = {};
+  /** What the last drawing showed, and how. */
+  drawn = { scene: "", view: this.viewport.view, arcs: 0 };
+  /** @type {Trial["connect"]} */
+  connect;
+  /** @type {number | undefined} the node that a request is being drawn from */
+  anchor;
+  nextFrame = 0;
+  /** @type {number | undefined} set while a gesture slides the last drawing */
+  sliding;
 
-  /** @param {(choice: ?Choice) => void} choose */
-  constructor(choose) {
-    /** @type {Map<EventTarget, Choice>} */
-    this.targets = new Map();
-    this.links = this.buildLinks();
-    const geographic = model.nodes.some((node) => node.located);
-    this.nodes = model.nodes.map((node, index) => {
-      const dot = shape(this.nodeLayer, "circle", `node ${node.state}${geographic && !node.located ? " guessed" : ""}`);
-      shape(dot, "title", "").textContent = printable(node.name);
-      this.targets.set(dot, { kind: "node", index });
-      return dot;
-    });
-    const lengths = model.arcs.map((a) => Math.hypot(model.nodes[a.from].x - model.nodes[a.to].x, model.nodes[a.from].y - model.nodes[a.to].y));
-    this.spacing = Math.min(lengths.sort((a, b) => a - b)[lengths.length >> 1] ?? 1, 1 / Math.sqrt(model.nodes.length));
-
-    this.svg.addEventListener("click", (event) => {
-      const hit = event.composedPath().find((target) => this.targets.has(target));
-      if (!this.dragged) choose((hit && this.targets.get(hit)) ?? null);
-    });
-    this.listen();
-    this.fit();
-    new ResizeObserver(() => this.fit()).observe(byId("canvas"));
-  }
-
-  /** @returns {{group: SVGElement, reach: SVGElement, lanes: SVGElement[][], bow: number, weight: number}[]} */
-  buildLinks() {
-    const widest = Math.max(1, ...model.links.map((link) => link.capacity));
-    const links = model.links.map((link, index) => {
-      const group = shape(this.linkLayer, "g", "link"), reach = shape(group, "path", "reach");
-      shape(group, "title", "").textContent = [link.name, ...arcsOfLink[index].map((a) =>
-        `${arcText(a)}: ${bandwidthText(model.arcs[a].used)} of ${bandwidthText(link.capacity)}`)].map(printable).join("\n");
-      this.targets.set(group, { kind: "link", index });
-      const lanes = arcsOfLink[index].map((a) => {
-        const lane = shape(group, "g", `${useClass(arcShare(a))} ${link.state}`);
-        return [shape(lane, "path", "lane"), shape(lane, "path", "barb")];
-      });
-      return { group, reach, lanes, bow: 0, weight: 0.4 + 0.6 * Math.sqrt(link.capacity / widest) };
-    });
-    // Links between the same two nodes bow out to either side.
-    const firstArcs = arcsOfLink.map((arcs) => model.arcs[arcs[0]]);
-    for (const bundle of Map.groupBy(firstArcs, (a) => `${Math.min(a.from, a.to)} ${Math.max(a.from, a.to)}`).values()) {
-      bundle.forEach((a, k) => (links[a.link].bow = (k - (bundle.length - 1) / 2) * Math.sign(a.to - a.from)));
-    }
-    for (const l of indices(links).sort((a, b) => linkShare(a) - linkShare(b))) this.linkLayer.append(links[l].group);
-    return links;
-  }
-
-  /** @returns {void} */
-  listen() {
-    /** @type {Map<number, Point>} */
-    const fingers = new Map();
-    let travel = 0;
-    /** @param {MouseEvent} event @returns {Point} */
-    const place = (event) => {
-      const box = this.svg.getBoundingClientRect();
-      return { x: event.clientX - box.x, y: event.clientY - box.y };
-    };
-    this.svg.addEventListener("pointerdown", (event) => {
-      if (event.button === 0) fingers.set(event.pointerId, place(event));
-      [travel, this.dragged] = [0, false];
-    });
-    addEventListener("pointermove", (event) => {
-      const from = fingers.get(event.pointerId), to = place(event);
-      if (!from) return;
-      const other = [...fingers.values()].find((finger) => finger !== from);
-      fingers.set(event.pointerId, to);
-      travel += Math.hypot(to.x - from.x, to.y - from.y);
-      this.dragged = travel > 4;
-      if (other) this.zoom(Math.hypot(to.x - other.x, to.y - other.y) / Math.max(1, Math.hypot(from.x - other.x, from.y - other.y)), other);
-      else this.pan(to.x - from.x, to.y - from.y);
-    });
-    addEventListener("pointerup", (event) => fingers.delete(event.pointerId));
-    addEventListener("pointercancel", (event) => fingers.delete(event.pointerId));
-    this.svg.addEventListener("wheel", (event) => {
-      event.preventDefault();
-      this.zoom(Math.exp(-event.deltaY * (event.deltaMode ? 0.06 : 0.002)), place(event));
-    }, { passive: false });
-
-    /** @type {Record<string, () => void>} */
-    const keys = {
-      "+": () => this.zoom(1.6), "=": () => this.zoom(1.6), "-": () => this.zoom(1 / 1.6), 0: () => this.fit(),
-      ArrowLeft: () => this.pan(60, 0), ArrowRight: () => this.pan(-60, 0), ArrowUp: () => this.pan(0, 60), ArrowDown: () => this.pan(0, -60),
-    };
-    this.svg.addEventListener("keydown", (event) => {
-      if (!keys[event.key] || event.ctrlKey || event.metaKey || event.altKey) return;
-      event.preventDefault();
-      keys[event.key]();
-    });
-    for (const [id, key] of [["zoom-in", "+"], ["zoom-out", "-"], ["zoom-fit", "0"]]) byId(id).addEventListener("click", keys[key]);
-  }
-
-  /** @returns {Box} */
-  get screen() {
-    return { x: 0, y: 0, width: this.svg.clientWidth, height: this.svg.clientHeight };
-  }
-
-  /** @param {number} dx @param {number} dy @returns {void} */
-  pan(dx, dy) {
-    this.view.x += dx;
-    this.view.y += dy;
-    this.frame ||= requestAnimationFrame(() => this.draw());
-  }
-
-  /** @param {number} factor @param {Point} about @returns {void} */
-  zoom(factor, about = { x: this.screen.width / 2, y: this.screen.height / 2 }) {
-    factor = Math.max(this.wholeScale / 2, Math.min(this.view.scale * factor, this.wholeScale * 2000)) / this.view.scale;
-    this.view.scale *= factor;
-    this.pan((about.x - this.view.x) * (1 - factor), (about.y - this.view.y) * (1 - factor));
-  }
-
-  /** @param {number[]} nodes @param {number} closest @returns {{scale: number, x: number, y: number}} */
-  viewOf(nodes, closest) {
-    const xs = nodes.map((n) => model.nodes[n].x), ys = nodes.map((n) => model.nodes[n].y), { width, height } = this.screen;
-    const left = Math.min(...xs), right = Math.max(...xs), top = Math.min(...ys), bottom = Math.max(...ys);
-    const scale = Math.min(Math.max(40, width - 120) / (right - left), Math.max(40, height - 90) / (bottom - top), closest);
-    return { scale, x: (width - scale * (left + right)) / 2, y: (height - scale * (top + bottom)) / 2 };
-  }
-
-  /** @returns {void} */
-  fit() {
-    this.view = this.viewOf(indices(model.nodes), 1e4);
-    this.wholeScale = this.view.scale;
-    this.draw();
+  /** @param {(choice: Choice | undefined) => void} click */
+  constructor(click) {
+    const { frame, viewport } = this;
+    frame.addEventListener("click", (event) => viewport.dragged || click(this.hit(viewport.pointOf(event))));
+    frame.addEventListener("pointerdown", (event) => (this.anchor = this.connect && this.nodeAt(viewport.pointOf(event))));
+    frame.addEventListener("pointermove", (event) => this.hover(viewport.pointOf(event)));
+    frame.addEventListener("pointerleave", () => this.hover(undefined));
+    addEventListener("pointerup", (event) => this.drop(viewport.pointOf(event)));
+    new ResizeObserver(() => this.draw()).observe(frame);
   }
 
   /**
-   * Lights some arcs and nodes. With reveal, it moves the map if they are off it or too small to see.
-   * @param {Highlight} highlight @param {boolean} reveal @returns {void}
+   * @param {Network} net @param {ArrayLike<number>} reserved @param {Emphasis} highlight
+   * @param {boolean} reveal whether to move the map to what is lit @returns {void}
    */
-  light(highlight, reveal) {
-    this.highlight = highlight;
-    const arcs = [...highlight.path, ...highlight.backup, ...highlight.halo].map((a) => model.arcs[a]);
-    const links = new Set(arcs.map((arc) => arc.link)), haloed = new Set(highlight.halo.map((a) => model.arcs[a].link));
-    this.litNodes = new Set([...highlight.ends, ...arcs.flatMap((arc) => [arc.from, arc.to])]);
-    this.svg.classList.toggle("focused", this.litNodes.size > 0);
-    this.links.forEach(({ group }, l) => {
-      group.classList.toggle("lit", haloed.has(l));
-      group.classList.toggle("routed", links.has(l) && !haloed.has(l));
-    });
-    this.nodes.forEach((dot, n) => {
-      dot.classList.toggle("lit", this.litNodes.has(n));
-      dot.classList.toggle("end", highlight.ends.includes(n));
-    });
-    if (reveal && this.litNodes.size > 0) {
-      const nodes = [...this.litNodes], { width, height } = this.screen;
-      const close = this.viewOf(nodes, Math.max(this.wholeScale, 60 / this.spacing));
-      const hidden = nodes.map((n) => this.place(n)).some((p) => p.x < 0 || p.y < 0 || p.x > width || p.y > height);
-      if (hidden || close.scale > 2 * this.view.scale) this.view = close;
+  show(net, reserved, highlight, reveal) {
+    const isNew = net !== this.net;
+    if (isNew) this.load(net);
+    Object.assign(this, { reserved, highlight });
+    const lit = [...this.litNodes()].map((n) => net.nodes[n]), revealing = reveal && lit.length > 0;
+    if (revealing) {
+      this.viewport.follow(net.nodes);
+      this.viewport.reveal(lit, 45 / this.lanes.spacing);
     }
-    this.draw();
+    // Most updates change no lane's colour, and then need no drawing.
+    const scene = JSON.stringify(highlight) + net.arcs.map((_, a) => useLevel(net.share(a, reserved))).join("");
+    const differs = scene !== this.drawn.scene;
+    this.drawn.scene = scene;
+    if (isNew || revealing || differs && this.sliding === undefined) this.draw();
   }
 
-  /** @param {number} n @returns {Point} */
-  place(n) {
-    return { x: model.nodes[n].x * this.view.scale + this.view.x, y: model.nodes[n].y * this.view.scale + this.view.y };
+  /** @param {Network} net @returns {void} */
+  load(net) {
+    Object.assign(this, { net, lanes: new Lanes(net), labels: new Labels(net), anchor: undefined });
+    byId("nodes").replaceChildren(...net.nodes.map((node) => shape("circle", { "data-name": node.name })));
+    this.hover(undefined);
+  }
+
+  /** @returns {Set<number>} */
+  litNodes() {
+    const { legs = [], links = [], cut = [], ends = [] } = this.highlight;
+    const arcs = [...legs.flatMap((leg) => leg.arcs), ...[...links, ...cut].map((l) => this.net.arcsOfLink[l][0])];
+    return new Set([...ends, ...arcs.flatMap((a) => [this.net.arcs[a].from, this.net.arcs[a].to])]);
+  }
+
+  /** @returns {void} */
+  followGesture() {
+    this.hover(undefined);
+    if (this.drawn.arcs <= arcsPerFrame || !this.viewport.moved) {
+      this.nextFrame ||= requestAnimationFrame(() => this.draw());
+      return;
+    }
+    const now = this.viewport.view, was = this.drawn.view, k = now.scale / was.scale;
+    byId("sheet").style.transform = `translate(${now.x - was.x * k}px, ${now.y - was.y * k}px) scale(${k})`;
+    clearTimeout(this.sliding);
+    this.sliding = setTimeout(() => this.draw(), gesturePause);
   }
 
   /** @returns {void} */
   draw() {
-    cancelAnimationFrame(this.frame);
-    this.frame = 0;
-    const screen = this.screen, at = model.nodes.map((_, n) => this.place(n));
-    // Strokes grow with the room between nodes, up to a point.
-    const size = Math.max(0.26, Math.min(Math.sqrt((this.spacing * this.view.scale) / 130), 1)), radius = 7 * size;
-    /** @param {number} a @param {number} aside @returns {Curve} */
-    const course = (a, aside) => {
-      const { link, from, to } = model.arcs[a];
-      return curve(at[from], at[to], aside, this.links[link].bow * (a === arcsOfLink[link][0] ? 1 : -1) * (6 + 20 * size));
-    };
-    this.links.forEach(({ reach, lanes, weight }, l) => {
-      const width = Math.max(1, 4.6 * size * weight);
-      reach.setAttribute("d", course(arcsOfLink[l][0], 0).line);
-      reach.setAttribute("stroke-width", String(2 * width + 6));
-      lanes.forEach(([lane, barb], k) => {
-        const c = course(arcsOfLink[l][k], lanes.length > 1 ? width / 2 + 0.6 * size : 0);
-        lane.setAttribute("d", c.line);
-        lane.setAttribute("stroke-width", width.toFixed(2));
-        barb.setAttribute("d", c.barb(width));
-      });
+    cancelAnimationFrame(this.nextFrame);
+    clearTimeout(this.sliding);
+    [this.nextFrame, this.sliding] = [0, undefined];
+    const { viewport, lanes, net } = this, { screen } = viewport, { ends = [], gentle } = this.highlight;
+    viewport.follow(net.nodes);
+    lanes.place(viewport.view);
+    const arcs = lanes.arcsOn(screen), lit = gentle ? new Set(ends) : this.litNodes(), focused = lit.size > 0 && !gentle, radius = 7 * lanes.size;
+    this.drawLanes(arcs, screen, focused);
+    this.drawHighlight();
+    this.drawMarks();
+    this.drawNodes(radius, lit);
+    byId("labels").replaceChildren(...this.labels.draw(lanes.at, radius, screen, lit, ends));
+    byId("drawing").setAttribute("class", focused ? "focused" : "");
+    byId("sheet").style.transform = "";
+    Object.assign(this.drawn, { view: viewport.view, arcs: arcs.length });
+  }
+
+  /** @param {number[]} arcs @param {Box} screen @param {boolean} focused @returns {void} */
+  drawLanes(arcs, screen, focused) {
+    const { legs = [], links = [], cut = [] } = this.highlight, picked = new Set([...links, ...cut]);
+    const routed = new Set(legs.filter((leg) => leg.role !== "former").flatMap((leg) => leg.arcs.map((a) => this.net.arcs[a].link)));
+    // Setting the size also clears the canvas.
+    Object.assign(this.canvas, { width: Math.round(screen.width * devicePixelRatio), height: Math.round(screen.height * devicePixelRatio) });
+    const pen = /** @type {CanvasRenderingContext2D} */ (this.canvas.getContext("2d"));
+    pen.scale(devicePixelRatio, devicePixelRatio);
+    this.lanes.paint(pen, arcs, this.reserved, (l) => (!focused || picked.has(l) ? 1 : routed.has(l) ? 0.12 : 0.5));
+  }
+
+  /** @returns {void} */
+  drawHighlight() {
+    const { legs = [], links = [], cut = [], gentle } = this.highlight, { lanes } = this, band = 7 + 16 * lanes.size, full = 2.5 + 3 * lanes.size;
+    /** @param {string} look @param {string[]} parts @param {number} width @returns {SVGElement[]} */
+    const trace = (look, parts, width) => (parts.length > 0 ? [shape("path", { class: look, d: parts.join(""), "stroke-width": width })] : []);
+    /** @param {number[]} some @returns {string[]} */
+    const axes = (some) => some.map((l) => lanes.axis(l).line);
+    byId("halos").replaceChildren(...trace("glow", axes(links), band), ...trace("cut", axes(cut), band));
+    const layers = ["former", "backup", "reverse", "path"].flatMap((role) => {
+      const arcs = [...new Set(legs.filter((leg) => leg.role === role).flatMap((leg) => leg.arcs))];
+      // A former path and a reverse one share links with the path, so they run beside it.
+      const aside = { former: -(full + (gentle ? 4 : 2)), reverse: full + 2 }[role] ?? 0;
+      const curves = arcs.map((a) => lanes.curve(a, aside)), width = full * ({ path: 1, reverse: 0.45 }[role] ?? 0.7);
+      const heads = role === "former" ? [] : curves.flatMap((c) => [c.barb(width, 1), c.barb(width, -1)]).filter((points) => points.length > 0);
+      return [...trace(role, curves.map((c) => c.line), width), ...trace("arrow", heads.map((points) => `M${points.map(pointText).join("L")}Z`), 0)];
     });
-    /** @param {Element} layer @param {string} look @param {string[]} parts @param {number} width @returns {void} */
-    const trace = (layer, look, parts, width) => {
-      if (parts.length === 0) return;
-      const path = shape(layer, "path", look);
-      path.setAttribute("d", parts.join(""));
-      path.setAttribute("stroke-width", width.toFixed(2));
-    };
-    this.halo.replaceChildren();
-    trace(this.halo, "", this.highlight.halo.map((a) => course(a, 0).line), 6 + 16 * size);
-    this.routeLayer.replaceChildren();
-    for (const kind of /** @type {const} */ (["backup", "path"])) {
-      const courses = this.highlight[kind].map((a) => course(a, 0)), width = (kind === "path" ? 1 : 0.7) * (2.5 + 3 * size);
-      trace(this.routeLayer, kind, courses.map((c) => c.line), width);
-      trace(this.routeLayer, "arrow", courses.map((c) => c.barb(width) + c.barb(width, -1)), 0);
-    }
-    this.nodeLayer.style.setProperty("--ring", (2.2 * size).toFixed(2) + "px");
-    this.nodes.forEach((dot, n) => {
-      dot.setAttribute("cx", at[n].x.toFixed(1));
-      dot.setAttribute("cy", at[n].y.toFixed(1));
-      dot.setAttribute("r", (this.highlight.ends.includes(n) ? Math.max(5, radius) : radius).toFixed(1));
+    byId("routes").replaceChildren(...layers);
+  }
+
+  /** @returns {void} */
+  drawMarks() {
+    const scale = 0.55 + 0.5 * this.lanes.size;
+    byId("marks").replaceChildren(...this.net.links.flatMap((link, l) => marksOf(link).map((kind, k) => {
+      const axis = this.lanes.axis(l);
+      return badge(kind, axis.at(axis.length / 2 + 18 * scale * k), scale);
+    })));
+  }
+
+  /** @param {number} radius @param {Set<number>} lit @returns {void} */
+  drawNodes(radius, lit) {
+    const { ends = [] } = this.highlight, { nodes } = this.net, geographic = nodes.some((node) => node.located);
+    byId("nodes").setAttribute("stroke-width", (2.2 * this.lanes.size).toFixed(2));
+    [...byId("nodes").children].forEach((dot, n) => {
+      const end = ends.includes(n), marked = end || nodes[n].state !== "Up";
+      const looks = ["node", nodes[n].state, geographic && !nodes[n].located && "guessed", lit.has(n) && "lit", end && "end"];
+      dot.setAttribute("class", looks.filter(Boolean).join(" "));
+      dot.setAttribute("cx", this.lanes.at[n].x.toFixed(1));
+      dot.setAttribute("cy", this.lanes.at[n].y.toFixed(1));
+      dot.setAttribute("r", (marked ? Math.max(5, radius) : radius).toFixed(1));
     });
-    drawLabels(this.labelLayer, at, radius, screen, this.litNodes);
+  }
+
+  /** @param {Point} point @returns {number | undefined} */
+  nodeAt(point) {
+    return nearest(this.lanes.at.map((p) => Math.hypot(p.x - point.x, p.y - point.y)), (this.connect ? 10 : 2) + 9 * this.lanes.size);
+  }
+
+  /** @param {Point} point @returns {Choice | undefined} */
+  hit(point) {
+    if (this.sliding !== undefined || this.nextFrame) this.draw();
+    const n = this.nodeAt(point);
+    if (n !== undefined) return { kind: "node", name: this.net.nodes[n].name };
+    const l = nearest(this.net.links.map((_, link) => this.lanes.axis(link).distance(point)), 4 + 7 * this.lanes.size);
+    return l === undefined ? undefined : { kind: "link", name: this.net.links[l].name };
+  }
+
+  /** Shows what lies under the pointer, or the request that it is drawing. @param {Point | undefined} point @returns {void} */
+  hover(point) {
+    const tip = byId("tip"), { net, lanes, anchor } = this;
+    const panning = this.sliding !== undefined || this.viewport.fingers.size > 0 && anchor === undefined;
+    const choice = point && !panning ? this.hit(point) : undefined, l = choice?.kind === "link" ? net.linkByName.get(choice.name) : undefined;
+    const band = point && anchor !== undefined ? `M${pointText(lanes.at[anchor])}L${pointText(point)}` : "";
+    byId("band").setAttribute("d", band);
+    byId("hover").setAttribute("d", l === undefined || band ? "" : lanes.axis(l).line);
+    this.frame.classList.toggle("pointing", Boolean(choice));
+    tip.hidden = !choice;
+    if (!point || !choice) return;
+    const lines = l === undefined ? [] : net.arcsOfLink[l].map((a) => `${net.arcText(a)}: ${net.useText(a, this.reserved)}`);
+    const marks = l === undefined ? "" : marksOf(net.links[l]).join(", ");
+    patch(tip, [element("b", "", choice.name, marks && ` (${marks})`), ...lines.map((line) => element("div", "", line))]);
+    const { width, height } = this.viewport.screen;
+    tip.style.left = Math.max(0, Math.min(point.x + 14, width - tip.offsetWidth - 4)) + "px";
+    tip.style.top = (point.y + tip.offsetHeight + 20 > height ? point.y - tip.offsetHeight - 10 : point.y + 16) + "px";
+  }
+
+  /** Ends the drawing of a request. @param {Point} point @returns {void} */
+  drop(point) {
+    const from = this.anchor, to = this.nodeAt(point);
+    if (from === undefined) return;
+    this.anchor = undefined;
+    this.hover(undefined);
+    if (to !== undefined && to !== from) this.connect?.(this.net.nodes[from].name, this.net.nodes[to].name);
   }
 }
 
-/** @param {number} l @returns {number} */
-const linkShare = (l) => Math.max(...arcsOfLink[l].map(arcShare));
-
-/**
- * The line from p to q, shifted to its right by aside and bowed by bow, and half an arrowhead for it.
- * @param {Point} p @param {Point} q @param {number} aside @param {number} bow
- * @returns {Curve}
- */
-function curve(p, q, aside, bow) {
-  const length = Math.hypot(q.x - p.x, q.y - p.y) || 1, ux = (q.x - p.x) / length, uy = (q.y - p.y) / length;
-  /** @param {number} along @param {number} right @returns {string} */
-  const spot = (along, right) => `${(p.x + ux * along - uy * right).toFixed(1)} ${(p.y + uy * along + ux * right).toFixed(1)}`;
-  /** @param {number} along @returns {number} */
-  const swell = (along) => aside + 4 * bow * (along / length) * (1 - along / length);
-  return {
-    line: `M${spot(0, aside)}Q${spot(length / 2, aside + 2 * bow)} ${spot(length, aside)}`,
-    barb(width, side = 1) {
-      const long = 5 + 2.4 * width, back = length / 2 + 1, tip = back + long;
-      if (length < 3 * long) return "";
-      return `M${spot(back, swell(back))}L${spot(back, swell(back) + side * (2 + 1.4 * width))}L${spot(tip, swell(tip) + (side * width) / 2)}L${spot(tip, swell(tip))}Z`;
-    },
-  };
+/** @param {number[]} distances @param {number} reach @returns {number | undefined} the index of the least, if that is within reach */
+function nearest(distances, reach) {
+  const least = Math.min(...distances);
+  return least <= reach ? distances.indexOf(least) : undefined;
 }

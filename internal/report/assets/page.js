@@ -1,58 +1,81 @@
-// Joins the map, the tables and the details.
+// Joins the parts. The page is a function of the model and the address: whatever
+// changes either calls render, which brings every part up to date.
 
-const map = new NetworkMap((choice) => choose(choice, false));
+/** @type {?Update} a report's data, or null on the live page */
+const recorded = JSON.parse(byId("model").textContent ?? "");
+const isLive = !recorded;
 
-/** @param {?Choice} choice @param {boolean} reveal @returns {void} */
-function choose(choice, reveal = true) {
-  const panel = byId("details"), key = choice && choice.kind + choice.index;
-  for (const row of byId("rows").querySelectorAll("tr")) row.classList.toggle("chosen", row.dataset.choice === key);
-  panel.scrollTop = 0;
-  if (!choice) {
-    const hint = "Click a request to light its path, or a link to list its LSPs. Drag to pan, scroll to zoom.";
-    panel.replaceChildren(...[hint, ...model.notes].map((text) => element("p", "soft", text)));
-    map.light(unlit, false);
-    return;
+/** The choice that the map last moved to, or needs not move to because it was clicked there. */
+let revealed = "";
+let renderDue = 0;
+
+const map = new NetworkMap((choice) => {
+  const pick = openTrial()?.pick;
+  if (pick && choice) return pick(choice);
+  revealed = JSON.stringify(choice);
+  choose(choice);
+});
+
+const stream = new Stream((update) => {
+  if (update.topology !== model.status.topology) map.viewport.reset();
+  model.apply(update);
+  startGlow(update);
+  renderDue ||= requestAnimationFrame(render);
+});
+
+/** @returns {void} */
+function render() {
+  cancelAnimationFrame(renderDue);
+  renderDue = 0;
+  if (isLive) {
+    stream.followAddress();
+    askTrial();
+    renderTrial();
+    renderTimeline();
   }
-  const { title, content, highlight } = describers[choice.kind](choice.index, choose);
-  const close = button("close", () => choose(null), "×");
-  close.ariaLabel = "Close";
-  panel.replaceChildren(close, element("h2", "", title), ...content);
-  map.light(highlight, reveal);
+  renderTitle();
+  renderTotals();
+  renderBanners();
+  if (!openTrial()) renderLists();
+  renderMap(renderDetails());
 }
 
-/** @returns {void} */
-function showTotals() {
-  const bound = model.requests.filter((r) => r.held > 0).length, pending = model.requests.length - bound;
-  const down = model.links.filter((link) => link.state === "Down").length;
-  /** @param {string} term @param {string | number} value @param {boolean} alarming @returns {HTMLElement} */
-  const total = (term, value, alarming = false) =>
-    element("div", "", element("dt", "", term), element("dd", alarming ? "bad" : "", value.toLocaleString("en")));
-  byId("totals").append(
-    total(model.nodes.length === 1 ? "node" : "nodes", model.nodes.length), total(model.links.length === 1 ? "link" : "links", model.links.length),
-    down ? total("down", down, true) : "",
-    total("bound", bound), total("pending", pending, pending > 0),
-    total("reserved", bandwidthText(model.requests.reduce((sum, r) => sum + r.held, 0))),
-    total("fullest link", shareText(model.arcs.reduce((most, _, a) => Math.max(most, arcShare(a)), 0))));
+/** @param {Emphasis | undefined} ofChoice @returns {void} */
+function renderMap(ofChoice) {
+  const trial = openTrial(), outcome = trialOutcome(), { net, reserved } = sceneOfTrial();
+  const highlight = ofChoice ?? trial?.highlight(outcome) ?? latestMoves();
+  const subject = ofChoice ? JSON.stringify(chosen()) : outcome?.request ? trialQuestion.key : "";
+  renderLegend(net, highlight);
+  map.connect = trial?.connect;
+  map.show(net, reserved, highlight, subject !== "" && subject !== revealed);
+  revealed = subject;
 }
 
-/** @returns {void} */
-function showLegend() {
-  const keys = [
-    ["use0", "idle"], ["use1", "<" + shareText(useSteps[0])], ...useSteps.map((step) => [useClass(step), "≥" + shareText(step)]),
-    ...["Draining", "Down"].filter((state) => model.links.some((link) => link.state === state)).map((state) => ["use0 " + state, state.toLowerCase()]),
-    ["path", "path"], ["backup", "backup"],
-  ];
-  byId("legend").append(element("li", "", "Use by direction"), ...keys.map(([look, text]) => element("li", "", element("i", look), text)));
+/** @param {KeyboardEvent} event @returns {void} */
+function takeShortcut(event) {
+  const typing = event.target instanceof HTMLInputElement || event.target instanceof HTMLSelectElement;
+  if (event.key === "Escape" && chosen()) choose(undefined);
+  else if (event.key === "Escape" && openTrial() && !typing) startTrial("");
+  else if (event.key === "/" && !typing && !event.ctrlKey && !event.metaKey) {
+    event.preventDefault();
+    (openTrial() ? byId("trial").querySelector("input") : byId("search"))?.focus();
+  }
 }
 
+const darkSystem = matchMedia("(prefers-color-scheme: dark)");
+darkSystem.addEventListener("change", () => map.draw());
 byId("theme").addEventListener("click", () => {
   const { dataset } = document.documentElement;
-  const dark = dataset.theme ? dataset.theme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
-  dataset.theme = dark ? "light" : "dark";
+  dataset.theme = (dataset.theme ? dataset.theme === "dark" : darkSystem.matches) ? "light" : "dark";
+  map.draw();
 });
-addEventListener("keydown", (event) => event.key === "Escape" && choose(null));
+byId("search").addEventListener("input", (event) => {
+  byId("rows").scrollTop = 0;
+  go({ q: valueOf(event) }, "replaceState");
+});
+addEventListener("keydown", takeShortcut);
 
-showTotals();
-showLegend();
-showTables(choose);
-choose(null);
+byId("timeline").hidden = !isLive;
+if (recorded) model.apply(recorded);
+else stream.open();
+render();

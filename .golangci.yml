@@ -43,6 +43,7 @@ linters:
             - "**/internal/network/**"
             - "**/internal/search/**"
             - "**/internal/maxflow/**"
+            - "**/internal/split/**"
             - "**/internal/prealloc/**"
             - "**/internal/ledger/**"
             - "**/internal/shadowprice/**"
@@ -87,6 +88,14 @@ linters:
           deny: *upwards
           allow:
             - github.com/trunkline-te/trunkline/internal/network
+        split:
+          files: ["**/internal/split/**", "!$test"]
+          list-mode: lax
+          deny: *upwards
+          allow:
+            - github.com/trunkline-te/trunkline/internal/maxflow
+            - github.com/trunkline-te/trunkline/internal/network
+            - github.com/trunkline-te/trunkline/internal/search
         prealloc:
           files: ["**/internal/prealloc/**", "!$test"]
           list-mode: lax
@@ -145,6 +154,7 @@ linters:
             - github.com/trunkline-te/trunkline/internal/network
             - github.com/trunkline-te/trunkline/internal/routing
             - github.com/trunkline-te/trunkline/internal/search
+            - github.com/trunkline-te/trunkline/internal/split
             - github.com/trunkline-te/trunkline/internal/ted
         optimize:
           files: ["**/internal/optimize/**", "!$test"]

@@ -34,6 +34,7 @@ type LSPRequestStatus struct {
 	Phase Phase `json:"phase,omitempty"`
 
 	// bandwidth is exactly what is reserved now, on the path and on the backup.
+	// For an LSP that is split, it is the sum of the shares.
 	// +optional
 	Bandwidth Bandwidth `json:"bandwidth,omitempty"`
 
@@ -51,9 +52,19 @@ type LSPRequestStatus struct {
 	// +kubebuilder:validation:MaxLength=63
 	Algorithm string `json:"algorithm,omitempty"`
 
-	// path carries the traffic.
+	// path carries the traffic. For an LSP that is split, it repeats the largest of paths.
 	// +optional
 	Path *Path `json:"path,omitempty"`
+
+	// paths is present only while the LSP is split, and lists every share of it.
+	// +optional
+	// +listType=atomic
+	// +kubebuilder:validation:MaxItems=16
+	Paths []PathShare `json:"paths,omitempty"`
+
+	// bidirectional is true if every path is reserved in the opposite direction too.
+	// +optional
+	Bidirectional bool `json:"bidirectional,omitempty"`
 
 	// backupPath takes over when path fails.
 	// +optional
@@ -83,6 +94,7 @@ type LSPRequestStatus struct {
 
 	// lost holds the terms of a reservation that lost its path while an edit of the
 	// spec was refused. They are restored as soon as they fit, unless the edit fits first.
+	// It also holds those of a split LSP for the moment that one of its shares is being replaced.
 	// +optional
 	Lost *LostReservation `json:"lost,omitempty"`
 
@@ -117,6 +129,15 @@ type Path struct {
 	Delay Duration `json:"delay,omitempty"`
 }
 
+// PathShare is one of the paths of a split LSP.
+type PathShare struct {
+	Path `json:",inline"`
+
+	// bandwidth is the part of the LSP's bandwidth that is reserved on this path.
+	// +required
+	Bandwidth Bandwidth `json:"bandwidth"`
+}
+
 // LostReservation is what an LSP held before it lost its path. It reserves nothing.
 type LostReservation struct {
 	// ingress is the node where the LSP started.
@@ -139,9 +160,9 @@ type LostReservation struct {
 // Move records why an LSP left a path.
 type Move struct {
 	// cause is PathBroken, Failover, Displaced (a link shrank), Preempted,
-	// Drained, Edited, Resized (by autoBandwidth), Reoptimized, MadeRoom (for another request),
-	// TooDeep (for the ingress's labels), Adopted (the
-	// router's path replaced a tentative one) or InvalidStatus.
+	// Drained, Edited, Resized (by autoBandwidth), Reoptimized, MadeRoom (for another request), TooDeep
+	// (for the ingress's labels), Adopted (the router's path replaced a tentative one), Separated
+	// (from its disjoint group), Reverted (from a backup to a path through its via) or InvalidStatus.
 	// +required
 	// +kubebuilder:validation:MaxLength=63
 	Cause string `json:"cause"`

@@ -2,7 +2,7 @@ package v1alpha1
 
 import metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
-// LSPRequest asks for a one-way tunnel with guaranteed bandwidth. Trunkline binds
+// LSPRequest asks for a tunnel with guaranteed bandwidth. Trunkline binds
 // it to a path, or leaves it Pending with a reason and binds it when it fits.
 //
 // +kubebuilder:object:root=true
@@ -51,6 +51,9 @@ type LSPRequestList struct {
 //
 // +kubebuilder:validation:XValidation:rule="self.ingress != self.egress",message="must differ from ingress",fieldPath=".egress"
 // +kubebuilder:validation:XValidation:rule="!has(self.holdPriority) || self.holdPriority <= (has(self.setupPriority) ? self.setupPriority : 7)",message="must not be weaker (a larger number) than setupPriority, or two LSPs could preempt each other for ever",fieldPath=".holdPriority"
+// +kubebuilder:validation:XValidation:rule="!has(self.via) || !(self.ingress in self.via || self.egress in self.via)",message="must not name the ingress or the egress: it lists only nodes between them",fieldPath=".via"
+// +kubebuilder:validation:XValidation:rule="!has(self.via) || !has(self.maxHops) || self.maxHops > size(self.via)",message="must be more than the number of nodes in via, or no path could pass them all",fieldPath=".maxHops"
+// +kubebuilder:validation:XValidation:rule="!has(self.maxPaths) || self.maxPaths == 1 || !has(self.protection) || self.protection == 'None'",message="cannot be combined with protection: a backup takes the whole bandwidth on one path, and a request is split only when no path can",fieldPath=".maxPaths"
 type LSPRequestSpec struct {
 	// topology names the Topology to cross. It cannot be changed.
 	// +required
@@ -105,6 +108,38 @@ type LSPRequestSpec struct {
 	// affinity limits the path to links of certain colors.
 	// +optional
 	Affinity *Affinity `json:"affinity,omitempty"`
+
+	// via lists up to 16 nodes that the path passes in this order, with any nodes
+	// between them and no loop. A backup need not pass them.
+	// +optional
+	// +kubebuilder:validation:XValidation:rule="self.all(node, self.exists_one(other, other == node))",message="must not name a node twice: a path has no loops"
+	Via *Waypoints `json:"via,omitempty"`
+
+	// exclude names nodes, links and shared-risk groups that the path and its backup stay away from.
+	// +optional
+	Exclude *Exclusion `json:"exclude,omitempty"`
+
+	// minimize asks for the path with the least Delay, IGP Metric or Hops among
+	// those that the admission allows, in place of the Topology's algorithm.
+	// +optional
+	Minimize PathMeasure `json:"minimize,omitempty"`
+
+	// disjoint keeps the path apart from those of the other requests in a group. If
+	// a failure leaves no way to do that, the LSP stays bound and Ready says so.
+	// +optional
+	Disjoint *Disjoint `json:"disjoint,omitempty"`
+
+	// bidirectional also reserves the bandwidth from the egress back to the ingress,
+	// on the same links. Both directions are bound, moved and preempted as one.
+	// +optional
+	Bidirectional bool `json:"bidirectional,omitempty"`
+
+	// maxPaths lets the bandwidth be split over up to this many paths when no single
+	// path has room; 1 if absent. The request gets all of its bandwidth or none.
+	// +optional
+	// +kubebuilder:validation:Minimum=1
+	// +kubebuilder:validation:Maximum=16
+	MaxPaths int32 `json:"maxPaths,omitempty"`
 
 	// setupPriority orders waiting requests and decides what this one may preempt,
 	// from 0 (the highest) to 7, as in RFC 3209; 7 if absent.
@@ -186,6 +221,32 @@ type AdmittedTerms struct {
 	// protection is the kind of backup that the LSP is owed.
 	// +optional
 	Protection Protection `json:"protection,omitempty"`
+
+	// via is the nodes that the path is to pass.
+	// +optional
+	Via *Waypoints `json:"via,omitempty"`
+
+	// exclude is what the path is kept away from.
+	// +optional
+	Exclude *Exclusion `json:"exclude,omitempty"`
+
+	// minimize is the measure that a new path is chosen by.
+	// +optional
+	Minimize PathMeasure `json:"minimize,omitempty"`
+
+	// disjoint is the group that the path is kept apart from.
+	// +optional
+	Disjoint *Disjoint `json:"disjoint,omitempty"`
+
+	// bidirectional says that the LSP is owed both directions.
+	// +optional
+	Bidirectional bool `json:"bidirectional,omitempty"`
+
+	// maxPaths is the most paths that the LSP may be split over.
+	// +optional
+	// +kubebuilder:validation:Minimum=1
+	// +kubebuilder:validation:Maximum=16
+	MaxPaths int32 `json:"maxPaths,omitempty"`
 }
 
 // Protection is the kind of failure that a backup path must survive.

@@ -97,6 +97,14 @@ type TopologySpec struct {
 	// +optional
 	LSPTraffic *LSPTraffic `json:"lspTraffic,omitempty"`
 
+	// quotas limit the bandwidth that namespaces may hold. A namespace that several
+	// entries pick gets the smallest, and one that none picks has no limit. Lowering
+	// a quota tears nothing down: the namespace gets no more until it is below it.
+	// +optional
+	// +listType=atomic
+	// +kubebuilder:validation:MaxItems=256
+	Quotas []Quota `json:"quotas,omitempty"`
+
 	// routing says which requests are admitted and how their paths are chosen.
 	// A change applies to later bindings and moves no bound LSP.
 	// +optional

@@ -40,4 +40,8 @@ const (
 	ReasonInvalidSpec          = "InvalidSpec"
 	ReasonTopologyNotFound     = "TopologyNotFound"
 	ReasonTopologyInvalid      = "TopologyInvalid"
+	ReasonUnknownLink          = "UnknownLink"
+	ReasonQuotaExceeded        = "QuotaExceeded"
+	ReasonNotDisjoint          = "NotDisjoint"
+	ReasonViaBypassed          = "ViaBypassed"
 )

@@ -31,6 +31,8 @@ func Request(obj *v1alpha1.LSPRequest) engine.Request {
 		Spec: c.spec(specPath, spec.Ingress, spec.Egress, spec.Bandwidth, &v1alpha1.AdmittedTerms{
 			Class: spec.Class, SetupPriority: spec.SetupPriority, HoldPriority: spec.HoldPriority,
 			MaxDelay: spec.MaxDelay, MaxHops: spec.MaxHops, Affinity: spec.Affinity, Protection: spec.Protection,
+			Via: spec.Via, Exclude: spec.Exclude, Minimize: spec.Minimize, Disjoint: spec.Disjoint,
+			Bidirectional: spec.Bidirectional, MaxPaths: spec.MaxPaths,
 		}),
 	}
 	if spec.AutoBandwidth != nil && len(c.faults) == 0 {
@@ -67,6 +69,7 @@ func (c *checker) spec(at *field.Path, ingress, egress string, bandwidth v1alpha
 	if a := in.Affinity; a != nil && len(a.ExcludeAny)+len(a.IncludeAny)+len(a.IncludeAll) > 0 {
 		s.Affinity = (*pathcomp.Affinity)(a)
 	}
+	c.constraints(at, in, &s)
 	return s
 }
 
@@ -79,5 +82,6 @@ func admittedTerms(s *engine.Spec) *v1alpha1.AdmittedTerms {
 	if s.MaxDelay > 0 {
 		admitted.MaxDelay = v1alpha1.NewDuration(s.MaxDelay)
 	}
+	admitConstraints(&s.Constraints, admitted)
 	return admitted
 }

@@ -3,6 +3,7 @@ package convert
 import (
 	"bytes"
 	"cmp"
+	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -39,8 +40,8 @@ func RequestStatus(old *v1alpha1.LSPRequestStatus, o *engine.Outcome, now time.T
 		s.Admitted = admittedTerms(&b.Spec)
 		writeLegs(&s, b)
 	}
-	if lost := o.Lost; lost != nil {
-		s.Lost = &v1alpha1.LostReservation{Ingress: lost.Ingress, Egress: lost.Egress, Bandwidth: v1alpha1.NewBandwidth(lost.Bandwidth), Admitted: *admittedTerms(lost)}
+	if o.Lost != nil {
+		s.Lost = lostReservation(o.Lost)
 	}
 	if o.Color != 0 && !IsFirm(old) && !o.Tentative {
 		s.Color = o.Color
@@ -71,22 +72,56 @@ func keptStatus(s v1alpha1.LSPRequestStatus, o *engine.Outcome, now time.Time) v
 
 // writeLegs and Legs are the one place that knows which field of a status holds which leg.
 func writeLegs(s *v1alpha1.LSPRequestStatus, b *engine.Binding) {
-	s.Path, s.BackupPath = Path(b.Route(pathcomp.Working)), Path(b.Route(pathcomp.Backup))
-	s.Route = oneLine(s.Path.Nodes)
+	var carried int64
+	largest := b.Legs[0]
+	for _, leg := range b.Legs {
+		if leg.Role != pathcomp.Working {
+			continue
+		}
+		carried += leg.Bandwidth
+		s.Paths = append(s.Paths, v1alpha1.PathShare{Path: *Path(leg.Route), Bandwidth: v1alpha1.NewBandwidth(leg.Bandwidth)})
+		if leg.Bandwidth > largest.Bandwidth {
+			largest = leg
+		}
+	}
+	s.Path, s.BackupPath, s.Bidirectional = Path(largest.Route), Path(b.Route(pathcomp.Backup)), b.Spec.Bidirectional
+	s.Route = oneLine(s.Path.Nodes, len(s.Paths)-1)
+	if len(s.Paths) == 1 {
+		s.Paths = nil
+	}
+	if b.Spec.MaxPaths > 1 && carried < b.Spec.Bandwidth { // a share is being replaced
+		s.Bandwidth, s.Lost = v1alpha1.NewBandwidth(carried), lostReservation(&b.Spec)
+	}
 }
 
 // Legs lists what a status holds. It takes the status at its word, however malformed.
-func Legs(s *v1alpha1.LSPRequestStatus) (legs []engine.Leg) {
-	add := func(role pathcomp.Role, p *v1alpha1.Path) {
+func Legs(s *v1alpha1.LSPRequestStatus) []engine.Leg {
+	if s.Bidirectional {
+		return engine.WithWaysBack(forwardLegs(s))
+	}
+	return forwardLegs(s)
+}
+
+func forwardLegs(s *v1alpha1.LSPRequestStatus) (legs []engine.Leg) {
+	add := func(role pathcomp.Role, p *v1alpha1.Path, size v1alpha1.Bandwidth) {
 		if p != nil {
-			bandwidth, _ := s.Bandwidth.BitsPerSecond()
+			bandwidth, _ := size.BitsPerSecond()
 			delay, _ := p.Delay.Parse() // the engine corrects a wrong delay
 			legs = append(legs, engine.Leg{Role: role, Route: &network.Route{Nodes: p.Nodes, Links: p.Links, Delay: delay}, Bandwidth: bandwidth})
 		}
 	}
-	add(pathcomp.Working, s.Path)
-	add(pathcomp.Backup, s.BackupPath)
+	for i := range s.Paths {
+		add(pathcomp.Working, &s.Paths[i].Path, s.Paths[i].Bandwidth)
+	}
+	if len(s.Paths) == 0 {
+		add(pathcomp.Working, s.Path, s.Bandwidth)
+	}
+	add(pathcomp.Backup, s.BackupPath, s.Bandwidth)
 	return legs
+}
+
+func lostReservation(s *engine.Spec) *v1alpha1.LostReservation {
+	return &v1alpha1.LostReservation{Ingress: s.Ingress, Egress: s.Egress, Bandwidth: v1alpha1.NewBandwidth(s.Bandwidth), Admitted: *admittedTerms(s)}
 }
 
 // Path is a route as the API has it, or nil for no route.
@@ -97,11 +132,14 @@ func Path(r *network.Route) *v1alpha1.Path {
 	return &v1alpha1.Path{Nodes: r.Nodes, Links: r.Links, Delay: v1alpha1.NewDuration(r.Delay)}
 }
 
-// oneLine joins node names, leaving out the middle of a long path.
-func oneLine(nodes []string) string {
+// oneLine joins node names, leaving out the middle of a long path, and counts the other paths of a split.
+func oneLine(nodes []string, others int) string {
 	line := strings.Join(nodes, " > ")
 	for kept := len(nodes) - 2; len(line) > maxRoute && kept > 0; kept-- {
 		line = strings.Join(nodes[:kept], " > ") + " > ... > " + nodes[len(nodes)-1]
+	}
+	if others > 0 {
+		line += fmt.Sprintf(" (+%d more)", others)
 	}
 	// Two names alone can be longer than the CRD allows, once they are spelt out.
 	characters := []rune(SpellOut(line))
@@ -119,19 +157,39 @@ func Outcome(obj *v1alpha1.LSPRequest) (o engine.Outcome) {
 		o.Lost = lostSpec(s.Lost)
 		return o
 	}
-	invalid, legs := engine.Outcome{Move: engine.Move{Cause: engine.InvalidStatus}}, Legs(s)
+	invalid, legs := engine.Outcome{Move: engine.Move{Cause: engine.InvalidStatus}}, forwardLegs(s)
 	if s.Phase != v1alpha1.PhaseBound || s.Path == nil || !legs[0].Route.IsSimple() {
 		return invalid
 	}
 	var c checker
 	ingress, egress := legs[0].Route.Ends()
 	spec := c.spec(field.NewPath("status"), ingress, egress, s.Bandwidth, cmp.Or(s.Admitted, &v1alpha1.AdmittedTerms{}))
-	if len(c.faults) > 0 {
+	legs = slices.DeleteFunc(legs, func(leg engine.Leg) bool { return !leg.Route.IsSimple() || !leg.Route.Joins(ingress, egress) })
+	if len(c.faults) > 0 || !addsUp(legs, &spec) || s.Bidirectional != spec.Bidirectional {
 		return invalid
 	}
-	legs = slices.DeleteFunc(legs, func(leg engine.Leg) bool { return !leg.Route.IsSimple() || !leg.Route.Joins(ingress, egress) })
+	if whole := lostSpec(s.Lost); whole != nil && spec.MaxPaths > 1 {
+		spec.Bandwidth = max(spec.Bandwidth, whole.Bandwidth)
+	}
+	if spec.Bidirectional {
+		legs = engine.WithWaysBack(legs)
+	}
 	o.Binding = &engine.Binding{Spec: spec, Class: s.Class, Algorithm: s.Algorithm, Legs: legs}
 	return o
+}
+
+// addsUp reports whether the working legs are shares of the bandwidth, and no more of them than are allowed.
+func addsUp(legs []engine.Leg, spec *engine.Spec) bool {
+	left, shares := spec.Bandwidth, 0
+	for _, leg := range legs {
+		if leg.Role == pathcomp.Working {
+			left, shares = left-leg.Bandwidth, shares+1
+		}
+		if leg.Bandwidth <= 0 || left < 0 {
+			return false
+		}
+	}
+	return left == 0 && shares <= max(1, spec.MaxPaths)
 }
 
 // lostSpec returns nil unless lost is well formed.
@@ -150,13 +208,17 @@ func lostSpec(lost *v1alpha1.LostReservation) *engine.Spec {
 // IsFirm reports whether a router may have been sent something for a request with this status.
 func IsFirm(s *v1alpha1.LSPRequestStatus) bool { return s.Color != 0 && !s.Tentative }
 
+var bindingFields = []string{
+	`"f:phase"`, `"f:path"`, `"f:paths"`, `"f:backupPath"`, `"f:bidirectional"`, `"f:bandwidth"`, `"f:admitted"`, `"f:lost"`,
+}
+
 // IsForeignBinding reports whether a managed-fields entry shows that someone
 // other than the controller wrote a binding: a restore tool, or a forger.
 func IsForeignBinding(entry metav1.ManagedFieldsEntry) bool {
 	if entry.Subresource != "status" || entry.Manager == FieldManager || entry.FieldsV1 == nil {
 		return false
 	}
-	return slices.ContainsFunc([]string{`"f:phase"`, `"f:path"`, `"f:backupPath"`, `"f:bandwidth"`, `"f:admitted"`, `"f:lost"`}, func(name string) bool {
+	return slices.ContainsFunc(bindingFields, func(name string) bool {
 		return bytes.Contains(entry.FieldsV1.GetRawBytes(), []byte(name))
 	})
 }

@@ -8,6 +8,7 @@ import (
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/apimachinery/pkg/labels"
 	"k8s.io/apimachinery/pkg/util/validation/field"
+	"k8s.io/utils/ptr"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
 	"github.com/trunkline-te/trunkline/internal/convert"
@@ -19,6 +20,7 @@ import (
 type accessRules struct {
 	allowed    labels.Selector
 	priorities []priorityRule
+	quotas     []quotaRule
 	profiles   map[string]labels.Selector
 }
 
@@ -49,7 +51,7 @@ func (r *accessRules) addTopology(spec *v1alpha1.TopologySpec) (faults field.Err
 		s, more := selector(field.NewPath("spec", "priorityLimits").Index(i), limit.NamespaceSelector)
 		r.priorities, faults = append(r.priorities, priorityRule{s, int(limit.Highest)}), append(faults, more...)
 	}
-	return faults
+	return append(faults, r.addQuotas(spec.Quotas)...)
 }
 
 func (r *accessRules) addProfile(p *v1alpha1.TrafficProfile) (faults field.ErrorList) {
@@ -65,10 +67,11 @@ type namespace struct {
 	allowed bool
 	highest int
 	barred  map[string]bool
+	quota   *int64 // nil if it has none
 }
 
 func (r *accessRules) apply(set labels.Set) *namespace {
-	ns := &namespace{labels: set, allowed: r.allowed.Matches(set), barred: map[string]bool{}}
+	ns := &namespace{labels: set, allowed: r.allowed.Matches(set), barred: map[string]bool{}, quota: r.quotaOf(set)}
 	if len(r.priorities) > 0 {
 		ns.highest = engine.LowestPriority
 	}
@@ -108,7 +111,7 @@ func (d *Domain) reviewAccess(names ...string) map[string]bool {
 	for _, name := range names {
 		old := d.namespaces[name]
 		now := d.config.rules.apply(old.labels)
-		if now.allowed != old.allowed || now.highest != old.highest || !maps.Equal(now.barred, old.barred) {
+		if now.allowed != old.allowed || now.highest != old.highest || !maps.Equal(now.barred, old.barred) || !ptr.Equal(now.quota, old.quota) {
 			changed[name] = true
 		}
 		d.namespaces[name] = now
@@ -133,7 +136,7 @@ func (d *Domain) request(obj *v1alpha1.LSPRequest) engine.Request {
 		d.SetNamespace(obj.Namespace, nil)
 	}
 	req, ns := convert.Request(obj), d.namespaces[obj.Namespace]
-	req.Barred, req.KeepOnly, req.BestSetup = ns.barred, !ns.allowed, ns.highest
+	req.Barred, req.KeepOnly, req.BestSetup, req.Quota = ns.barred, !ns.allowed, ns.highest, ns.quota
 	forbid := func(format string, args ...any) {
 		req.Denied = pathcomp.Refusal{Reason: pathcomp.Forbidden, Message: fmt.Sprintf(format, args...), Stalled: true}
 	}

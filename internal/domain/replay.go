@@ -86,9 +86,10 @@ func (d *Domain) adopt(obj *v1alpha1.LSPRequest, trusted bool) {
 	if spec != nil && !trusted && !plausible(obj, &req, spec) {
 		was = engine.Outcome{Move: engine.Move{Cause: engine.InvalidStatus}}
 	}
-	// A self-profile counts those who were refused before it tries them again.
-	if ready := meta.FindStatusCondition(obj.Status.Conditions, v1alpha1.ConditionReady); ready != nil && was.Binding == nil {
-		was.Refusal.Reason = pathcomp.Reason(ready.Reason)
+	// A self-profile counts those who were refused before it tries them again. The reason also tells how far the spec was checked.
+	ready := meta.FindStatusCondition(obj.Status.Conditions, v1alpha1.ConditionReady)
+	if ready != nil && (was.Binding == nil || ready.Status == metav1.ConditionFalse) {
+		was.Refusal.Reason, was.Generation = pathcomp.Reason(ready.Reason), obj.Status.ObservedGeneration
 	}
 	d.engine.Adopt(req, was, trusted)
 	d.noteArrival(obj, was.Binding)

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/trunkline-te/trunkline/internal/network"
@@ -17,18 +18,22 @@ var unprotected = pathcomp.Refusal{Reason: pathcomp.Unprotected, Message: "the p
 func (e *Engine) decide(l *lsp) {
 	e.queue.remove(l)
 	l.refusal, l.waits = l.Denied, waits{}
+
+	e.makeWhole(l) // 1. Replace the shares that it has lost, or let the others go.
 	wasLost := l.lost != nil
+	e.grant(l)   // 2. Give it what it asks for, unless it has that.
+	e.restore(l) // 3. Failing that, give it back what it lost.
+	e.mend(l)    // 4. Move what it holds to where it should be, and find it a backup.
+	e.wait(l)    // 5. If it still lacks something, have it woken when that may change.
 
-	e.grant(l)   // 1. Give it what it asks for, unless it has that.
-	e.restore(l) // 2. Failing that, give it back what it lost.
-	e.mend(l)    // 3. Move what it holds off draining links, and find it a backup.
-	e.wait(l)    // 4. If it still lacks something, have it woken when that may change.
-
-	draining := l.held != nil && e.pc.Network().Graph.Crosses(l.held.Legs.Arcs(), network.Draining)
-	e.report(l, Outcome{Draining: draining})
+	e.report(l, Outcome{Draining: e.isDraining(l)})
 	if wasLost && l.held != nil && !l.hasSpec() {
 		e.queue.add(l) // its edit was judged without the reservation that it now has
 	}
+}
+
+func (e *Engine) isDraining(l *lsp) bool {
+	return l.held != nil && e.pc.Network().Graph.Crosses(l.held.Legs.Arcs(), network.Draining)
 }
 
 // hasSpec reports whether the LSP is bound on the Spec that it now asks for.
@@ -51,9 +56,10 @@ var unmet = map[Cause]string{
 // grant binds a new or edited request, or records why it cannot.
 func (e *Engine) grant(l *lsp) {
 	if l.Denied.Reason != "" || l.hasSpec() {
+		l.refusal = cmp.Or(l.Denied, e.groupFault(l))
 		return
 	}
-	r, refusal := e.resolve(l, l.Spec)
+	r, refusal := e.vet(l)
 	// Giving bandwidth back needs no profile and no class.
 	if refusal.Reason == "" || l.held != nil && l.shrinks(l.binding.Spec) {
 		refusal = e.place(l, r)
@@ -70,18 +76,22 @@ func (e *Engine) place(l *lsp, r *pathcomp.Request) (refusal pathcomp.Refusal) {
 	e.unbook(l)
 	d := e.pc.Compute(r, l.held)
 	d.TooDear = d.TooDear && !l.urgent // an LSP that has just lost its path is not put to the price
+	if d.Legs == nil {
+		d = e.regroup(l, r)
+	}
 	if d.Legs == nil || d.TooDear {
 		if cleared := e.makeRoom(l, r); cleared.Legs != nil {
 			d = cleared
 		}
 	}
-	if d.Legs == nil {
+	if gaveUp := d.GaveUp; d.Legs == nil {
 		d = e.preempt(r, l.held)
+		d.GaveUp = gaveUp
 	}
 	if d.Legs == nil || d.TooDear {
 		refusal, l.blockage = e.pc.Diagnose(r, d)
-		// A blockage does not allow for what the request holds or may preempt.
-		l.anyRelease = l.blockage != nil && (d.TooDear || l.held != nil || e.mayPreempt(l.Setup))
+		// A blockage does not allow for what the request holds or may preempt, nor for the moves of its group.
+		l.anyRelease = l.blockage != nil && (d.TooDear || l.held != nil || e.mayPreempt(l.Setup) || l.Group.Name != "")
 		e.book(l)
 		return refusal
 	}
@@ -96,7 +106,7 @@ func (e *Engine) restore(l *lsp) {
 		e.restoreTo(l, *l.lost)
 	}
 	l.lost, l.urgent = l.owed(), false
-	if l.mayReturnUnprotected() {
+	if l.mayReturnWithLess() {
 		e.restoreTo(l, l.Spec)
 		l.anyRelease = true
 	}
@@ -107,7 +117,7 @@ func (e *Engine) restore(l *lsp) {
 	}
 }
 
-// restoreTo binds an LSP on a spec, with or without a backup, and whatever the price.
+// restoreTo binds an LSP on a spec, with or without a backup, apart from its group or not, and whatever the price.
 func (e *Engine) restoreTo(l *lsp, spec Spec) {
 	r, _ := e.resolve(l, spec)
 	if r == nil {
@@ -121,6 +131,9 @@ func (e *Engine) restoreTo(l *lsp, spec Spec) {
 	}
 	if d.Legs == nil {
 		d = e.preempt(bare, nil)
+	}
+	if d.Legs == nil && r.Group.Name != "" {
+		d = e.preempt(bare.Alone(), nil)
 	}
 	if d.Legs == nil {
 		return
@@ -141,11 +154,11 @@ func (l *lsp) owed() *Spec {
 	return l.lost
 }
 
-// mayReturnUnprotected reports whether a protected LSP that lost its path, however
-// long ago, is refused for want of two paths. One would bring its traffic back.
-func (l *lsp) mayReturnUnprotected() bool {
+// mayReturnWithLess reports whether an LSP that lost its path, however long ago, may be refused for
+// want of a backup or of a path apart from its group. Any one path would bring its traffic back.
+func (l *lsp) mayReturnWithLess() bool {
 	lacking := []pathcomp.Reason{pathcomp.NoDisjointPath, pathcomp.SearchLimitReached, pathcomp.InsufficientCapacity, pathcomp.ProfileExhausted}
-	return l.held == nil && l.Protection != search.Unprotected &&
+	return l.held == nil && (l.Protection != search.Unprotected || l.Group.Name != "") &&
 		slices.Contains([]Cause{PathBroken, Displaced, Preempted}, l.move.Cause) && slices.Contains(lacking, l.refusal.Reason)
 }
 
@@ -155,16 +168,33 @@ func (e *Engine) mend(l *lsp) {
 		return
 	}
 	if !l.KeepOnly {
-		why := Move{Cause: TooDeep}
-		if e.pc.Network().Graph.Crosses(l.held.Legs.Path(pathcomp.Working), network.Draining) {
-			why.Cause = Drained
+		e.improve(l, func() pathcomp.Decision { return e.pc.Mend(l.held) })
+		if l.held.Group.Name != "" && e.pc.Misplaced(l.held) {
+			e.improve(l, func() pathcomp.Decision { return e.regroup(l, l.held.AsProtected()) })
 		}
-		e.unbook(l)
-		e.rebind(l, l.binding.Spec, &l.held.Request, e.pc.Mend(l.held), why)
 	}
 	l.unmended = e.pc.NeedsMending(l.held)
+	l.refusal = cmp.Or(l.refusal, e.pc.Shortfall(l.held))
 	if l.held.LacksBackup() && l.refusal.Reason == "" {
 		l.refusal = unprotected
+	}
+}
+
+// improve gives a bound LSP the legs, if any, that find comes up with while it is off the books.
+func (e *Engine) improve(l *lsp, find func() pathcomp.Decision) {
+	why, before := Move{Cause: TooDeep}, l.held
+	switch {
+	case e.pc.Network().Graph.Crosses(slices.Concat(l.held.Legs.Paths(pathcomp.Working)...), network.Draining):
+		why.Cause = Drained
+	case e.pc.Clashes(l.held):
+		why.Cause = Separated
+	case e.pc.BypassesVia(l.held):
+		why.Cause = Reverted
+	}
+	e.unbook(l)
+	e.rebind(l, l.binding.Spec, &l.held.Request, find(), why)
+	if !l.held.Legs.SameWorkingPaths(before.Legs) && before.LacksBackup() && l.held.LacksBackup() {
+		e.improve(l, func() pathcomp.Decision { return e.pc.Mend(l.held) }) // its new path may leave room for one
 	}
 }
 
@@ -181,6 +211,8 @@ func (e *Engine) arrive(l *lsp, r *pathcomp.Request) {
 func (e *Engine) countGranted(l *lsp, r *pathcomp.Request) {
 	if !l.granted {
 		l.granted = true
-		e.pc.Books.Grant(&r.Demand)
+		for d := range r.Demands {
+			e.pc.Books.Grant(d)
+		}
 	}
 }

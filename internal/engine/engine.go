@@ -39,6 +39,8 @@ type Engine struct {
 	queue    queue
 	waiting  waitlist
 	reopt    *reoptimization
+	groups   map[groupKey]*group
+	tenants  map[string]*tenant // by namespace
 	outcomes []Outcome
 }
 
@@ -57,13 +59,24 @@ type lsp struct {
 	arrived, granted bool
 	// optimized says that a reoptimization has moved it since its last outcome.
 	optimized bool
+	// vetted holds the excluded names that the topology was seen to have.
+	vetted *pathcomp.Exclusion
+	// formerShares are its legs from before it lost a share.
+	formerShares []Leg
+	// charge is what counts against its namespace's quota.
+	charge int64
+	// reported is its binding as its last outcome had it, and clashed says whether that shared a risk with its group.
+	reported *Binding
+	clashed  bool
 
 	queued
 	waits
 }
 
 // New returns an Engine that must be configured before anything else.
-func New() *Engine { return &Engine{lsps: map[ID]*lsp{}, waiting: newWaitlist()} }
+func New() *Engine {
+	return &Engine{lsps: map[ID]*lsp{}, waiting: newWaitlist(), groups: map[groupKey]*group{}, tenants: map[string]*tenant{}}
+}
 
 // Put adds a request or replaces it.
 func (e *Engine) Put(req Request) {
@@ -75,7 +88,9 @@ func (e *Engine) Put(req Request) {
 		l.move = Move{} // what befell the old spec does not explain why the new one waits
 	}
 	e.queue.remove(l)
+	e.leaveRoster(l)
 	l.Request = req
+	e.joinRoster(l)
 	if l.held != nil {
 		e.reclassify(l)
 	}
@@ -86,12 +101,14 @@ func (e *Engine) Put(req Request) {
 // not in its Spec: the profiles that it may draw on, and its holding time.
 func (e *Engine) reclassify(l *lsp) {
 	r, _ := e.resolve(l, l.binding.Spec)
-	if r.Class == l.held.Class {
+	if r.Class == l.held.Class && r.BackClass == l.held.BackClass {
 		l.held.Holding = r.Holding
 		return
 	}
 	e.unbook(l)
+	urgent := l.urgent
 	e.bind(l, l.binding.Spec, r, pathcomp.Decision{Legs: l.held.Legs})
+	l.urgent = urgent
 }
 
 // Delete removes a request and frees what it held.
@@ -101,9 +118,14 @@ func (e *Engine) Delete(id ID) {
 		return
 	}
 	if l.held != nil {
-		e.pc.Books.Depart(&l.held.Demand)
+		for d := range l.held.Demands {
+			e.pc.Books.Depart(d)
+		}
 		e.release(l)
 	}
+	l.lost = nil
+	e.leaveRoster(l)
+	e.noteHolding(l)
 	e.queue.remove(l)
 	delete(e.lsps, id)
 }
@@ -206,6 +228,25 @@ func (e *Engine) report(l *lsp, o Outcome) {
 	o.ID, o.Generation, o.Binding, o.Lost, o.Refusal, o.Move = l.ID, l.Generation, l.binding, l.owed(), l.refusal, l.move
 	o.Optimized, l.optimized = l.optimized, false
 	e.outcomes = append(e.outcomes, o)
+	e.noteHolding(l)
+}
+
+// reportMidway is report for an LSP whose own decision is still to come, or to end.
+func (e *Engine) reportMidway(l *lsp, o Outcome) {
+	refusal := l.refusal
+	if l.refusal.Reason == "" && (!l.hasSpec() || l.Denied.Reason != "" || e.pc.NeedsMending(l.held)) {
+		l.refusal = pathcomp.Refusal{Reason: pathcomp.Restoring, Message: "the LSP is being placed anew"}
+	}
+	o.Interim, o.Draining = l.held == nil, e.isDraining(l)
+	e.report(l, o)
+	l.refusal = refusal
+}
+
+// noteHolding tells an LSP's namespace and group what it now holds.
+func (e *Engine) noteHolding(l *lsp) {
+	e.recharge(l)
+	e.tellGroup(l)
+	l.reported = l.binding
 }
 
 // Totals counts the bound and pending requests, and sums the bound bandwidth.
@@ -213,7 +254,7 @@ func (e *Engine) Totals() (bound, pending int, reserved network.Total) {
 	for _, n := range e.byHold {
 		bound += n
 	}
-	return bound, len(e.lsps) - bound, e.pc.Books.InUse
+	return bound, len(e.lsps) - bound, e.reserved
 }
 
 func (e *Engine) inOrder() []*lsp { return slices.SortedFunc(maps.Values(e.lsps), byPriority) }

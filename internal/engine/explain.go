@@ -15,13 +15,17 @@ func (e *Engine) Explain(id ID) (x *pathcomp.Explanation) {
 	if l == nil || l.Denied.Reason != "" {
 		return nil
 	}
-	r, refusal := e.resolve(l, l.Spec)
-	if refusal.Reason != "" {
+	r, refusal := e.vet(l)
+	if refusal.Reason != "" && refusal.Reason != pathcomp.QuotaExceeded {
 		return nil
 	}
 	e.without(l, func() {
-		x = e.pc.Explain(r, l.held, l.refusal.Reason != "", func(r *pathcomp.Request) bool { return e.planPreemption(r, l.held).Legs != nil })
+		_, movers := e.movers(l, r)
+		x = e.pc.Explain(r, l.held, l.refusal.Reason != "" && l.refusal.Reason != pathcomp.QuotaExceeded, func(r *pathcomp.Request) bool {
+			return e.pc.CanRegroup(r, l.held, movers) || e.planPreemption(r, l.held).Legs != nil
+		})
 	})
+	e.explainQuota(l, x)
 	return x
 }
 

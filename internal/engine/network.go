@@ -83,14 +83,18 @@ func (e *Engine) changeDepths(delta ted.Delta) {
 	if len(delta.Ingresses) == 0 {
 		return
 	}
-	net := e.pc.Network()
+	changed := func(name string) bool {
+		n, known := e.pc.Network().Graph.Node(name)
+		return known && delta.Ingresses[n]
+	}
+	startsAtAny := func(s Spec) bool { return changed(s.Ingress) || s.Bidirectional && changed(s.Egress) }
 	for _, l := range e.lsps {
-		asksFrom, known := net.Graph.Node(l.Ingress)
-		holdsFrom := l.held != nil && delta.Ingresses[l.held.Ingress]
+		holdsFrom := l.held != nil && startsAtAny(l.binding.Spec)
 		if holdsFrom {
-			e.without(l, func() { l.held.MaxDepth = net.Depths[l.held.Ingress] })
+			r, _ := e.resolve(l, l.binding.Spec)
+			e.without(l, func() { l.held.MaxDepth, l.held.BackDepth = r.MaxDepth, r.BackDepth })
 		}
-		if holdsFrom || known && delta.Ingresses[asksFrom] {
+		if holdsFrom || startsAtAny(l.Spec) {
 			e.queue.add(l)
 		}
 	}
@@ -115,7 +119,7 @@ func (e *Engine) carryOver(l *lsp, b *Binding, trusted bool) {
 	intact := e.pc.Intact(res)
 	res.Legs = intact
 	if !trusted {
-		res.Legs = intact.Without(e.overbooks)
+		res.Legs = intact.Without(func(leg pathcomp.Leg) bool { return e.overbooks(leg.Path, intact) })
 	}
 	switch {
 	case intact.Path(pathcomp.Working) != nil && res.Legs.Path(pathcomp.Working) == nil:
@@ -142,8 +146,9 @@ func (rs *reservations) excess(a network.Arc) int64 {
 	return rs.pc.Books.Ledger.Used()[a] - rs.pc.Network().Graph.Capacity[a]
 }
 
-func (rs *reservations) overbooks(leg pathcomp.Leg) bool {
-	return slices.ContainsFunc(leg.Path, func(a network.Arc) bool { return rs.excess(a)+leg.Bandwidth > 0 })
+// overbooks reports whether the legs would take more than there is, anywhere on a path.
+func (rs *reservations) overbooks(p network.Path, legs pathcomp.Legs) bool {
+	return slices.ContainsFunc(p, func(a network.Arc) bool { return rs.excess(a)+legs.On(a) > 0 })
 }
 
 // salvage books the legs that are left of a released binding, and queues the LSP for repair.
@@ -155,16 +160,21 @@ func (e *Engine) salvage(l *lsp, b *Binding, r *pathcomp.Request, left pathcomp.
 		}
 	}
 	l.lost, l.urgent = &b.Spec, true
-	switch {
-	case left != nil:
+	if left != nil {
 		e.bind(l, b.Spec, r, pathcomp.Decision{Legs: left, Algorithm: b.Algorithm})
+	}
+	if l.held.IsShort() {
+		l.move, l.urgent, l.formerShares = Move{Cause: cause}, true, b.Legs
+	}
+	switch {
+	case !l.urgent:
 		l.refusal = unprotected
 	case cause == Preempted:
 		l.refusal = pathcomp.Refusal{Reason: pathcomp.Preempted, Message: preemptedMessage}
 	default:
 		l.refusal = pathcomp.Refusal{Reason: pathcomp.Restoring, Message: "the LSP lost its path, and another is being sought"}
 	}
-	e.report(l, Outcome{Interim: l.held == nil, Evicted: cause != PathBroken})
+	e.report(l, Outcome{Interim: l.urgent, Evicted: cause != PathBroken})
 	e.queue.add(l)
 }
 

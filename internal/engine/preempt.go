@@ -8,14 +8,15 @@ import (
 	"github.com/trunkline-te/trunkline/internal/pathcomp"
 )
 
-// victim is one leg of an LSP. Legs can be taken away singly.
+// victim is one forward leg of an LSP, with its way back if it has one. Legs can be taken away singly.
 type victim struct {
 	l     *lsp
 	index int
 }
 
-func (v victim) leg() pathcomp.Leg { return v.l.held.Legs[v.index] }
-func (v victim) hold() int         { return v.l.binding.Spec.Hold }
+func (v victim) leg() pathcomp.Leg   { return v.l.held.Legs[v.index] }
+func (v victim) legs() pathcomp.Legs { return v.l.held.Legs.Together(v.index) }
+func (v victim) hold() int           { return v.l.binding.Spec.Hold }
 
 func (rs *reservations) mayPreempt(setup int) bool {
 	return rs.pc.Network().Policy.Preempt && setup < LowestPriority
@@ -25,25 +26,52 @@ func (rs *reservations) mayPreempt(setup int) bool {
 // weaker than its setup priority (RFC 3209, section 4.7.1). It takes nothing unless the request then fits.
 func (e *Engine) preempt(r *pathcomp.Request, held *pathcomp.Reservation) pathcomp.Decision {
 	d := e.planPreemption(r, held)
-	victims, _ := e.victims(d.Legs.Arcs(), r.Setup+1, func(a network.Arc) int64 { return e.pc.Shortage(r, held, a) })
-	e.evict(victims, Preempted)
+	e.preemptFor(r, held, d.Legs)
 	return d
+}
+
+// preemptFor takes the room that some legs of a request lack.
+func (e *Engine) preemptFor(r *pathcomp.Request, held *pathcomp.Reservation, legs pathcomp.Legs) {
+	victims, _ := e.victimsOf(r, held, legs)
+	e.evict(victims, Preempted)
+}
+
+func (rs *reservations) victimsOf(r *pathcomp.Request, held *pathcomp.Reservation, legs pathcomp.Legs) (victims []victim, enough bool) {
+	return rs.victims(legs.Arcs(), r.Setup+1, func(a network.Arc) int64 { return rs.pc.Lack(r, held, legs, a) })
+}
+
+func (rs *reservations) hasPrey(setup int) bool {
+	return rs.mayPreempt(setup) && slices.Max(rs.byHold[setup+1:]) > 0
 }
 
 // planPreemption returns the legs that preempt would find. It changes nothing.
 func (rs *reservations) planPreemption(r *pathcomp.Request, held *pathcomp.Reservation) pathcomp.Decision {
-	if !rs.mayPreempt(r.Setup) || slices.Max(rs.byHold[r.Setup+1:]) == 0 {
+	if !rs.hasPrey(r.Setup) {
 		return pathcomp.Decision{}
 	}
-	shortage := func(a network.Arc) int64 { return rs.pc.Shortage(r, held, a) }
 	// An arc costs the number of its victims, and a little more the stronger they are.
-	return rs.pc.Displace(r, held, func(a network.Arc) (cost int64, possible bool) {
-		victims, enough := rs.victims([]network.Arc{a}, r.Setup+1, shortage)
+	d := rs.pc.Displace(r, held, func(a network.Arc) (cost int64, possible bool) {
+		victims, enough := rs.victimsOf(r, held, rs.pc.Hop(r, a))
 		for _, v := range victims {
 			cost += int64(64 + LowestPriority - v.hold())
 		}
 		return cost, enough
 	})
+	if d.Legs == nil && r.MaxPaths > 1 {
+		return rs.withoutPrey(r.Setup, func() pathcomp.Decision { return rs.pc.Split(r, held) })
+	}
+	return d
+}
+
+// withoutPrey decides as if every LSP that a setup priority may preempt were gone.
+func (rs *reservations) withoutPrey(setup int, decide func() pathcomp.Decision) pathcomp.Decision {
+	for l := range rs.on(rs.arcsWhere(func(network.Arc) bool { return true })) {
+		if l.binding.Spec.Hold > setup {
+			rs.pc.Use(&l.held.Request, l.held.Legs, -1)
+			defer rs.pc.Use(&l.held.Request, l.held.Legs, +1)
+		}
+	}
+	return decide()
 }
 
 // victims picks legs with a hold priority of strongest or weaker whose removal ends
@@ -52,7 +80,7 @@ func (rs *reservations) planPreemption(r *pathcomp.Request, held *pathcomp.Reser
 // It takes the weakest first and then spares, strongest first, every leg that
 // turns out not to be needed. So no victim could be left in place.
 func (rs *reservations) victims(arcs []network.Arc, strongest int, shortage func(network.Arc) int64) (victims []victim, enough bool) {
-	book := func(v victim, sign int64) { rs.pc.Books.Use(&v.l.held.Demand, v.leg().Path, sign*v.leg().Bandwidth) }
+	book := func(v victim, sign int64) { rs.pc.Use(&v.l.held.Request, v.legs(), sign) }
 	short := func(a network.Arc) bool { return shortage(a) > 0 }
 	wanted := func(a network.Arc) bool { return slices.Contains(arcs, a) && short(a) }
 	taken := map[victim]bool{}
@@ -74,7 +102,7 @@ func (rs *reservations) victims(arcs []network.Arc, strongest int, shortage func
 	slices.SortStableFunc(victims, func(a, b victim) int { return a.hold() - b.hold() })
 	victims = slices.DeleteFunc(victims, func(v victim) bool {
 		book(v, +1)
-		needed := enough && slices.ContainsFunc(v.leg().Path, wanted)
+		needed := enough && slices.ContainsFunc(v.legs().Arcs(), wanted)
 		if needed {
 			book(v, -1)
 		}
@@ -95,15 +123,16 @@ type candidate struct {
 // candidates lists the eligible legs on an arc by tier, then largest and youngest first.
 func (rs *reservations) candidates(a network.Arc, eligible func(victim) bool, wanted func(network.Arc) bool) (list []candidate) {
 	for l := range rs.holders[a] {
-		for i, leg := range l.held.Legs {
+		for i, leg := range l.held.Legs.Forward() {
 			c := candidate{victim{l, i}, [3]int{-l.binding.Spec.Hold}}
-			if !eligible(c.victim) || !slices.Contains(leg.Path, a) {
+			arcs := c.legs().Arcs()
+			if !eligible(c.victim) || !slices.Contains(arcs, a) {
 				continue
 			}
 			if leg.Role == pathcomp.Backup {
 				c.tier[1]--
 			}
-			for _, b := range leg.Path {
+			for _, b := range arcs {
 				if wanted(b) {
 					c.tier[2]--
 				}
@@ -143,7 +172,7 @@ func (e *Engine) evict(victims []victim, cause Cause) {
 		}
 		var left pathcomp.Legs
 		for i, leg := range held.Legs {
-			if !slices.Contains(lost[l], i) {
+			if !slices.Contains(lost[l], i%len(held.Legs.Forward())) {
 				left = append(left, leg)
 			}
 		}

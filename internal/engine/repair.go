@@ -33,6 +33,12 @@ func (e *Engine) Repair(batch func()) {
 
 // repair decides on one LSP, or else withholds its room and returns what ends that.
 func (e *Engine) repair(l *lsp) (giveBack func()) {
+	if l.held != nil { // it has lost a share, and keeps the others until the solve if that cannot be replaced now
+		if e.replaceShares(l, false) {
+			e.decide(l)
+		}
+		return nil
+	}
 	r, _ := e.resolve(l, *l.lost)
 	if r != nil && !l.KeepOnly {
 		d := e.pc.Restore(r, nil)

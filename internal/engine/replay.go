@@ -1,6 +1,10 @@
 package engine
 
-import "github.com/trunkline-te/trunkline/internal/pathcomp"
+import (
+	"slices"
+
+	"github.com/trunkline-te/trunkline/internal/pathcomp"
+)
 
 // Adopt adds a request along with what an earlier engine made of it. Recording
 // a known binding is not choosing one, so the admission has no say.
@@ -10,15 +14,34 @@ import "github.com/trunkline-te/trunkline/internal/pathcomp"
 func (e *Engine) Adopt(req Request, was Outcome, trusted bool) {
 	e.Delete(req.ID)
 	l := &lsp{Request: req, move: was.Move, refusal: was.Refusal}
-	e.lsps[req.ID] = l
+	e.lsps[req.ID], l.vetted = l, vettedBefore(&req, &was)
+	e.joinRoster(l)
 	if was.Binding != nil {
-		e.solveDue = true
+		e.solveDue, l.refusal = true, pathcomp.Refusal{}
 		e.carryOver(l, was.Binding, trusted)
 	} else {
 		l.lost = was.Lost
 		e.countRefused(l)
 	}
+	e.noteHolding(l)
 	e.queue.add(l)
+}
+
+// vettedBefore returns the excluded names that an earlier engine must have found in the topology.
+func vettedBefore(req *Request, was *Outcome) *pathcomp.Exclusion {
+	unvetted := []pathcomp.Reason{
+		"", pathcomp.UnknownNode, pathcomp.UnknownLink, pathcomp.InvalidSpec, pathcomp.Forbidden,
+		pathcomp.Terminating, pathcomp.TopologyNotFound, pathcomp.TopologyInvalid,
+	}
+	switch {
+	case was.Generation == req.Generation && !slices.Contains(unvetted, was.Refusal.Reason):
+		return req.Exclude
+	case was.Binding != nil:
+		return was.Binding.Spec.Exclude
+	case was.Lost != nil:
+		return was.Lost.Exclude
+	}
+	return nil
 }
 
 // countRefused tells the admission, if it wants to know, of a request that an earlier engine had no room for.

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"slices"
 	"time"
 
 	"github.com/trunkline-te/trunkline/internal/admission"
@@ -56,6 +57,8 @@ type Request struct {
 	BestSetup int
 	// Barred holds the profiles whose classes the request may not draw on.
 	Barred map[string]bool
+	// Quota, unless nil, is the most that the request's namespace may hold.
+	Quota *int64
 }
 
 // Cause is why an LSP left a path.
@@ -74,7 +77,9 @@ const (
 	MadeRoom      Cause = "MadeRoom" // for a request that did not fit
 	Adopted       Cause = "Adopted"  // a tentative path gave way to the one that the router has
 	InvalidStatus Cause = "InvalidStatus"
-	TooDeep       Cause = "TooDeep" // the ingress can no longer force the path with its labels
+	TooDeep       Cause = "TooDeep"   // the ingress can no longer force the path with its labels
+	Separated     Cause = "Separated" // it moved so that its disjoint group could be apart
+	Reverted      Cause = "Reverted"  // it went back from a backup to a path through its waypoints
 )
 
 // Move is the latest time that an LSP left a path.
@@ -100,7 +105,7 @@ type Binding struct {
 	Spec      Spec   // that it was granted on
 	Class     string // the class that it counts against; empty if classless
 	Algorithm string
-	Legs      []Leg // loop-free, a working one first
+	Legs      []Leg // loop-free, and in the order of pathcomp.Legs
 }
 
 // Route returns the first route in a role. It is nil if there is none, or b is nil.
@@ -111,6 +116,15 @@ func (b *Binding) Route(role pathcomp.Role) *network.Route {
 		}
 	}
 	return nil
+}
+
+// WithWaysBack returns forward legs followed by the way back over each, as a bidirectional binding has them.
+func WithWaysBack(legs []Leg) []Leg {
+	both := slices.Clone(legs)
+	for _, leg := range legs {
+		both = append(both, Leg{leg.Role.Mirrored(), leg.Route.Back(), leg.Bandwidth})
+	}
+	return both
 }
 
 // Outcome is the answer to one generation of a request. Applied in the order of
@@ -124,7 +138,7 @@ type Outcome struct {
 	Move       Move
 	Draining   bool // it is on a draining arc, with nowhere to go
 
-	// Interim marks the loss of a path, ahead of the attempt to restore it.
+	// Interim marks the loss of a path or a share, ahead of the attempt to restore it.
 	Interim bool
 	// Evicted marks the loss of a leg to preemption or a shrink. Which LSP that
 	// befalls depends on all the others, so its own status gives no sign of it.

@@ -2,7 +2,6 @@ package engine
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/trunkline-te/trunkline/internal/ledger"
 	"github.com/trunkline-te/trunkline/internal/network"
@@ -13,9 +12,10 @@ type lspSet map[*lsp]struct{}
 
 // reservations books what LSPs hold, and knows which LSPs hold each arc.
 type reservations struct {
-	pc      *pathcomp.Computer
-	holders []lspSet                // by arc
-	byHold  [LowestPriority + 1]int // how many are bound at each hold priority
+	pc       *pathcomp.Computer
+	holders  []lspSet                // by arc
+	byHold   [LowestPriority + 1]int // how many are bound at each hold priority
+	reserved network.Total           // the bandwidth of the bound LSPs, each counted once
 	// followers are the LSPs that any link's change can make too deep.
 	followers lspSet
 	// The arcs where room has been freed or taken since the waiting requests were last looked at.
@@ -48,6 +48,7 @@ func (rs *reservations) book(l *lsp) {
 		rs.followers[l] = struct{}{}
 	}
 	rs.byHold[l.binding.Spec.Hold]++
+	rs.reserved.Add(l.held.Bandwidth)
 }
 
 // unbook takes what an LSP holds, if anything, off the books, so that a decision can
@@ -62,6 +63,7 @@ func (rs *reservations) unbook(l *lsp) {
 	}
 	delete(rs.followers, l)
 	rs.byHold[l.binding.Spec.Hold]--
+	rs.reserved.Add(-l.held.Bandwidth)
 }
 
 // without runs a function while an LSP is off the books, and leaves no trace of that.
@@ -100,7 +102,7 @@ func (rs *reservations) rebind(l *lsp, spec Spec, r *pathcomp.Request, d pathcom
 		rs.book(l)
 		return
 	}
-	if l.held != nil && !slices.Equal(l.held.Legs.Path(pathcomp.Working), d.Legs.Path(pathcomp.Working)) {
+	if l.held != nil && !l.held.Legs.SameWorkingPaths(d.Legs) {
 		l.move = why
 	}
 	rs.bind(l, spec, r, d)
@@ -127,12 +129,14 @@ func (rs *reservations) arcsWhere(passes func(network.Arc) bool) (arcs []network
 	return arcs
 }
 
-// leaving sums, by class, the LSPs whose working paths are draining.
+// leaving sums, by class, the traffic whose paths are draining.
 func (rs *reservations) leaving() map[int]int64 {
 	g, sums := rs.pc.Network().Graph, map[int]int64{}
 	for l := range rs.on(rs.arcsWhere(func(a network.Arc) bool { return g.State[a] == network.Draining })) {
-		if l.held.Class != ledger.Classless && g.Crosses(l.held.Legs.Path(pathcomp.Working), network.Draining) {
-			sums[l.held.Class] += l.held.Bandwidth
+		for _, leg := range l.held.Legs {
+			if d := l.held.DemandOf(leg); d.Class != ledger.Classless && !leg.Role.IsBackup() && g.Crosses(leg.Path, network.Draining) {
+				sums[d.Class] += leg.Bandwidth
+			}
 		}
 	}
 	return sums

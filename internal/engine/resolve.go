@@ -49,13 +49,18 @@ func (e *Engine) resolve(l *lsp, s Spec) (*pathcomp.Request, pathcomp.Refusal) {
 	j, found := e.classes.byKey[classKey{ingress, egress, cmp.Or(s.Class, ted.DefaultClass)}]
 	r := &pathcomp.Request{
 		Demand:      admission.Demand{Ingress: ingress, Egress: egress, Class: ledger.Classless, Bandwidth: s.Bandwidth, Holding: l.Holding},
-		Constraints: s.Constraints, Setup: s.Setup, ClassBarred: found && l.Barred[books.Classes[j].Profile],
+		Constraints: s.Constraints, Setup: s.Setup, Namespace: l.ID.Namespace, ClassBarred: found && l.Barred[books.Classes[j].Profile],
 	}
 	r.MaxDepth = net.Depths[ingress]
 	if found && !r.ClassBarred {
 		r.Class = j
 	}
-	switch {
+	if s.Bidirectional {
+		r.BackDepth, r.BackClass = net.Depths[egress], e.backClass(l, s, ingress, egress)
+	}
+	switch unknown := s.Via.Unknown(net.Graph); {
+	case unknown.Reason != "":
+		return r, unknown
 	case r.ClassBarred && s.Class != "":
 		return r, refuse(pathcomp.Forbidden, true, "spec.class: this namespace may not draw on class %q; "+
 			"name another, or ask for the profile's namespaceSelector to be widened", s.Class)
@@ -66,4 +71,26 @@ func (e *Engine) resolve(l *lsp, s Spec) (*pathcomp.Request, pathcomp.Refusal) {
 			"add it to a TrafficProfile, or name another", s.Class, s.Ingress, s.Egress)
 	}
 	return r, pathcomp.Refusal{}
+}
+
+// backClass is the class of the same name from the egress to the ingress. Without one, the way back is classless.
+func (e *Engine) backClass(l *lsp, s Spec, ingress, egress network.Node) int {
+	j, found := e.classes.byKey[classKey{egress, ingress, cmp.Or(s.Class, ted.DefaultClass)}]
+	if !found || l.Barred[e.pc.Books.Classes[j].Profile] {
+		return ledger.Classless
+	}
+	return j
+}
+
+// vet is resolve for the Spec that an LSP asks for. It also finds what else stands against granting that, whatever the links hold.
+func (e *Engine) vet(l *lsp) (*pathcomp.Request, pathcomp.Refusal) {
+	r, refusal := e.resolve(l, l.Spec)
+	if r == nil {
+		return nil, refusal
+	}
+	if unknown := l.Exclude.Unknown(e.pc.Network().Graph, l.vetted); unknown.Reason != "" {
+		return r, unknown
+	}
+	l.vetted = l.Exclude
+	return r, cmp.Or(e.groupFault(l), refusal, e.overQuota(l))
 }

@@ -95,6 +95,10 @@ func (e *Engine) wait(l *lsp) {
 	w, b := &e.waiting, l.blockage
 	l.ticket, l.anyRelease = &ticket{l}, l.anyRelease || l.unmended
 	w.all = w.all.with(l.ticket)
+	if l.refusal.Reason == pathcomp.QuotaExceeded {
+		t := e.tenant(l.ID.Namespace)
+		t.waiting = t.waiting.with(l.ticket)
+	}
 	var freed, taken []network.Arc
 	if b != nil {
 		cut, narrow := e.pc.Cut(b)

@@ -8,6 +8,7 @@ package network
 
 import (
 	"fmt"
+	"slices"
 	"time"
 )
 
@@ -19,6 +20,9 @@ const MaxLinks = 8000
 
 // Node indexes Graph.Nodes.
 type Node int32
+
+// NoNode stands where there is no node.
+const NoNode Node = -1
 
 // Arc indexes the per-arc slices of a Graph.
 type Arc int32
@@ -196,6 +200,12 @@ func (g *Graph) Node(name string) (Node, bool) {
 	return n, ok
 }
 
+// HasLink reports whether a link has this name.
+func (g *Graph) HasLink(name string) bool {
+	_, found := g.firstArc[name]
+	return found
+}
+
 // LinkOf returns the link that a is a direction of.
 func (g *Graph) LinkOf(a Arc) *LinkSpec { return &g.Links[g.Link[a]] }
 
@@ -208,6 +218,18 @@ func (g *Graph) Reverse(a Arc) Arc {
 		return a + 1
 	}
 	return NoArc
+}
+
+// Back returns the way back over the links of p, or nil if one of them is one-way.
+func (g *Graph) Back(p Path) Path {
+	var back Path
+	for _, a := range slices.Backward(p) {
+		if g.Reverse(a) == NoArc {
+			return nil
+		}
+		back = append(back, g.Reverse(a))
+	}
+	return back
 }
 
 // Forward reports whether a runs from its link's From to its To.

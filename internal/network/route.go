@@ -63,6 +63,14 @@ func (r *Route) Resolve(g *Graph) Path {
 	return p
 }
 
+// Back returns the way back over the same links.
+func (r *Route) Back() *Route {
+	back := &Route{Nodes: slices.Clone(r.Nodes), Links: slices.Clone(r.Links), Delay: r.Delay}
+	slices.Reverse(back.Nodes)
+	slices.Reverse(back.Links)
+	return back
+}
+
 // Equal reports whether two routes, which may be nil, have the same nodes and links.
 func (r *Route) Equal(other *Route) bool {
 	return r == other || r != nil && other != nil && slices.Equal(r.Links, other.Links) && slices.Equal(r.Nodes, other.Nodes)

@@ -3,6 +3,7 @@
 //
 //  1. Admit. The admission marks the arcs where the request has room.
 //  2. Weigh and search. The scheme picks the best path among them within the constraints.
+//     If there is none, a request that allows it is split over several.
 //  3. Protect. A disjoint backup is found, if the request asks for one.
 //  4. Price. The admission says whether the request is worth the path.
 //
@@ -10,6 +11,7 @@
 package pathcomp
 
 import (
+	"slices"
 	"time"
 
 	"github.com/trunkline-te/trunkline/internal/admission"
@@ -27,6 +29,10 @@ type Request struct {
 	Setup int
 	// ClassBarred says that it is classless only because its namespace may not draw on the pair's class.
 	ClassBarred bool
+	// BackClass is the class of the way back, if the request is bidirectional.
+	BackClass int
+	// Namespace tells groups of the same name apart.
+	Namespace string
 }
 
 // Computer chooses and reserves paths on one network. It serves one goroutine.
@@ -41,14 +47,19 @@ type Computer struct {
 	linkState linkState
 	// query is the search in progress. Every search reuses its list of usable arcs.
 	query routing.Request
-	spare []Legs
+	// unsteered is the same search for a backup, if the request steersWorking.
+	unsteered search.Query
+	// shareRoom is what the same search has on each arc for a share. It is nil if the request is not to be split.
+	shareRoom func(network.Arc) int64
+	groups    map[groupKey][]member
+	spare     []Legs
 	// onPaper is set while paths are only being tried out, which teaches a localized scheme nothing.
 	onPaper bool
 }
 
 // New returns a Computer with nothing reserved or allocated. What old, if not nil, has learned is kept.
 func New(net *ted.Network, classes []ted.Class, old *Computer) (*Computer, error) {
-	c := &Computer{pairs: newProtectedPairs(net, classes)}
+	c := &Computer{pairs: newProtectedPairs(net, classes), groups: map[groupKey][]member{}}
 	var books *admission.Books
 	if old != nil {
 		books, c.net, c.algorithm = old.Books, old.net, old.algorithm
@@ -109,19 +120,31 @@ func (c *Computer) Release(r *Request, legs Legs) { c.book(r, legs, -1) }
 
 func (c *Computer) book(r *Request, legs Legs, sign int64) {
 	c.use(r, legs, sign)
-	c.Books.Count(&r.Demand, sign*r.Bandwidth)
-	c.pairs.carry(r.Ingress, r.Egress, sign*r.Bandwidth)
+	for d := range r.Demands {
+		c.Books.Count(d, sign*d.Bandwidth)
+		c.pairs.carry(d.Ingress, d.Egress, sign*d.Bandwidth)
+	}
 }
 
-// use books legs on their arcs, and leaves the totals alone.
+// use books legs on their arcs and in their group, and leaves the totals alone.
 func (c *Computer) use(r *Request, legs Legs, sign int64) {
+	c.Use(r, legs, sign)
+	c.enrol(r, legs, sign)
+}
+
+// Use books some legs of a request on their arcs or, if sign is -1, releases them. Unlike
+// Reserve it changes nothing else, so it is for trials that are undone afterwards.
+func (c *Computer) Use(r *Request, legs Legs, sign int64) {
 	for _, leg := range legs {
-		c.Books.Use(&r.Demand, leg.Path, sign*leg.Bandwidth)
+		c.Books.Use(r.DemandOf(leg), leg.Path, sign*leg.Bandwidth)
 	}
 }
 
 // Scheme is the scheme that routes a request.
 func (c *Computer) Scheme(r *Request) routing.Named {
+	if r.Minimize != NoMeasure {
+		return minimizers[r.Minimize]
+	}
 	return c.algorithm.For(&routing.Request{Query: search.Query{MaxDelay: r.MaxDelay}, Holding: r.Holding})
 }
 
@@ -130,7 +153,8 @@ func (c *Computer) isUp(a network.Arc) bool { return c.up[a] }
 func anyArc(network.Arc) bool { return true }
 
 // begin starts a search for r on the arcs that mark makes usable and r's constraints allow.
-func (c *Computer) begin(r *Request, mark func(usable []bool)) *search.Query {
+// shareRoom, unless nil, is the room by arc if r is to be split.
+func (c *Computer) begin(r *Request, shareRoom func(network.Arc) int64, mark func(usable []bool)) *search.Query {
 	q := &c.query
 	q.From, q.To, q.Class, q.Bandwidth, q.Holding, q.Limited = r.Ingress, r.Egress, r.Class, r.Bandwidth, r.Holding, r.limitsPaths()
 	r.limit(&q.Query)
@@ -140,38 +164,69 @@ func (c *Computer) begin(r *Request, mark func(usable []bool)) *search.Query {
 			q.Usable[a] = usable && r.linkObstacle(c.net.Graph, network.Arc(a)) == ""
 		}
 	}
+	if r.steersWorking() {
+		c.unsteered = q.Query
+		c.unsteered.Usable = slices.Clone(q.Usable)
+		c.steer(r, &q.Query)
+	}
+	c.shareRoom = shareRoom
 	return &q.Query
+}
+
+// backupQuery is the search in progress, as it applies to r's backup.
+func (c *Computer) backupQuery(r *Request) *search.Query {
+	if r.steersWorking() {
+		return &c.unsteered
+	}
+	return &c.query.Query
 }
 
 // queryWhere starts a search for r on the arcs that pass a test.
 func (c *Computer) queryWhere(r *Request, passes func(network.Arc) bool) *search.Query {
-	return c.begin(r, func(usable []bool) {
-		for a := range usable {
-			usable[a] = passes(network.Arc(a))
-		}
-	})
+	return c.begin(r, nil, func(usable []bool) { markWhere(usable, passes) })
+}
+
+func markWhere(usable []bool, passes func(network.Arc) bool) {
+	for a := range usable {
+		usable[a] = passes(network.Arc(a))
+	}
 }
 
 // queryUp starts a search for r on every arc that is up, however full.
 func (c *Computer) queryUp(r *Request) *search.Query {
-	return c.begin(r, func(usable []bool) { copy(usable, c.up) })
+	return c.begin(r, nil, func(usable []bool) { copy(usable, c.up) })
 }
 
 // queryFree starts a search for r on the arcs that have its bandwidth free, whatever the admission says.
 func (c *Computer) queryFree(r *Request) *search.Query {
-	free := c.Books.Ledger.Free()
-	return c.queryWhere(r, func(a network.Arc) bool { return free[a] >= r.Bandwidth })
+	var shareRoom func(network.Arc) int64
+	if r.MaxPaths > 1 {
+		shareRoom = func(a network.Arc) int64 { return c.free(r, a) }
+	}
+	return c.begin(r, shareRoom, func(usable []bool) {
+		markWhere(usable, func(a network.Arc) bool { return c.free(r, a) >= r.Bandwidth })
+	})
 }
 
 // queryAdmitted starts a search for r on the arcs that the admission allows. Those of
 // held stay open to it, even if its class could not take them again today.
 func (c *Computer) queryAdmitted(r *Request, held *Reservation) *search.Query {
-	return c.begin(r, func(usable []bool) {
-		c.markAdmitted(r, usable)
-		if held.covers(r) {
-			for _, a := range held.Legs.Arcs() {
-				usable[a] = c.up[a]
-			}
+	var shareRoom func(network.Arc) int64
+	if r.MaxPaths > 1 {
+		shareRoom = func(a network.Arc) int64 { return c.room(r, held, a) }
+	}
+	return c.begin(r, shareRoom, func(usable []bool) { c.markAdmittedOrHeld(r, held, usable) })
+}
+
+func (c *Computer) markAdmittedOrHeld(r *Request, held *Reservation, usable []bool) {
+	if r.Bidirectional {
+		markWhere(usable, func(a network.Arc) bool { return c.Shortage(r, held, a) <= 0 })
+		return
+	}
+	c.markAdmitted(r, usable)
+	if held != nil {
+		for _, a := range held.Legs.Arcs() {
+			usable[a] = usable[a] || c.Shortage(r, held, a) <= 0
 		}
-	})
+	}
 }

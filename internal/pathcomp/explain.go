@@ -18,7 +18,9 @@ const (
 	LimitLinks      Limit = "Links"      // they are full, not up, or not there
 	LimitProfile    Limit = "Profile"    // the links have room that the admission withholds
 	LimitPrice      Limit = "Price"      // a path has room, but costs more than the request is worth
-	LimitRequest    Limit = "Request"    // its own delay, hops, affinity or protection, or its ingress's SID depth
+	LimitRequest    Limit = "Request"    // its own constraints, or its routers' SID depth
+	LimitGroup      Limit = "Group"      // a path has room, but is not apart from its disjoint group
+	LimitQuota      Limit = "Quota"      // its namespace may hold no more
 	LimitCandidates Limit = "Candidates" // a path has room, but the scheme does not try it
 )
 
@@ -51,7 +53,7 @@ type Explanation struct {
 	// LeastDelay is the least maxDelay that would be accepted now, or zero if none would.
 	LeastDelay time.Duration
 
-	// Path describes the arcs of a bound request's path, or of the one that is too dear.
+	// Path describes the arcs of a bound request's working paths, or of the one that is too dear.
 	Path []ArcRoom
 	// Worth is what the prices on Path may add up to. It is zero unless the admission is Priced.
 	Worth float64
@@ -65,16 +67,16 @@ type Explanation struct {
 }
 
 // Explain examines a request, and decides nothing. Held is as for Compute. Refused says
-// that the request lacks something, and preempts reports whether one would fit by preemption.
+// that the request lacks something, and preempts reports whether one would fit if others gave way.
 func (c *Computer) Explain(r *Request, held *Reservation, refused bool, preempts func(*Request) bool) *Explanation {
-	p := probe{c, *r, held, preempts}
+	p := probe{c, *r, held, preempts, c.apartArcs(r)}
 	x := &Explanation{
 		MostBandwidth: p.most(probe.accepted), MostUnopposed: p.most(probe.unopposed),
 		MostOnLinks: p.most(probe.onLinks), LeastDelay: p.leastDelay(),
 	}
 	_, x.Worth = c.Books.Quote(&r.Demand, r.Setup, nil)
 	if held != nil {
-		x.Path, x.Rivals = p.priced(held.Legs.Path(Working)), p.rivals()
+		x.Path, x.Rivals = p.priced(slices.Concat(held.Legs.Paths(Working)...)), p.rivals()
 	}
 	if !refused {
 		x.Limit = p.asking(x.MostUnopposed + 1).limit()
@@ -95,6 +97,7 @@ type probe struct {
 	r        Request
 	held     *Reservation
 	preempts func(*Request) bool
+	apart    []bool // by arc: whether it is apart from the request's group
 }
 
 func (p probe) asking(bandwidth int64) probe {
@@ -143,11 +146,11 @@ func (p probe) unopposed() bool {
 		return true
 	}
 	candidates, localized := c.candidates(r)
-	if localized && len(c.open(r, p.held, candidates)) == 0 {
+	if localized && r.MaxPaths <= 1 && len(c.open(r, p.held, candidates)) == 0 {
 		return false
 	}
-	arcs, gaveUp := c.witness(r, c.queryAdmitted(r, p.held))
-	return arcs != nil || gaveUp && !localized && c.Search(r, p.held).Legs != nil
+	legs, gaveUp := c.witness(r, c.queryAdmitted(r, p.held))
+	return legs != nil || gaveUp && !localized && c.Search(r, p.held).Legs != nil
 }
 
 // dear returns the path that Compute would find and call too dear, if any. For a
@@ -158,21 +161,26 @@ func (p probe) dear() network.Path {
 		return nil
 	}
 	candidates, localized := c.candidates(r)
-	paths := c.open(r, p.held, candidates)
-	if !localized {
-		paths = []network.Path{c.Compute(r, p.held).Legs.Path(Working)}
+	var choices []Legs
+	for _, path := range c.open(r, p.held, candidates) {
+		choices = append(choices, c.legs(r, path, nil))
 	}
-	if len(paths) == 0 || slices.ContainsFunc(paths, func(path network.Path) bool { return !c.tooDear(r, p.held, path) }) {
+	if !localized {
+		choices = []Legs{c.Compute(r, p.held).Legs}
+	} else if len(choices) == 0 && r.MaxPaths > 1 {
+		choices = []Legs{c.Split(r, p.held).Legs}
+	}
+	if len(choices) == 0 || slices.ContainsFunc(choices, func(legs Legs) bool { return !c.tooDear(r, p.held, legs) }) {
 		return nil
 	}
-	return paths[len(paths)-1]
+	return slices.Concat(choices[len(choices)-1].Paths(Working)...)
 }
 
 func (p probe) onLinks() bool { return p.c.fits(&p.r, p.c.queryFree(&p.r)) }
 
 // limit relaxes one thing at a time for a probe that is refused, as Diagnose does.
 func (p probe) limit() Limit {
-	c, r, unconstrained := p.c, &p.r, &Request{Demand: p.r.Demand}
+	c, r, alone, unconstrained := p.c, &p.r, p.r.Alone(), &Request{Demand: p.r.Demand}
 	switch {
 	case p.dear() != nil:
 		return LimitPrice
@@ -180,7 +188,9 @@ func (p probe) limit() Limit {
 		return LimitCandidates
 	case p.onLinks():
 		return LimitProfile
-	case !c.fits(r, c.queryWhere(r, anyArc)) && c.fits(unconstrained, c.queryWhere(unconstrained, anyArc)):
+	case r.Group.Name != "" && c.fits(alone, c.queryAdmitted(alone, nil)):
+		return LimitGroup
+	case !c.fits(alone, c.queryWhere(alone, anyArc)) && c.fits(unconstrained, c.queryWhere(unconstrained, anyArc)):
 		return LimitRequest
 	}
 	return LimitLinks

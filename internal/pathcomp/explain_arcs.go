@@ -10,10 +10,13 @@ import (
 
 // room describes an arc as the probe sees it.
 func (p probe) room(a network.Arc) ArcRoom {
-	g, books := p.c.net.Graph, p.c.Books
-	room := ArcRoom{ArcName: g.Name(a), Capacity: g.Capacity[a], Free: books.Ledger.Free()[a], Room: books.Room(&p.r.Demand, a)}
-	if p.held != nil && p.held.Class == p.r.Class && slices.Contains(p.held.Legs.Arcs(), a) {
-		room.Room = max(room.Room, min(room.Free, p.held.Bandwidth))
+	g, need := p.c.net.Graph, p.r.Bandwidth
+	room := ArcRoom{ArcName: g.Name(a), Capacity: g.Capacity[a], Free: p.c.free(&p.r, a), Room: p.c.room(&p.r, p.held, a)}
+	if p.held.sameClasses(&p.r) {
+		room.Room = max(room.Room, min(room.Free, p.held.Legs.On(a)))
+	}
+	if p.held.IsSplit() && p.held.Legs.On(a) > 0 {
+		need = p.held.Legs.On(a)
 	}
 	switch ruledOut := p.r.linkObstacle(g, a); {
 	case g.State[a] == network.Down:
@@ -22,12 +25,20 @@ func (p probe) room(a network.Arc) ArcRoom {
 		room.Obstacle = LinkDraining
 	case ruledOut != "":
 		room.Obstacle = ruledOut
-	case room.Free < p.r.Bandwidth:
+	case !p.apart[a]:
+		room.Obstacle = SharedRisk
+	case room.Free < need:
 		room.Obstacle = LinkFull
-	case room.Room < p.r.Bandwidth:
+	case room.Room < need:
 		room.Obstacle = SetAside
 	}
 	return room
+}
+
+func (c *Computer) apartArcs(r *Request) []bool {
+	q := search.Query{From: r.Ingress, To: r.Egress, Usable: slices.Repeat([]bool{true}, c.net.Graph.NumArcs())}
+	c.keepApart(r, &q)
+	return q.Usable
 }
 
 func (p probe) rooms(arcs []network.Arc) (rooms []ArcRoom) {
@@ -50,6 +61,7 @@ func (p probe) priced(path network.Path) []ArcRoom {
 func (p probe) everywhere(k Constraints) *search.Query {
 	q := p.c.queryWhere(&Request{Demand: p.r.Demand}, anyArc)
 	k.limit(q)
+	k.Via.steer(p.c.net.Graph, q)
 	return q
 }
 
@@ -74,6 +86,7 @@ func (p probe) cut(limit Limit) (cut []ArcRoom, beside *network.Route) {
 		default:
 			beside = network.NewRoute(g, path)
 			search.Exclude(g, path, p.r.Protection, q.Usable)
+			q.Via = nil
 		}
 	}
 	cut = p.rooms(arcs)
@@ -103,6 +116,8 @@ func (p probe) rival(path network.Path, quickest bool) Rival {
 	rival := Rival{Route: network.NewRoute(g, path), Quickest: quickest, Obstacle: p.r.pathObstacle(g, path)}
 	switch i := slices.IndexFunc(rooms, func(r ArcRoom) bool { return r.Obstacle != "" }); {
 	case rival.Obstacle != "":
+	case !p.r.Via.OnPath(g, path):
+		rival.Obstacle = MissesVia
 	case p.c.TooDeep(&p.r.Constraints, path):
 		rival.Obstacle = PastDepth
 	case i >= 0:

@@ -12,8 +12,10 @@ type Role uint8
 
 // The roles.
 const (
-	Working Role = iota // it carries the traffic
-	Backup              // it takes over when the working leg fails
+	Working       Role = iota // it carries the traffic, or a share of it
+	Backup                    // it takes over when the working leg fails
+	Reverse                   // the way back over a working leg
+	ReverseBackup             // the way back over a backup
 )
 
 // Leg is one path of an LSP, and the bandwidth that is reserved on it.
@@ -23,7 +25,7 @@ type Leg struct {
 	Bandwidth int64
 }
 
-// Legs are all the paths of an LSP, a working one first. They are shared, never changed.
+// Legs are all the paths of an LSP, the working ones first and the reverse ones last. They are shared, never changed.
 type Legs []Leg
 
 // Path returns the first path in a role, or nil.
@@ -34,6 +36,44 @@ func (legs Legs) Path(role Role) network.Path {
 		}
 	}
 	return nil
+}
+
+// Paths lists the paths in a role.
+func (legs Legs) Paths(role Role) (paths []network.Path) {
+	for _, leg := range legs {
+		if leg.Role == role {
+			paths = append(paths, leg.Path)
+		}
+	}
+	return paths
+}
+
+// SameWorkingPaths reports whether two LSPs carry their traffic on the same paths, in whatever order and shares.
+func (legs Legs) SameWorkingPaths(other Legs) bool {
+	ours, theirs := legs.Paths(Working), other.Paths(Working)
+	slices.SortFunc(ours, slices.Compare)
+	slices.SortFunc(theirs, slices.Compare)
+	return slices.EqualFunc(ours, theirs, slices.Equal)
+}
+
+// Carried sums the bandwidth of the working legs.
+func (legs Legs) Carried() (bandwidth int64) {
+	for _, leg := range legs {
+		if leg.Role == Working {
+			bandwidth += leg.Bandwidth
+		}
+	}
+	return bandwidth
+}
+
+// On sums what the legs hold on an arc.
+func (legs Legs) On(a network.Arc) (bandwidth int64) {
+	for _, leg := range legs {
+		if slices.Contains(leg.Path, a) {
+			bandwidth += leg.Bandwidth
+		}
+	}
+	return bandwidth
 }
 
 // Arcs lists the arcs of all legs. The caller must not change the list.
@@ -47,9 +87,15 @@ func (legs Legs) Arcs() (arcs []network.Arc) {
 	return arcs
 }
 
-// Without returns the legs that lost does not pick.
-func (legs Legs) Without(lost func(Leg) bool) Legs {
-	return slices.DeleteFunc(slices.Clone(legs), lost)
+// Without returns the legs that lost does not pick. A leg and its way back are lost together.
+func (legs Legs) Without(lost func(Leg) bool) (left Legs) {
+	var back Legs
+	for i := range legs.Forward() {
+		if together := legs.Together(i); !slices.ContainsFunc(together, lost) {
+			left, back = append(left, together[0]), append(back, together[1:]...)
+		}
+	}
+	return append(left, back...)
 }
 
 // FailOver returns what an LSP has once its backup has taken over from a working leg that is gone.
@@ -57,7 +103,11 @@ func (legs Legs) FailOver() Legs {
 	if len(legs) == 0 {
 		return nil
 	}
-	return Legs{{Working, legs[0].Path, legs[0].Bandwidth}}
+	promoted := slices.Clone(legs.Together(0))
+	for i := range promoted {
+		promoted[i].Role = []Role{Working, Reverse}[i]
+	}
+	return promoted
 }
 
 // legs gives a request a working path and a backup, each of which may be nil.
@@ -72,7 +122,7 @@ func (c *Computer) legs(r *Request, working, backup network.Path) (legs Legs) {
 	if backup != nil {
 		legs = append(legs, Leg{Backup, backup, r.Bandwidth})
 	}
-	return legs
+	return c.Mirror(r, legs)
 }
 
 // Recycle lets a later decision reuse the memory of legs that nothing refers to any more.
@@ -92,38 +142,20 @@ func (res *Reservation) LacksBackup() bool {
 
 // covers reports whether r needs nothing on the reservation's arcs that it does not hold. A nil one covers nothing.
 func (res *Reservation) covers(r *Request) bool {
-	return res != nil && r.Class == res.Class && r.Bandwidth <= res.Bandwidth
+	return res.holdsAsMuch(r) && !res.IsSplit()
+}
+
+// holdsAsMuch reports whether r asks for no more of any class than the reservation has.
+func (res *Reservation) holdsAsMuch(r *Request) bool {
+	return res.sameClasses(r) && r.Bandwidth <= res.Bandwidth
+}
+
+// sameClasses reports whether the reservation draws on the classes that r would, in each of r's directions.
+func (res *Reservation) sameClasses(r *Request) bool {
+	return res != nil && r.Class == res.Class && (!r.Bidirectional || res.Bidirectional && r.BackClass == res.BackClass)
 }
 
 // joins reports whether the reservation has r's ends. A nil one has none.
 func (res *Reservation) joins(r *Request) bool {
 	return res != nil && r.Ingress == res.Ingress && r.Egress == res.Egress
-}
-
-// Intact returns the legs of a reservation that can still do their job on the present network.
-func (c *Computer) Intact(res *Reservation) Legs {
-	g := c.net.Graph
-	legs := res.Legs.Without(func(leg Leg) bool { return !res.Allow(g, leg.Path) })
-	working := legs.Path(Working)
-	return slices.DeleteFunc(legs, func(leg Leg) bool {
-		return leg.Role == Backup && (res.Protection == search.Unprotected || !search.AreDisjoint(g, working, leg.Path, res.Protection))
-	})
-}
-
-// NeedsMending reports whether a reservation lacks its backup, or has a leg that is draining or too deep.
-func (c *Computer) NeedsMending(res *Reservation) bool {
-	return res.LacksBackup() || slices.ContainsFunc(res.Legs, func(leg Leg) bool { return c.mustLeave(res, leg.Path) })
-}
-
-func (c *Computer) mustLeave(res *Reservation, p network.Path) bool {
-	return c.net.Graph.Crosses(p, network.Draining) || c.TooDeep(&res.Constraints, p)
-}
-
-// FollowsIGP reports whether a reservation keeps within its SID depth only by node SIDs.
-// A change on any link can then make it too deep, since it changes where those lead.
-func (c *Computer) FollowsIGP(res *Reservation) bool {
-	unlabelled := func(a network.Arc) bool { return c.net.Graph.AdjacencySID(a) == 0 }
-	return res.MaxDepth > 0 && slices.ContainsFunc(res.Legs, func(leg Leg) bool {
-		return len(leg.Path) > res.MaxDepth || slices.ContainsFunc(leg.Path, unlabelled)
-	})
 }

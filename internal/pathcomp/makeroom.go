@@ -104,7 +104,7 @@ func (k *clearance) undo() {
 	}
 }
 
-func (k *clearance) shortage(a network.Arc) int64 { return k.Shortage(k.request, k.held, a) }
+func (k *clearance) shortage(a network.Arc) int64 { return k.Lack(k.request, k.held, k.target, a) }
 
 // lacking sums what the target still lacks on all of its arcs.
 func (k *clearance) lacking() (sum int64) {
@@ -210,8 +210,13 @@ func (k *clearance) detour(r *Request) Decision {
 
 // price gives what the admission charges for legs, and the most that the request may pay. Both are weighted by bandwidth.
 func (c *Computer) price(r *Request, legs Legs) (cost, worth float64) {
-	prices, worth := c.Books.Quote(&r.Demand, r.Setup, legs.Path(Working))
-	return floats.Sum(prices) * float64(r.Bandwidth), worth * float64(r.Bandwidth)
+	for _, leg := range legs {
+		if !leg.Role.IsBackup() {
+			prices, each := c.Books.Quote(r.DemandOf(leg), r.Setup, leg.Path)
+			cost, worth = cost+floats.Sum(prices)*float64(leg.Bandwidth), worth+each*float64(leg.Bandwidth)
+		}
+	}
+	return cost, worth
 }
 
 // load is the bandwidth that legs reserve, summed over their arcs.

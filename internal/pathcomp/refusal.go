@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/trunkline-te/trunkline/internal/ledger"
-	"github.com/trunkline-te/trunkline/internal/network"
 	"github.com/trunkline-te/trunkline/internal/search"
 )
 
@@ -43,6 +42,10 @@ var (
 	InvalidSpec          = reason("InvalidSpec")
 	TopologyNotFound     = reason("TopologyNotFound")
 	TopologyInvalid      = reason("TopologyInvalid")
+	UnknownLink          = reason("UnknownLink")
+	QuotaExceeded        = reason("QuotaExceeded")
+	NotDisjoint          = reason("NotDisjoint")
+	ViaBypassed          = reason("ViaBypassed")
 )
 
 // Refusal says why a request lacks something. The zero Refusal says that it lacks
@@ -59,61 +62,84 @@ type Refusal struct {
 func (c *Computer) Diagnose(r *Request, d Decision) (Refusal, *Blockage) {
 	b := &Blockage{request: r}
 	if d.TooDear {
-		b.witness, b.tooDear = d.Legs.Arcs(), d.Legs.Path(Working)
+		b.witness, b.tooDear = d.Legs, true
 		return Refusal{Reason: PriceTooHigh, Message: "a path has room, but taking it is expected to turn away more traffic than " +
 			"this request carries; it is bound as soon as prices fall, or ask for a higher setupPriority"}, b
 	}
-	switch arcs, gaveUp := c.witness(r, c.queryAdmitted(r, nil)); {
+	if r.Group.Name != "" {
+		return c.diagnoseInGroup(r, d)
+	}
+	switch legs, gaveUp := c.witness(r, c.queryAdmitted(r, nil)); {
 	case gaveUp:
-		return Refusal{Reason: SearchLimitReached, Message: "the search for two disjoint paths gave up, though a pair may exist; " +
-			"looser limits or a weaker protection would make one easier to find"}, b
-	case arcs != nil:
-		b.witness, b.admitted = arcs, true
+		c.noteSearch(b, c.queryAdmitted(r, nil))
+		return searchLimit(r), b
+	case legs != nil:
+		b.witness, b.admitted = legs, true
 		return Refusal{Reason: InsufficientCapacity, Message: "none of the algorithm's candidate paths has this much bandwidth free, " +
 			"though another path does; raise routing.localized.extraHops or maxCandidates, or use an algorithm that is not localized"}, b
 	}
 	b.witness, _ = c.witness(r, c.queryFree(r))
 	if b.witness != nil {
-		b.byAdmission, b.reach = true, c.cut(c.queryAdmitted(r, nil))
+		b.byAdmission = true
+		c.noteSearch(b, c.queryAdmitted(r, nil))
 		return c.profileExhausted(r), b
 	}
-	b.reach = c.cut(c.queryFree(r))
+	c.noteSearch(b, c.queryFree(r))
 
-	if c.view.Search.Lightest(c.queryUp(r), nil) == nil {
+	if c.view.Search.Lightest(c.queryUp(r), nil) == nil && !c.view.Search.GaveUp() {
 		return c.stalledUnlessDown(c.unroutable(*r), r.Unprotected(), "a path exists"), nil
 	}
 	what := "no path within the request's limits has"
 	if r.Protection != search.Unprotected {
-		if arcs, gaveUp := c.witness(r, c.queryUp(r)); arcs == nil && !gaveUp {
+		if legs, gaveUp := c.witness(r, c.queryUp(r)); legs == nil && !gaveUp {
 			return c.stalledUnlessDown(Refusal{Reason: NoDisjointPath, Message: "the links that are up hold no two paths within the request's limits " +
 				"that are as disjoint as spec.protection asks; add a link, loosen the limits, or weaken the protection"}, r, "two such paths exist"), nil
 		}
 		what = "no two disjoint paths within the request's limits have"
 	}
-	return Refusal{Reason: InsufficientCapacity, Message: what + " this much bandwidth free; " +
+	if r.MaxPaths > 1 {
+		what = fmt.Sprintf("no %d paths within the request's limits together have", r.MaxPaths)
+	}
+	what += " this much bandwidth free"
+	if r.Bidirectional {
+		what += " in both directions"
+	}
+	return Refusal{Reason: InsufficientCapacity, Message: what + "; " +
 		"it is bound as soon as enough is released or added, or ask for less"}, b
 }
 
-// witness returns the arcs of some legs that would serve r within a search, or nil if there are none.
-func (c *Computer) witness(r *Request, q *search.Query) (arcs []network.Arc, gaveUp bool) {
-	if r.Protection == search.Unprotected {
-		return c.view.Search.Lightest(q, nil), false
+// searchLimit explains a search that gave up.
+func searchLimit(r *Request) Refusal {
+	what, remedy := "two disjoint paths gave up, though a pair", "a weaker protection"
+	switch {
+	case r.MaxPaths > 1:
+		what, remedy = "a way to split the bandwidth gave up, though one", "a larger spec.maxPaths"
+	case r.Protection != search.Unprotected:
+	case r.Via != nil:
+		what, remedy = "a path through spec.via without a loop gave up, though one", "fewer waypoints"
+	default:
+		what, remedy = "a path that both ends can force with their labels gave up, though one", "a larger SID depth"
 	}
-	working, backup, gaveUp := c.view.Search.Pair(q, r.Protection)
-	return slices.Concat(working, backup), gaveUp
+	return Refusal{Reason: SearchLimitReached, Message: "the search for " + what + " may exist; looser limits or " + remedy + " would make one easier to find"}
+}
+
+// witness returns some legs that would serve r within the search in progress, or nil if there are none.
+func (c *Computer) witness(r *Request, q *search.Query) (legs Legs, gaveUp bool) {
+	if r.Protection != search.Unprotected {
+		working, backup, gaveUp := c.pair(r)
+		return c.legs(r, working, backup), gaveUp
+	}
+	if path := c.view.Search.Lightest(q, nil); path != nil || c.shareRoom == nil {
+		return c.legs(r, path, nil), c.view.Search.GaveUp()
+	}
+	p := c.splitting(r, c.shareRoom)
+	legs = c.shareLegs(r, p.Any())
+	return legs, legs == nil && p.GaveUp
 }
 
 func (c *Computer) fits(r *Request, q *search.Query) bool {
-	arcs, _ := c.witness(r, q)
-	return arcs != nil
-}
-
-// cut returns the ingress's side of a cut that blocks q, or nil if there is none.
-func (c *Computer) cut(q *search.Query) search.NodeSet {
-	if reach := c.view.Search.Reach(q); !reach.Has(q.To) {
-		return reach
-	}
-	return nil
+	legs, _ := c.witness(r, q)
+	return legs != nil
 }
 
 func (c *Computer) profileExhausted(r *Request) Refusal {
@@ -123,6 +149,9 @@ func (c *Computer) profileExhausted(r *Request) Refusal {
 	} else if r.ClassBarred {
 		remedy = "have the namespaceSelector of the pair's default class pick this namespace"
 	}
+	if r.Bidirectional {
+		remedy += " in both directions"
+	}
 	who, remedy = c.Books.Advice(who, remedy)
 	return Refusal{Reason: ProfileExhausted, Message: fmt.Sprintf("the links have room, but the profile leaves too little of it to %s; "+
 		"%s, raise routing.residuePercent, or set routing.admission to Capacity", who, remedy)}
@@ -131,9 +160,9 @@ func (c *Computer) profileExhausted(r *Request) Refusal {
 // stalledUnlessDown completes the refusal of a request that the links which are up
 // cannot serve at any load: either the other links would, or only an edit helps.
 func (c *Computer) stalledUnlessDown(refusal Refusal, r *Request, hope string) Refusal {
-	arcs, gaveUp := c.witness(r, c.queryWhere(r, anyArc))
-	refusal.Stalled = arcs == nil && !gaveUp
-	if arcs != nil {
+	legs, gaveUp := c.witness(r, c.queryWhere(r, anyArc))
+	refusal.Stalled = legs == nil && !gaveUp
+	if legs != nil {
 		refusal.Message += " (" + hope + " over links that are down or draining)"
 	}
 	return refusal

@@ -64,7 +64,9 @@ func (c *Computer) Arrive(r *Request) {
 		}
 		state.ingress = r.Ingress
 	}
-	c.Books.Arrive(&r.Demand, r.MaxDelay)
+	for d := range r.Demands {
+		c.Books.Arrive(d, r.MaxDelay)
+	}
 }
 
 // markAdmitted marks the arcs that r's ingress believes to have room for it.

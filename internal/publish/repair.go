@@ -6,7 +6,6 @@ import (
 
 	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/engine"
-	"github.com/trunkline-te/trunkline/internal/pathcomp"
 )
 
 // Routers follow stored statuses, with one exception. An LSP whose path is broken
@@ -38,7 +37,7 @@ func (g *Gate) isBroken(e *entry) bool {
 	if e.repair != nil {
 		legs = e.repair.Binding.Legs
 	}
-	return slices.ContainsFunc(legs, func(leg engine.Leg) bool { return leg.Role != pathcomp.Backup && g.books.isCut(leg.Route) })
+	return slices.ContainsFunc(legs, func(leg engine.Leg) bool { return !leg.Role.IsBackup() && g.books.isCut(leg.Route) })
 }
 
 // Repairs books the repairs that fit now. It lists, in the order of their decisions,

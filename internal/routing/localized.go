@@ -118,7 +118,8 @@ func (l *localized) find(v *View, r *Request) *candidates {
 	}
 	// A request that tries again need not search again.
 	if q := &l.asked; l.answer == nil || q.From != r.From || q.To != r.To ||
-		q.MaxDelay != r.MaxDelay || q.MaxHops != r.MaxHops || q.MaxDepth != r.MaxDepth || !slices.Equal(q.Usable, r.Usable) {
+		q.MaxDelay != r.MaxDelay || q.MaxHops != r.MaxHops || q.MaxDepth != r.MaxDepth || q.BackDepth != r.BackDepth ||
+		!slices.Equal(q.Via, r.Via) || !slices.Equal(q.Usable, r.Usable) {
 		usable := append(q.Usable[:0], r.Usable...)
 		*q, l.answer = r.Query, l.recall(l.enumerate(v, r))
 		q.Usable = usable

@@ -24,7 +24,7 @@ type Request struct {
 	Class     int // of its profile, or negative
 	Bandwidth int64
 	Holding   time.Duration // unknown if zero
-	// Limited says that the call has a delay, hop or affinity limit of its own.
+	// Limited says that the call has constraints of its own, which rule some paths out.
 	Limited bool
 }
 

@@ -78,6 +78,13 @@ func New(name string, g *network.Graph, s Settings) (*Algorithm, error) {
 	return Only(name, only.Scheme), nil
 }
 
+// The schemes that minimize a fixed measure. They keep no state, and so serve any graph.
+var (
+	LeastDelay  = Named{minDelay{}, "MinDelay"}
+	LeastMetric = Named{shortestPath{}, "ShortestPath"}
+	FewestHops  = Named{minHop{}, "MinHop"}
+)
+
 // Only is the algorithm that routes every request by one scheme.
 func Only(name string, s Scheme) *Algorithm {
 	only := Named{s, name}

@@ -26,6 +26,7 @@ func newSide(nodes int) side {
 // It is a bidirectional Dijkstra, which asks for few of the weights. BenchmarkCheapest measures it as 7
 // times as fast as Lightest. Slower searches follow only if its answer breaks a limit.
 func (s *Searcher) Cheapest(q *Query, weigh func(network.Arc) int64) network.Path {
+	s.gaveUp = false
 	p := s.bidirectional(q, weigh)
 	if p != nil && q.MaxDelay > 0 && s.g.PathDelay(p) > q.MaxDelay {
 		p = s.withinDelay(q, weigh)

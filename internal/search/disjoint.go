@@ -74,7 +74,7 @@ func AreDisjoint(g *network.Graph, p, q network.Path, kind Disjointness) bool {
 // first. If it returns none, gaveUp tells a bounded search from a proof.
 func (s *Searcher) Pair(q *Query, kind Disjointness) (first, second network.Path, gaveUp bool) {
 	if s.Lightest(q, nil) == nil {
-		return nil, nil, false
+		return nil, nil, s.gaveUp
 	}
 	first, second = s.suurballe(q, kind == NodeDisjoint, nil)
 	if first == nil {
@@ -84,7 +84,7 @@ func (s *Searcher) Pair(q *Query, kind Disjointness) (first, second network.Path
 		if kind == SRLGDisjoint && s.hasUnavoidableGroup(q, first) {
 			return nil, nil, false
 		}
-		first, second, gaveUp = s.tryEachFirst(q, kind)
+		first, second, gaveUp = s.tryEachFirst(q, q, kind, nil)
 		if first == nil {
 			return nil, nil, gaveUp
 		}
@@ -95,12 +95,39 @@ func (s *Searcher) Pair(q *Query, kind Disjointness) (first, second network.Path
 	return first, second, false
 }
 
+// UnlikePair is Pair for two paths with the same ends and different queries, of which the
+// second allows every path that the first does. The first path is the lightest that has a second.
+func (s *Searcher) UnlikePair(q, other *Query, kind Disjointness, weight []int64) (first, second network.Path, gaveUp bool) {
+	if s.Lightest(q, nil) == nil {
+		return nil, nil, s.gaveUp
+	}
+	one, two, gaveUp := s.Pair(other, kind)
+	if one == nil && !gaveUp {
+		return nil, nil, false
+	}
+	first, second, gaveUp = s.tryEachFirst(q, other, kind, weight)
+	switch {
+	case first != nil:
+		return first, second, false
+	case s.Allows(q, one): // the search gave up, and any pair is better than none
+		return one, two, false
+	case s.Allows(q, two):
+		return two, one, false
+	}
+	return nil, nil, gaveUp
+}
+
+// Allows reports whether a path between the query's ends is an answer to it. A nil path is not.
+func (s *Searcher) Allows(q *Query, p network.Path) bool {
+	return p != nil && !slices.ContainsFunc(p, func(a network.Arc) bool { return !q.Usable[a] }) && s.withinLimits(q, p)
+}
+
 func (s *Searcher) length(p network.Path) cost {
 	return cost{hops: int32(len(p)), delay: s.g.PathDelay(p)}
 }
 
 func (s *Searcher) withinLimits(q *Query, p network.Path) bool {
-	return q.Within(len(p), s.g.PathDelay(p)) && s.Encodes(p, q.MaxDepth)
+	return q.Within(len(p), s.g.PathDelay(p)) && s.keepsShape(q, p)
 }
 
 // hasUnavoidableGroup reports whether some SRLG of p lies on every path.
@@ -110,7 +137,7 @@ func (s *Searcher) hasUnavoidableGroup(q *Query, p network.Path) bool {
 		for _, group := range s.g.LinkOf(a).SRLGs {
 			without.Usable = slices.Clone(q.Usable)
 			excludeGroups(s.g, []uint32{group}, without.Usable)
-			if s.Lightest(&without, nil) == nil {
+			if s.Lightest(&without, nil) == nil && !s.gaveUp {
 				return true
 			}
 		}
@@ -118,19 +145,21 @@ func (s *Searcher) hasUnavoidableGroup(q *Query, p network.Path) bool {
 	return false
 }
 
-func (s *Searcher) tryEachFirst(q *Query, kind Disjointness) (first, second network.Path, gaveUp bool) {
-	inner, rest, trials := New(s.g), *q, 0
-	rest.Usable, inner.igp = make([]bool, len(q.Usable)), s.igp
-	complete := s.Each(q, nil, pairLabels, func(p network.Path) bool {
-		copy(rest.Usable, q.Usable)
+func (s *Searcher) tryEachFirst(q, other *Query, kind Disjointness, weight []int64) (first, second network.Path, gaveUp bool) {
+	inner, rest, trials := New(s.g), *other, 0
+	rest.Usable, inner.igp = make([]bool, len(other.Usable)), s.igp
+	complete := s.Each(q, weight, pairLabels, func(p network.Path) bool {
+		copy(rest.Usable, other.Usable)
 		Exclude(s.g, p, kind, rest.Usable)
 		second = inner.Lightest(&rest, nil)
 		if second != nil {
 			first = p
 		}
 		trials++
-		return first == nil && trials < pairTrials
+		gaveUp = inner.gaveUp || rest.BackDepth > 0 && inner.work > hardLabels
+		return first == nil && trials < pairTrials && !gaveUp
 	})
+	s.work += inner.work
 	return first, second, !complete
 }
 

@@ -15,6 +15,8 @@ type label struct {
 	arc    network.Arc
 	parent int32
 	stack  stack
+	passed int32  // how many waypoints lie behind it
+	seen   uint64 // the once-only nodes that it has visited
 }
 
 type labels struct {
@@ -22,12 +24,12 @@ type labels struct {
 	open    heap[int32]
 	settled [][]int32 // by node
 	a, b    network.Path
-	// once holds the nodes that a search within a depth may not pass twice.
-	once []network.Node
+	// once holds, by node, a bit of its own for each node that a search with dominance may not pass twice.
+	once []uint64
 }
 
 func (ls *labels) init(nodes int) {
-	ls.settled = make([][]int32, nodes)
+	ls.settled, ls.once = make([][]int32, nodes), make([]uint64, nodes)
 	ls.open.less = func(i, j int32) bool {
 		if a, b := ls.all[i].bound, ls.all[j].bound; a != b {
 			return a.less(b)
@@ -68,45 +70,42 @@ func (ls *labels) visits(i int32, n network.Node) bool {
 	return false
 }
 
-// dominated reports whether a label settled at l's node, and so earlier in the
-// order, has spent no more of anything that is limited.
+// comparisonsPerLabel is how many tests of dominance cost as much as extending a label.
+const comparisonsPerLabel = 64
+
+// dominated reports whether a label settled at l's node, and so earlier in the order,
+// has passed the same waypoints and has spent no more of anything that is limited.
 func (s *Searcher) dominated(q *Query, l *label) bool {
 	ls := &s.labels
+	s.work += len(ls.settled[l.node]) / comparisonsPerLabel
 	for _, i := range ls.settled[l.node] {
 		rival := &ls.all[i]
-		if (q.MaxHops == 0 || rival.spent.hops <= l.spent.hops) && (q.MaxDelay == 0 || rival.spent.delay <= l.spent.delay) &&
-			(q.MaxDepth == 0 || s.stackDominates(rival.stack, l.stack, l.node) && !ls.moreRestricted(rival.parent, l.parent)) {
+		if rival.passed == l.passed && rival.seen&^l.seen == 0 &&
+			(q.MaxHops == 0 || rival.spent.hops <= l.spent.hops) && (q.MaxDelay == 0 || rival.spent.delay <= l.spent.delay) &&
+			(q.MaxDepth == 0 || s.stackDominates(rival.stack, l.stack, l.node)) {
 			return true
 		}
 	}
 	return false
 }
 
-// moreRestricted reports whether label i has visited a once-only node that label j has not.
-func (ls *labels) moreRestricted(i, j int32) bool {
-	return slices.ContainsFunc(ls.once, func(n network.Node) bool { return ls.visits(i, n) && !ls.visits(j, n) })
-}
-
-// labelSearch is a best-first label search, guided and pruned by three trees from the egress. With
-// dominance it is exact for the first path only, and takes exponential time only where exponentially many
-// paths trade weight for delay. Under a depth limit, that first path may loop; see firstWithin.
+// labelSearch is a best-first label search, guided and pruned by the trees of buildGuides. With dominance
+// it is exact for the first path only, and takes exponential time only where exponentially many paths trade
+// weight for delay. That first path may loop, and is not checked against the BackDepth; see firstWithin.
 func (s *Searcher) labelSearch(q *Query, weight []int64, dominance bool, budget int, yield func(network.Path) bool) bool {
-	s.buildTree(&s.lightest, q, weight, everyNode)
-	s.buildTree(&s.quickest, q, s.delays, everyNode)
-	s.buildTree(&s.shortest, q, nil, everyNode)
 	ls := &s.labels
 	ls.reset()
 	ls.add(label{node: q.From, parent: -1})
 	// One path can have many segment lists, so an enumeration checks the depth at the end instead.
 	stacked, ways := dominance && q.MaxDepth > 0, make([]stack, 1, 3)
-	for ; len(ls.open.items) > 0; budget-- {
-		if budget == 0 {
+	for start := s.work; len(ls.open.items) > 0; s.work++ {
+		if s.work-start >= budget {
 			return false
 		}
 		i := ls.open.pop()
 		at := ls.all[i]
 		if at.node == q.To {
-			if p := ls.trace(i, nil); s.Encodes(p, q.MaxDepth) && !yield(p) {
+			if p := ls.trace(i, nil); s.Encodes(p, q.MaxDepth) && (dominance || s.encodesBack(q, p)) && !yield(p) {
 				return false
 			}
 			continue
@@ -118,19 +117,16 @@ func (s *Searcher) labelSearch(q *Query, weight []int64, dominance bool, budget 
 			ls.settled[at.node] = append(ls.settled[at.node], i)
 		}
 		for _, a := range s.g.Out(at.node) {
-			head, spent := s.g.Head[a], at.spent.plus(s.step(a, weight))
-			if !q.Usable[a] || !s.canFinish(q, head, spent) {
-				continue
-			}
-			if (!dominance || stacked && slices.Contains(ls.once, head)) && ls.visits(i, head) {
+			next, possible := s.extend(q, i, a, weight)
+			if !possible || dominance && at.seen&ls.once[next.node] != 0 || !dominance && ls.visits(i, next.node) {
 				continue
 			}
 			if stacked {
 				ways = s.stacks(at.stack, a, q.MaxDepth, ways[:0])
 			}
-			for _, k := range ways {
-				if l := (label{spent, spent.plus(s.lightest.cost[head]), head, a, i, k}); !dominance || !s.dominated(q, &l) {
-					ls.add(l)
+			for _, next.stack = range ways {
+				if !dominance || !s.dominated(q, &next) {
+					ls.add(next)
 				}
 			}
 		}
@@ -138,7 +134,17 @@ func (s *Searcher) labelSearch(q *Query, weight []int64, dominance bool, budget 
 	return true
 }
 
-func (s *Searcher) canFinish(q *Query, n network.Node, spent cost) bool {
-	return s.lightest.cost[n] != unreached &&
-		q.Within(int(spent.hops+s.shortest.cost[n].hops), spent.delay+time.Duration(s.quickest.cost[n].weight))
+// extend returns the label that follows label i over an arc, or false if no path within the limits begins so.
+func (s *Searcher) extend(q *Query, i int32, a network.Arc, weight []int64) (next label, possible bool) {
+	at, head := &s.labels.all[i], s.g.Head[a]
+	passed, inOrder := q.arrive(head, at.passed)
+	if !q.Usable[a] || !inOrder {
+		return next, false
+	}
+	lightest, quickest, shortest := s.guides(q, passed)
+	spent, rest := at.spent.plus(s.step(a, weight)), lightest.cost[head]
+	if rest == unreached || !q.Within(int(spent.hops+shortest.cost[head].hops), spent.delay+time.Duration(quickest.cost[head].weight)) {
+		return next, false
+	}
+	return label{spent: spent, bound: spent.plus(rest), node: head, arc: a, parent: i, passed: passed, seen: at.seen | s.labels.once[head]}, true
 }

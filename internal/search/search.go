@@ -1,4 +1,4 @@
-// Package search finds paths under delay and hop limits. It knows nothing of LSPs.
+// Package search finds paths under delay and hop limits, and through waypoints. It knows nothing of LSPs.
 //
 // Paths are ordered by weight, then hops, then delay, then link order from the
 // ingress. That order is total, so the answer depends on the question alone.
@@ -20,12 +20,19 @@ type Query struct {
 	MaxHops  int           // none if zero
 	// MaxDepth, unless zero, is the most labels in the segment list that forces the path.
 	MaxDepth int
+	// BackDepth is the same for the way back over the same links.
+	BackDepth int
+	// Via lists different nodes, other than the ends, that the path passes in this order.
+	Via []network.Node
 }
 
 // Within reports whether a path of this length keeps the query's hop and delay limits.
 func (q *Query) Within(hops int, delay time.Duration) bool {
 	return (q.MaxHops == 0 || hops <= q.MaxHops) && (q.MaxDelay == 0 || delay <= q.MaxDelay)
 }
+
+// hardLabels is how many partial paths a search with waypoints or a BackDepth may extend.
+const hardLabels = 100_000
 
 // cost is the length of a path in each measure.
 type cost struct {
@@ -62,6 +69,9 @@ type Searcher struct {
 	labels                       labels
 	igp                          [][]network.Arc // by source: onlyShortest, once it is needed
 	inIGP                        *Searcher       // on the graph's IGP, once it is needed, if that is another graph
+	stages                       []stage         // by waypoint
+	work                         int
+	gaveUp                       bool
 
 	// These serve Cheapest.
 	sides       [2]side
@@ -96,36 +106,82 @@ func (s *Searcher) Delays() []int64 { return s.delays }
 // Lightest returns the first path in the package's order that keeps the query's
 // limits, or nil if there is none. Weights are by arc and not negative, and no
 // path's sum may overflow; nil weighs every arc 0.
+//
+// With waypoints or a BackDepth the problem is NP-hard, so the search is bounded; see GaveUp.
 func (s *Searcher) Lightest(q *Query, weight []int64) network.Path {
+	s.gaveUp = false
 	s.buildTree(&s.lightest, q, weight, q.From)
 	switch best := s.lightest.cost[q.From]; {
 	case best == unreached:
 		return nil
 	case q.Within(int(best.hops), best.delay):
-		if p := s.lightest.path(s.g, q.From); s.Encodes(p, q.MaxDepth) {
+		if p := s.lightest.path(s.g, q.From); s.keepsShape(q, p) {
 			return p
 		}
 	}
 	return s.firstWithin(q, weight)
 }
 
-// firstWithin finds the first path within the limits. The label search allows loops. Cutting a loop out
-// saves weight, hops and delay, so the best walk has none, unless cutting it at a node without a SID costs
-// labels. If the walk does pass a node twice, that node is limited to one visit and the search runs again.
-// Each such node may double the work, and there is none if every node has a SID.
-func (s *Searcher) firstWithin(q *Query, weight []int64) network.Path {
-	for s.labels.once = s.labels.once[:0]; ; {
+// GaveUp reports whether the last call of Lightest ran out of its budget, so that a path may exist.
+func (s *Searcher) GaveUp() bool { return s.gaveUp }
+
+// Work counts the partial paths that all searches so far have extended. A caller that
+// runs many bounded searches goes by it to bound their sum.
+func (s *Searcher) Work() int { return s.work }
+
+// keepsShape reports whether a path passes the query's waypoints, and whether labels can force it.
+func (s *Searcher) keepsShape(q *Query, p network.Path) bool {
+	return Passes(s.g, p, q.Via) && s.Encodes(p, q.MaxDepth) && s.encodesBack(q, p)
+}
+
+func (s *Searcher) encodesBack(q *Query, p network.Path) bool {
+	return q.BackDepth == 0 || s.Encodes(s.g.Back(p), q.BackDepth)
+}
+
+// firstWithin finds the first path within the limits, once the lightest of all has broken one.
+func (s *Searcher) firstWithin(q *Query, weight []int64) (first network.Path) {
+	s.buildGuides(q, weight)
+	first = s.firstWalkWithoutLoops(q, weight)
+	if first == nil || s.encodesBack(q, first) {
+		return first
+	}
+	// Labels do not record the way back, so the paths are tried one by one.
+	first = nil
+	complete := s.labelSearch(q, weight, false, hardLabels, func(p network.Path) bool {
+		first = p
+		return false
+	})
+	s.gaveUp = first == nil && !complete
+	return first
+}
+
+// firstWalkWithoutLoops runs the label search, which allows loops. Cutting a loop out saves weight, hops
+// and delay, so the best walk has none, unless the loop holds a waypoint, or cutting it at a node without
+// a SID costs labels. If the walk does pass a node twice, that node is limited to one visit and the search
+// runs again. Each such node may double the work. This is the decremental state-space relaxation of
+// Righini and Salani.
+func (s *Searcher) firstWalkWithoutLoops(q *Query, weight []int64) network.Path {
+	start := s.work
+	clear(s.labels.once)
+	for bit := uint64(1); bit != 0; bit <<= 1 {
+		budget := math.MaxInt
+		if len(q.Via) > 0 {
+			budget = hardLabels - (s.work - start)
+		}
 		var walk network.Path
-		s.labelSearch(q, weight, true, math.MaxInt, func(p network.Path) bool {
+		complete := s.labelSearch(q, weight, true, budget, func(p network.Path) bool {
 			walk = p
 			return false
 		})
 		twice, loops := s.repeats(walk)
-		if q.MaxDepth == 0 || !loops {
+		if !loops {
+			s.gaveUp = walk == nil && !complete
 			return walk
 		}
-		s.labels.once = append(s.labels.once, twice)
+		s.labels.once[twice] = bit
 	}
+	s.gaveUp = true
+	return nil
 }
 
 // repeats returns the first node that a walk comes back to.
@@ -142,6 +198,7 @@ func (s *Searcher) repeats(walk network.Path) (network.Node, bool) {
 // yield returns false. It gives up after extending budget partial paths, and
 // reports whether it yielded them all. Yield must not use this Searcher.
 func (s *Searcher) Each(q *Query, weight []int64, budget int, yield func(network.Path) bool) (complete bool) {
+	s.buildGuides(q, weight)
 	return s.labelSearch(q, weight, false, budget, yield)
 }
 

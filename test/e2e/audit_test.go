@@ -26,19 +26,21 @@ func audit(t *testing.T, topology *v1alpha1.Topology, requests []v1alpha1.LSPReq
 		if (r.Status.Phase == v1alpha1.PhaseBound) != (r.Status.Path != nil) {
 			t.Errorf("%s is %s with path %v", r.Name, r.Status.Phase, r.Status.Path)
 		}
-		for _, p := range []*v1alpha1.Path{r.Status.Path, r.Status.BackupPath} {
-			if p == nil {
-				continue
-			}
+		for _, p := range heldPaths(&r.Status) {
 			if len(p.Nodes) != len(p.Links)+1 || p.Nodes[0] != r.Spec.Ingress || p.Nodes[len(p.Links)] != r.Spec.Egress {
 				t.Fatalf("%s: %v does not join its ingress to its egress", r.Name, p)
 			}
 			var delay time.Duration
 			for i, link := range p.Links {
-				d := direction{link, p.Nodes[i], p.Nodes[i+1]}
 				delay += delays[link]
-				if room[d] -= bits(t, r.Spec.Bandwidth); room[d] < 0 {
-					t.Errorf("%s: %v is down, missing or overbooked", r.Name, d)
+				taken := []direction{{link, p.Nodes[i], p.Nodes[i+1]}}
+				if r.Status.Bidirectional {
+					taken = append(taken, direction{link, p.Nodes[i+1], p.Nodes[i]})
+				}
+				for _, d := range taken {
+					if room[d] -= bits(t, p.Bandwidth); room[d] < 0 {
+						t.Errorf("%s: %v is down, missing or overbooked", r.Name, d)
+					}
 				}
 			}
 			if limit := duration(t, r.Spec.MaxDelay); delay != duration(t, p.Delay) || limit > 0 && delay > limit {
@@ -49,6 +51,17 @@ func audit(t *testing.T, topology *v1alpha1.Topology, requests []v1alpha1.LSPReq
 			}
 		}
 	}
+}
+
+// heldPaths lists the shares of a split LSP, or else the path and its backup.
+func heldPaths(s *v1alpha1.LSPRequestStatus) []v1alpha1.PathShare {
+	held := s.Paths
+	for _, p := range []*v1alpha1.Path{s.Path, s.BackupPath} {
+		if p != nil && len(s.Paths) == 0 {
+			held = append(held, v1alpha1.PathShare{Path: *p, Bandwidth: s.Bandwidth})
+		}
+	}
+	return held
 }
 
 func bits(t *testing.T, b v1alpha1.Bandwidth) int64 {

@@ -736,6 +736,87 @@ spec:
                 maxItems: 2048
                 type: array
                 x-kubernetes-list-type: set
+              quotas:
+                description: |-
+                  quotas limit the bandwidth that namespaces may hold. A namespace that several
+                  entries pick gets the smallest, and one that none picks has no limit. Lowering
+                  a quota tears nothing down: the namespace gets no more until it is below it.
+                items:
+                  description: Quota limits the bandwidth that namespaces may hold
+                    on a Topology.
+                  properties:
+                    bandwidth:
+                      description: |-
+                        bandwidth is the most that the requests of one namespace may hold together. A
+                        request counts twice if it is protected, and twice again if it is bidirectional.
+                      maxLength: 32
+                      pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
+                      x-kubernetes-int-or-string: true
+                      x-kubernetes-validations:
+                      - message: must be from 0 to 1P (1000000000000000 bit/s)
+                        rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                      - message: must be bit/s, not negative, written as 10G, 2.5G,
+                          100M or 10Gbps
+                        rule: type(self) in [int] || (self >= '0' && self < ':')
+                      - message: 'is in bytes, but bandwidth is in bits a second:
+                          multiply by 8 and write it as 10G or 10Gbps'
+                        rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                          || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                          || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
+                    namespaceSelector:
+                      description: |-
+                        namespaceSelector picks the namespaces; all if absent or empty. Each of them
+                        has the whole quota to itself.
+                      properties:
+                        matchExpressions:
+                          description: matchExpressions is a list of label selector
+                            requirements. The requirements are ANDed.
+                          items:
+                            description: |-
+                              A label selector requirement is a selector that contains values, a key, and an operator that
+                              relates the key and values.
+                            properties:
+                              key:
+                                description: key is the label key that the selector
+                                  applies to.
+                                type: string
+                              operator:
+                                description: |-
+                                  operator represents a key's relationship to a set of values.
+                                  Valid operators are In, NotIn, Exists and DoesNotExist.
+                                type: string
+                              values:
+                                description: |-
+                                  values is an array of string values. If the operator is In or NotIn,
+                                  the values array must be non-empty. If the operator is Exists or DoesNotExist,
+                                  the values array must be empty. This array is replaced during a strategic
+                                  merge patch.
+                                items:
+                                  type: string
+                                type: array
+                                x-kubernetes-list-type: atomic
+                            required:
+                            - key
+                            - operator
+                            type: object
+                          type: array
+                          x-kubernetes-list-type: atomic
+                        matchLabels:
+                          additionalProperties:
+                            type: string
+                          description: |-
+                            matchLabels is a map of {key,value} pairs. A single {key,value} in the matchLabels
+                            map is equivalent to an element of matchExpressions, whose key field is "key", the
+                            operator is "In", and the values array contains only "value". The requirements are ANDed.
+                          type: object
+                      type: object
+                      x-kubernetes-map-type: atomic
+                  required:
+                  - bandwidth
+                  type: object
+                maxItems: 256
+                type: array
+                x-kubernetes-list-type: atomic
               reoptimize:
                 description: |-
                   reoptimize is any token, such as a date or a ticket. Each time it changes

@@ -15,6 +15,7 @@ import (
 	ctrlmetrics "sigs.k8s.io/controller-runtime/pkg/metrics"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/network"
 	"github.com/trunkline-te/trunkline/internal/pathcomp"
 )
@@ -28,7 +29,9 @@ const (
 )
 
 // knownReasons keeps a status written by someone else from making new series.
-var knownReasons = slices.DeleteFunc(pathcomp.Reasons(), func(r string) bool { return r == v1alpha1.ReasonUnprotected })
+var knownReasons = slices.DeleteFunc(pathcomp.Reasons(), func(r string) bool {
+	return r == v1alpha1.ReasonUnprotected || r == v1alpha1.ReasonNotDisjoint || r == v1alpha1.ReasonViaBypassed // those have a path
+})
 
 func describe(name, help string, labels ...string) *prometheus.Desc {
 	return prometheus.NewDesc("trunkline_"+name, help, append([]string{"topology"}, labels...), nil)
@@ -147,7 +150,7 @@ func (w *worker) countChange(before, after *v1alpha1.LSPRequest) {
 		w.metrics.lsps.WithLabelValues(w.name, changeBound).Inc()
 	case was != nil && is == nil:
 		w.metrics.lsps.WithLabelValues(w.name, changeLost).Inc()
-	case was != nil && !slices.Equal(was.Links, is.Links):
+	case was != nil && convert.Moved(&before.Status, &after.Status):
 		w.metrics.lsps.WithLabelValues(w.name, changeMoved).Inc()
 	}
 }
@@ -156,7 +159,7 @@ func (w *worker) countChange(before, after *v1alpha1.LSPRequest) {
 func (m *metrics) Describe(out chan<- *prometheus.Desc) {
 	for _, desc := range []*prometheus.Desc{
 		validDesc, reservedDesc, linksDesc, linkReservedDesc, linkCapacityDesc, boundDesc, waitingDesc, gapDesc, demandDesc, carriedDesc,
-		orphansDesc, uncountedDesc, noTopologyDesc, queriesDesc, ageDesc,
+		orphansDesc, uncountedDesc, noTopologyDesc, queriesDesc, ageDesc, quotaDesc, quotaUsedDesc,
 	} {
 		out <- desc
 	}
@@ -274,6 +277,7 @@ func (w *worker) measure() {
 			measured = append(measured, gauge(gapDesc, p.Gap, w.name))
 		}
 		measured = append(measured, measureLinks(w.name, w.domain.Graph(), books.Ledger.Used())...)
+		measured = append(measured, measureQuotas(w.name, w.domain.Quotas())...)
 	}
 	w.metrics.set(w.name, measured)
 }

@@ -74,6 +74,8 @@ var limitTexts = map[pathcomp.Limit]string{
 	pathcomp.LimitProfile:    "the profile",
 	pathcomp.LimitPrice:      "the price",
 	pathcomp.LimitRequest:    "the request's own delay, hops, affinity or protection, or its ingress's SID depth",
+	pathcomp.LimitGroup:      "the other members of its disjoint group",
+	pathcomp.LimitQuota:      "the namespace's quota",
 	pathcomp.LimitCandidates: "the algorithm's candidate paths",
 }
 
@@ -89,7 +91,14 @@ func explanationOf(x *review.Explanation) *document {
 		if s.Class != "" {
 			class = "in class " + s.Class
 		}
-		d.say("It holds %s on %s (%s), %s.", s.Bandwidth, pathText(s.Path, nil), s.Path.Delay, class)
+		if len(s.Paths) > 0 {
+			d.say("It holds %s on %d paths, %s: %s.", s.Bandwidth, len(s.Paths), class, sharesText(s.Paths))
+		} else {
+			d.say("It holds %s on %s (%s), %s.", s.Bandwidth, pathText(s.Path, nil), s.Path.Delay, class)
+		}
+		if s.Bidirectional {
+			d.say("It holds the same on the way back, so the figures below are those of each link's fuller direction.")
+		}
 		if s.BackupPath != nil {
 			d.say("Its backup is %s (%s).", pathText(s.BackupPath, s.Path), s.BackupPath.Delay)
 		}
@@ -103,6 +112,9 @@ func explanationOf(x *review.Explanation) *document {
 	}
 	if stuck := meta.FindStatusCondition(s.Conditions, v1alpha1.ConditionDraining); stuck != nil {
 		d.say("Draining: %s.", stuck.Message)
+	}
+	if q := x.Quota; q != nil {
+		d.say("The namespace holds %s of its quota of %s.", totalText(q.Used), bandwidthText(q.Quota))
 	}
 	if x.Findings != nil {
 		explainPath(d, x)
@@ -179,7 +191,10 @@ func explainBounds(d *document, x *review.Explanation, bound bool) {
 	if bound {
 		what = "The limit on more bandwidth"
 	}
-	if x.Limit == pathcomp.LimitProfile || x.Limit == pathcomp.LimitPrice {
+	if s := &x.Spec; x.Limit == pathcomp.LimitRequest && (s.Via != nil || s.Exclude != nil || s.Bidirectional) {
+		limit = "the request's own constraints, such as via, exclude and bidirectional, or its routers' SID depth"
+	}
+	if x.Limit == pathcomp.LimitQuota || x.Limit == pathcomp.LimitProfile || x.Limit == pathcomp.LimitPrice {
 		limit += "; the links alone would take " + bandwidthText(x.MostOnLinks)
 	}
 	d.say("%s: %s", what, limit)

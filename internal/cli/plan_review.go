@@ -124,10 +124,31 @@ func reasonTable(changes []review.Change) *table {
 
 func holdingText(h, other review.Holding) string {
 	text := pathText(h.Path, other.Path)
+	if len(h.Paths) > 0 {
+		text = sharesText(h.Paths)
+	}
+	if h.Bidirectional {
+		text += ", and back"
+	}
 	if h.Backup != nil {
 		text += " (backup " + pathText(h.Backup, other.Backup) + ")"
 	}
 	return text
+}
+
+// sharesText gives each share of a split LSP. Only links tell parallel ones apart.
+func sharesText(shares []v1alpha1.PathShare) string {
+	var texts []string
+	for _, share := range shares {
+		var twin *v1alpha1.Path
+		for _, other := range shares {
+			if slices.Equal(other.Nodes, share.Nodes) && !slices.Equal(other.Links, share.Links) {
+				twin = &other.Path
+			}
+		}
+		texts = append(texts, fmt.Sprintf("%s on %s", share.Bandwidth, pathText(&share.Path, twin)))
+	}
+	return strings.Join(texts, "; ")
 }
 
 // pathText names the nodes, and the links too where only they tell p from the other path.

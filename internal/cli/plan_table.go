@@ -29,6 +29,12 @@ func writePlan(w io.Writer, set *manifest.Set) error {
 			bound, delay = bound+1, string(r.Status.Path.Delay)
 		}
 		route := r.Status.Route + parallel.takenBy(r.Spec.Topology, r.Status.Path)
+		if len(r.Status.Paths) > 0 {
+			route = sharesText(r.Status.Paths)
+		}
+		if r.Status.Bidirectional {
+			route += ", and back"
+		}
 		rows.add(row(r.Namespace, r.Name, r.Spec.Topology, askedText(convert.Asked(r)), c.Reason, r.Status.Class, r.Status.Algorithm, delay, route)...)
 		if c.Reason != v1alpha1.ReasonBound {
 			waiting = append(waiting, review.Change{Namespace: r.Namespace, Name: r.Name, Message: c.Message})

@@ -157,6 +157,11 @@ func (r *whatIfReport) document() *document {
 			strconv.Itoa(impact.Moved), totalText(impact.MovedBandwidth), strings.Join(names, ", "))
 	}
 	d.show("", ranking)
+	for _, impact := range r.Failures {
+		if impact.Strayed > 0 {
+			d.say("With %s down, traffic comes first for %s: off the waypoints, or not apart from the group.", impact.Name, counted(impact.Strayed, "LSP", "LSPs"))
+		}
+	}
 	if len(r.Failures) == 1 {
 		d.show("", changeTable(r.Failures[0].Changes))
 		d.show("Reasons", reasonTable(r.Failures[0].Changes))

@@ -120,6 +120,20 @@ func forwardLegs(s *v1alpha1.LSPRequestStatus) (legs []engine.Leg) {
 	return legs
 }
 
+// Moved reports whether two statuses carry traffic on different paths, whatever their order and shares.
+func Moved(before, after *v1alpha1.LSPRequestStatus) bool {
+	working := func(s *v1alpha1.LSPRequestStatus) (paths [][]string) {
+		for _, leg := range forwardLegs(s) {
+			if leg.Role == pathcomp.Working {
+				paths = append(paths, slices.Concat(leg.Route.Links, leg.Route.Nodes))
+			}
+		}
+		slices.SortFunc(paths, slices.Compare)
+		return paths
+	}
+	return !slices.EqualFunc(working(before), working(after), slices.Equal)
+}
+
 func lostReservation(s *engine.Spec) *v1alpha1.LostReservation {
 	return &v1alpha1.LostReservation{Ingress: s.Ingress, Egress: s.Egress, Bandwidth: v1alpha1.NewBandwidth(s.Bandwidth), Admitted: *admittedTerms(s)}
 }

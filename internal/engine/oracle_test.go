@@ -171,7 +171,9 @@ func (o oracle) best(s engine.Spec, free []int64, fellows []network.Path) (best 
 		return !o.passesVia(p, s) || slices.ContainsFunc(fellows, func(q network.Path) bool { return !o.apart(p, q, s.Group.Kind) })
 	})
 	for _, p := range working {
-		isBackup := func(q network.Path) bool { return o.apart(p, q, s.Protection) && o.take(free, q, s.Bandwidth, s) != nil }
+		isBackup := func(q network.Path) bool {
+			return o.apart(p, q, s.Protection) && o.take(free, q, s.Bandwidth, s) != nil
+		}
 		fits := o.take(free, p, s.Bandwidth, s) != nil && (s.Protection == search.Unprotected || slices.ContainsFunc(all, isBackup))
 		if fits && (best.paths == 0 || o.length(p, s.Minimize) < best.length) {
 			best = answer{1, o.length(p, s.Minimize)}

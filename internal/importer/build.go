@@ -229,6 +229,12 @@ func (b *builder) addDemands() error {
 	}
 	var pairs []class
 	sums := map[class]int64{}
+	add := func(pair class, bandwidth int64) {
+		if sums[pair] == 0 {
+			pairs = append(pairs, pair)
+		}
+		sums[pair] = min(sums[pair]+bandwidth, maxBandwidth)
+	}
 	digits := len(strconv.Itoa(len(b.demands))) // so that names sort in file order
 	for i, d := range b.demands {
 		pair, exact := class{d.from, d.to, d.class}, new(big.Rat).Mul(d.bandwidth, b.Scale)
@@ -245,21 +251,21 @@ func (b *builder) addDemands() error {
 		case !exact.IsInt():
 			b.warn(d.at, "rounded a demand to whole bit/s")
 		}
-		if sums[pair] == 0 {
-			pairs = append(pairs, pair)
-		} else {
+		if sums[pair] > 0 {
 			b.warn(d.at, "added a repeated demand to the class of its pair")
 		}
-		sums[pair] += bandwidth
-		if b.Options.Requests {
-			b.Requests = append(b.Requests, &v1alpha1.LSPRequest{
-				ObjectMeta: metav1.ObjectMeta{Name: fmt.Sprintf("%s-%0*d", b.Name, digits, i)},
-				Spec: v1alpha1.LSPRequestSpec{
-					Topology: b.Name, Ingress: b.names[d.from], Egress: b.names[d.to], Bandwidth: v1alpha1.NewBandwidth(bandwidth),
-					Class: d.class, MaxHops: d.maxHops,
-				},
-			})
+		add(pair, bandwidth)
+		if d.wishes != nil && d.wishes.spec.Bidirectional {
+			add(class{d.to, d.from, d.class}, bandwidth)
 		}
+		if !b.Options.Requests {
+			continue
+		}
+		spec, err := b.requestSpec(d, bandwidth)
+		if err != nil {
+			return err
+		}
+		b.Requests = append(b.Requests, &v1alpha1.LSPRequest{ObjectMeta: metav1.ObjectMeta{Name: fmt.Sprintf("%s-%0*d", b.Name, digits, i)}, Spec: spec})
 	}
 	classes := make([]v1alpha1.TrafficClass, len(pairs))
 	for i, pair := range pairs {

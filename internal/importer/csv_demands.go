@@ -84,7 +84,7 @@ func (r *reader) addDemandTable(t *table.Table) error {
 }
 
 func (r *reader) demandList(t *table.Table) error {
-	l, err := r.tables.List(t, demandTitles)
+	l, err := r.tables.List(t, r.listTitles())
 	if err != nil {
 		return err
 	}
@@ -95,7 +95,7 @@ func (r *reader) demandList(t *table.Table) error {
 	case l.Columns[table.Bandwidth] == nil:
 		return t.Header.At.Errorf(`no column is titled "bandwidth" or "demand"; --column bandwidth=TITLE names one (the links come first, then the demands)`)
 	}
-	samples := r.tables.SampleColumns(t, demandTitles)
+	samples := r.tables.SampleColumns(t, r.listTitles())
 	for _, place := range samples {
 		l.Use(place, r.tables.NewColumn(t.Header.Cell(place), table.Meaning{Field: table.Time}))
 	}
@@ -120,6 +120,10 @@ func (r *reader) demandList(t *table.Table) error {
 		if table.Blank(text) {
 			r.warn(row.At, "skipped a demand with no bandwidth")
 			continue
+		}
+		d.wishes, err = r.wishesOf(l, row)
+		if err != nil {
+			return err
 		}
 		d.bandwidth, err = r.bandwidth(l.Columns[table.Bandwidth], row.At, text)
 		if err := cmp.Or(err, r.addDemandBetween(l.Get(row, table.From), l.Get(row, table.To), d)); err != nil {

@@ -65,7 +65,8 @@ type demand struct {
 	bandwidth *big.Rat // bit/s
 	class     string
 	maxHops   int32
-	sample    string // when it was measured, if the file says
+	wishes    *wishes // nil if it has none
+	sample    string  // when it was measured, if the file says
 }
 
 type position = textfile.Position

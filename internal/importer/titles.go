@@ -61,7 +61,7 @@ var linkTitles = func() table.Titles {
 var demandTitles = table.DemandTitles()
 
 // columnFields are those that the user can name.
-var columnFields = slices.Concat(edgeFields, []table.Field{
+var columnFields = slices.Concat(edgeFields, wishFields(), []table.Field{
 	table.From, table.To, table.Bandwidth, table.Class, table.Time, fromLatitudeField, fromLongitudeField, toLatitudeField, toLongitudeField,
 })
 

@@ -26,6 +26,7 @@ const (
 	Pending     Kind = "pending"     // it had no path and gets none
 	Refused     Kind = "refused"     // its edit is not granted, and the old reservation stands
 	Unprotected Kind = "unprotected" // it has a path, but not the backup that it asks for
+	Strayed     Kind = "strayed"     // it has a path, but that misses its waypoints or shares a risk with its group
 	Undrained   Kind = "undrained"   // it cannot leave a draining link
 	Released    Kind = "released"    // it had a path and is deleted
 	Moved       Kind = "moved"
@@ -35,13 +36,16 @@ const (
 )
 
 // Kinds lists the kinds, the gravest first.
-var Kinds = []Kind{Lost, Pending, Refused, Unprotected, Undrained, Released, Moved, Resized, Rebacked, Bound}
+var Kinds = []Kind{Lost, Pending, Refused, Unprotected, Strayed, Undrained, Released, Moved, Resized, Rebacked, Bound}
 
 // Holding is what a request has reserved. It is zero if it has no path.
 type Holding struct {
 	Bandwidth int64          `json:"bandwidth,omitempty"`
 	Path      *v1alpha1.Path `json:"path,omitempty"`
 	Backup    *v1alpha1.Path `json:"backupPath,omitempty"`
+	// Paths are its shares, if it is split.
+	Paths         []v1alpha1.PathShare `json:"paths,omitempty"`
+	Bidirectional bool                 `json:"bidirectional,omitempty"`
 }
 
 // HoldingOf reads a request's status.
@@ -50,22 +54,11 @@ func HoldingOf(r *v1alpha1.LSPRequest) Holding {
 	if b == nil {
 		return Holding{}
 	}
-	h := Holding{Bandwidth: b.Spec.Bandwidth, Path: r.Status.Path}
+	h := Holding{Bandwidth: b.Spec.Bandwidth, Path: r.Status.Path, Paths: r.Status.Paths, Bidirectional: b.Spec.Bidirectional}
 	if b.Route(pathcomp.Backup) != nil {
 		h.Backup = r.Status.BackupPath
 	}
 	return h
-}
-
-// hopsOf names the link directions of a path, which may be nil.
-func hopsOf(p *v1alpha1.Path) (hops []network.ArcName) {
-	if p == nil {
-		return nil
-	}
-	for i, link := range p.Links {
-		hops = append(hops, network.ArcName{Link: link, From: p.Nodes[i], To: p.Nodes[i+1]})
-	}
-	return hops
 }
 
 // Ready is the Ready condition among some, or zero if there is none.
@@ -89,6 +82,21 @@ type Change struct {
 	Asked v1alpha1.Bandwidth `json:"-"`
 	// Standing says that the request lacked the same before, and that nothing else befalls it.
 	Standing bool `json:"-"`
+}
+
+// MovedBandwidth is what the request now has on paths that it did not have before.
+func (c Change) MovedBandwidth() (moved int64) {
+	if len(c.After.Paths) == 0 {
+		return c.After.Bandwidth
+	}
+	for _, share := range c.After.Paths {
+		same := func(old v1alpha1.PathShare) bool { return slices.Equal(old.Links, share.Links) }
+		if !slices.ContainsFunc(c.Before.Paths, same) {
+			bandwidth, _ := share.Bandwidth.BitsPerSecond()
+			moved += bandwidth
+		}
+	}
+	return moved
 }
 
 // Is reports whether the change is of a kind.
@@ -132,15 +140,17 @@ func compare(old, r *v1alpha1.LSPRequest) Change {
 	differ := func(p, q *v1alpha1.Path) bool {
 		return p != q && (p == nil || q == nil || !slices.Equal(p.Links, q.Links) || !slices.Equal(p.Nodes, q.Nodes))
 	}
-	moved, bare := had && has && differ(c.Before.Path, c.After.Path), c.Reason == v1alpha1.ReasonUnprotected
+	moved, bare := had && has && convert.Moved(&old.Status, &r.Status), c.Reason == v1alpha1.ReasonUnprotected
+	strayed := c.Reason == v1alpha1.ReasonNotDisjoint || c.Reason == v1alpha1.ReasonViaBypassed
 	rebacked := had && has && differ(c.Before.Backup, c.After.Backup)
 	draining := meta.FindStatusCondition(r.Status.Conditions, v1alpha1.ConditionDraining)
 	befalls := map[Kind]bool{
 		Lost: had && !has, Pending: !had && !has, Bound: !had && has, Moved: moved,
 		Undrained:   draining != nil,
-		Refused:     has && c.Reason != "" && !bare,
+		Refused:     has && c.Reason != "" && !bare && !strayed,
+		Strayed:     strayed,
 		Unprotected: has && (bare || rebacked && c.After.Backup == nil && c.Reason != ""),
-		Resized:     had && has && c.Before.Bandwidth != c.After.Bandwidth,
+		Resized:     had && has && (c.Before.Bandwidth != c.After.Bandwidth || c.Before.Bidirectional != c.After.Bidirectional),
 		Rebacked:    rebacked && (c.After.Backup != nil || c.Reason == ""),
 	}
 	for _, kind := range Kinds {
@@ -177,7 +187,7 @@ type Load struct {
 // Share is the part of the capacity that is reserved.
 func (l Load) Share() float64 { return float64(l.Reserved) / float64(max(l.Capacity, 1)) }
 
-// Loads adds up the paths and backups in the statuses of a set.
+// Loads adds up the legs in the statuses of a set.
 func Loads(set *manifest.Set) map[Direction]Load {
 	loads := map[Direction]Load{}
 	for _, t := range set.Topologies {
@@ -188,12 +198,13 @@ func Loads(set *manifest.Set) map[Direction]Load {
 		}
 	}
 	for _, r := range set.Requests {
-		h := HoldingOf(r)
-		for _, hop := range slices.Concat(hopsOf(h.Path), hopsOf(h.Backup)) {
-			at := Direction{r.Spec.Topology, hop}
-			load := loads[at]
-			load.Reserved = min(load.Reserved+h.Bandwidth, math.MaxInt64/2) // a dump may claim anything
-			loads[at] = load
+		for _, leg := range cmp.Or(convert.Outcome(r).Binding, &engine.Binding{}).Legs {
+			for i := range leg.Route.Links {
+				at := Direction{r.Spec.Topology, leg.Route.Hop(i)}
+				load := loads[at]
+				load.Reserved = min(load.Reserved+leg.Bandwidth, math.MaxInt64/2) // a dump may claim anything
+				loads[at] = load
+			}
 		}
 	}
 	return loads

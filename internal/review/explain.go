@@ -19,6 +19,7 @@ type Explanation struct {
 	Spec      v1alpha1.LSPRequestSpec   `json:"spec"`
 	Status    v1alpha1.LSPRequestStatus `json:"status"`
 	*Findings                           // nil if the request is refused before any path is sought
+	Quota     *domain.QuotaUse          `json:"quota,omitempty"` // of its namespace, if that has one
 	Notes     []string                  `json:"notes,omitempty"`
 }
 
@@ -96,6 +97,7 @@ func Explain(d *domain.Domain, r *v1alpha1.LSPRequest) *Explanation {
 	if !d.Live() {
 		return result
 	}
+	result.Quota = d.Quota(r.Namespace)
 	x := d.Engine().Explain(convert.ID(r))
 	if x == nil {
 		return result

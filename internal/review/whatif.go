@@ -170,13 +170,14 @@ type Impact struct {
 	Lost           int           `json:"lost"`
 	LostBandwidth  network.Total `json:"lostBandwidth"`
 	Unprotected    int           `json:"unprotected"`
+	Strayed        int           `json:"strayed,omitempty"`
 	Moved          int           `json:"moved"`
 	MovedBandwidth network.Total `json:"movedBandwidth"`
 	Changes        []Change      `json:"lsps"`
 }
 
 // WhatIf tries each failure on a planned set of one topology, on all cores. The worst come first:
-// by bandwidth lost, LSPs lost, backups lost and bandwidth moved, and else as given. Progress is
+// by bandwidth lost, LSPs lost, backups lost, LSPs that stray and bandwidth moved, and else as given. Progress is
 // called after each, from one goroutine at a time.
 func WhatIf(ctx context.Context, planned *manifest.Set, failures []Failure, progress func(done, total int)) ([]Impact, error) {
 	var counting sync.Mutex
@@ -201,7 +202,7 @@ func WhatIf(ctx context.Context, planned *manifest.Set, failures []Failure, prog
 		return nil, err
 	}
 	slices.SortStableFunc(impacts, func(a, b Impact) int {
-		return cmp.Or(b.LostBandwidth.Big().Cmp(a.LostBandwidth.Big()), b.Lost-a.Lost, b.Unprotected-a.Unprotected,
+		return cmp.Or(b.LostBandwidth.Big().Cmp(a.LostBandwidth.Big()), b.Lost-a.Lost, b.Unprotected-a.Unprotected, b.Strayed-a.Strayed,
 			b.MovedBandwidth.Big().Cmp(a.MovedBandwidth.Big()))
 	})
 	return impacts, nil
@@ -232,10 +233,13 @@ func (f Failure) try(ctx context.Context, planned *manifest.Set) (Impact, error)
 		}
 		if c.Is(Moved) {
 			impact.Moved++
-			impact.MovedBandwidth.Add(c.After.Bandwidth)
+			impact.MovedBandwidth.Add(c.MovedBandwidth())
 		}
 		if c.Is(Unprotected) {
 			impact.Unprotected++
+		}
+		if c.Is(Strayed) {
+			impact.Strayed++
 		}
 	}
 	return impact, nil

@@ -42,7 +42,7 @@ func node(i int) string { return fmt.Sprintf("n%d", i%nodeCount) }
 func pick[T any](lot *rand.Rand, choices ...T) T { return choices[lot.IntN(len(choices))] }
 
 // newWorkload makes a ring with chords and one parallel link. The four indices
-// give both admissions, with preemption and without, and with room-making and without.
+// give both admissions, with preemption and without, and with room-making and without. Two of them have a quota.
 func newWorkload(r *run, index int) *workload {
 	w := &workload{
 		run: r, name: fmt.Sprintf("net-%d", index), lot: rand.New(rand.NewPCG(r.seed, uint64(2+index))),
@@ -53,6 +53,9 @@ func newWorkload(r *run, index int) *workload {
 		Preemption: []v1alpha1.Preemption{v1alpha1.PreemptionLowerPriority, v1alpha1.PreemptionNever}[index/2%2],
 		MaxMoves:   new(int32(3)),
 		MakeRoom:   []int32{2, 0, 0, 2}[index%4],
+	}
+	if index%4 == 0 || index%4 == 3 {
+		w.spec.Quotas = []v1alpha1.Quota{{Bandwidth: "60G"}}
 	}
 	for i := range nodeCount {
 		w.spec.Nodes = append(w.spec.Nodes, v1alpha1.Node{Name: node(i)})
@@ -195,20 +198,54 @@ func (w *workload) create(ctx context.Context, obj *v1alpha1.LSPRequest) error {
 		HoldingTime: pick[v1alpha1.Duration](w.lot, "", "", "", "1h"),
 		Protection:  pick[v1alpha1.Protection](w.lot, "", "", "", "", "", "", "", "Link", "Node", "SRLG"),
 	}
+	for range pick(w.lot, 0, 0, 1, 1, 2) {
+		w.constrain(&obj.Spec)
+	}
 	w.requests[obj.Name] = *obj.Spec.DeepCopy()
 	return w.send(ctx, obj, func() error { return w.cluster.Client.Create(ctx, obj) })
 }
 
+// constrain draws one more constraint that goes with the others.
+func (w *workload) constrain(spec *v1alpha1.LSPRequestSpec) {
+	transit := node(w.lot.IntN(nodeCount))
+	for transit == spec.Ingress || transit == spec.Egress {
+		transit = node(w.lot.IntN(nodeCount))
+	}
+	switch w.lot.IntN(7) {
+	case 0:
+		spec.Via, spec.Exclude = &v1alpha1.Waypoints{transit}, nil
+	case 1:
+		spec.Exclude = pick(w.lot, &v1alpha1.Exclusion{Links: []string{pick(w.lot, w.spec.Links...).Name}}, &v1alpha1.Exclusion{SRLGs: []int64{1}})
+		if spec.Via == nil && w.lot.IntN(2) == 0 {
+			spec.Exclude.Nodes = []string{transit}
+		}
+	case 2:
+		spec.Minimize = pick(w.lot, v1alpha1.MeasureDelay, v1alpha1.MeasureMetric, v1alpha1.MeasureHops)
+	case 3, 4:
+		kind := pick(w.lot, v1alpha1.DisjointLink, v1alpha1.DisjointNode, v1alpha1.DisjointSRLG)
+		spec.Disjoint = &v1alpha1.Disjoint{Group: string(kind), Type: kind}
+	case 5:
+		spec.Bidirectional = true
+	default:
+		spec.MaxPaths, spec.Protection, spec.Bandwidth = pick[int32](w.lot, 2, 3), "", pick[v1alpha1.Bandwidth](w.lot, "6G", "12G")
+	}
+}
+
 func (w *workload) edit(spec v1alpha1.LSPRequestSpec) v1alpha1.LSPRequestSpec {
-	switch egress := node(w.lot.IntN(nodeCount)); w.lot.IntN(6) {
+	switch egress := node(w.lot.IntN(nodeCount)); w.lot.IntN(8) {
 	case 0:
 		spec.Protection = pick[v1alpha1.Protection](w.lot, "None", "Link")
+		spec.MaxPaths = 0
+	case 3:
+		w.constrain(&spec)
+	case 4:
+		spec.Via, spec.Exclude, spec.Disjoint, spec.Bidirectional = nil, nil, nil, false
 	case 1:
 		spec.SetupPriority = new(pick[int32](w.lot, 7, 3))
 		spec.HoldPriority = spec.SetupPriority
 	case 2:
 		if egress != spec.Ingress {
-			spec.Egress = egress
+			spec.Egress, spec.Via, spec.Exclude = egress, nil, nil
 		}
 	default:
 		spec.Bandwidth = w.bandwidth()

@@ -25,7 +25,9 @@ type history struct {
 	window   []*topology
 	profile  profile
 	requests map[string]*request
-	trail    []string
+	// everForged holds the requests whose binding may stem from a forged status, which no quota has checked.
+	everForged map[string]bool
+	trail      []string
 
 	round       int
 	reoptimized map[string]int // moves by token
@@ -97,6 +99,7 @@ func (h *history) requestWritten(name string, r *request) {
 	if r == nil {
 		h.note("%s deleted", name)
 		delete(h.requests, name)
+		delete(h.everForged, name)
 		return
 	}
 	h.requests[name] = r
@@ -107,6 +110,7 @@ func (h *history) requestWritten(name string, r *request) {
 	r.forged = r.Status.Stamp != old.Status.Stamp && strings.HasPrefix(r.Status.Stamp, ForgedStamp) || old.forged && maps.Equal(before, after)
 	h.note("%v", r)
 	if r.forged {
+		h.everForged[name] = true
 		return
 	}
 	var use map[arc]rate
@@ -119,7 +123,7 @@ func (h *history) requestWritten(name string, r *request) {
 			h.claims = append(h.claims, claim{round: h.round, setup: r.Status.Admitted.SetupPriority, arc: a})
 		}
 	}
-	if old.Status.Path != nil && !slices.Equal(old.Status.Path.arcs(), r.Status.Path.arcs()) {
+	if old.Status.Path != nil && !slices.Equal(old.workingArcs(), r.workingArcs()) {
 		if cause := h.cause(old, r); cause != "" {
 			h.counts["moves: "+cause]++
 		} else {
@@ -134,14 +138,20 @@ func (h *history) cause(old, r *request) string {
 	switch {
 	case old.forged:
 		return "forged"
-	case h.inWindow(func(n *network) bool { return n.breaks(was.Path, was.Admitted.MaxDelay) }):
+	case h.inWindow(old.isBroken):
 		return "broken"
-	case h.inWindow(func(n *network) bool { return n.crosses(was.Path, "Draining") }):
+	case h.inWindow(func(n *network) bool { return old.anyWorking(func(p *path) bool { return n.crosses(p, "Draining") }) }):
 		return "drained"
+	case old.isShort():
+		return "share replaced"
 	case !old.granted():
 		return "edited"
-	case h.shrank(was.Path):
+	case old.anyWorking(h.shrank):
 		return "displaced"
+	case said.Cause == "Reverted" && old.anyWorking(was.Admitted.missesVia) && !r.anyWorking(was.Admitted.missesVia):
+		return "reverted"
+	case said.Cause == "Separated" && was.Admitted.Disjoint.Group != "" && r.Status.Path != nil: // the fellow may be gone by now
+		return "separated"
 	case said.Cause == "Reoptimized" && said.Token != h.window[0].Spec.Reoptimize &&
 		h.inWindow(func(n *network) bool { return n.Reoptimize == said.Token }):
 		h.reoptimized[said.Token]++
@@ -184,7 +194,7 @@ type claim struct {
 }
 
 func (h *history) interrupt(r *request) {
-	if !r.granted() || r.forged || h.shrank(r.Status.Path) || h.inWindow(func(n *network) bool { return n.breaks(r.Status.Path, r.Status.Admitted.MaxDelay) }) {
+	if !r.granted() || r.forged || r.anyWorking(h.shrank) || h.inWindow(r.isBroken) {
 		h.claims = append(h.claims, claim{round: h.round, setup: r.Spec.SetupPriority})
 		if r.Status.Path != nil {
 			h.claims = append(h.claims, claim{round: h.round, setup: r.Status.Admitted.SetupPriority})
@@ -201,7 +211,7 @@ func (h *history) checkVictims(upTo int) {
 			})
 		}
 		switch {
-		case claimed(v.was.Status.Path.arcs()...):
+		case claimed(v.was.workingArcs()...):
 		case claimed(arc{}):
 			h.counts["victims of a bid that was cut short"]++
 		default:

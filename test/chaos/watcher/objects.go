@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
+	"reflect"
 	"slices"
 	"strconv"
 	"strings"
@@ -64,6 +65,7 @@ type network struct {
 	Nodes      []struct{ Name, State string }
 	Links      []link
 	Reoptimize string
+	Quotas     []struct{ Bandwidth rate }
 	Routing    struct {
 		Admission, Preemption string
 		MaxMoves, MakeRoom    int
@@ -74,6 +76,7 @@ type link struct {
 	Name, From, To, State string
 	Capacity              rate
 	Delay                 delay
+	SRLGs                 []int
 }
 
 // arc is one direction of a link.
@@ -125,11 +128,12 @@ func (p *path) arcs() (arcs []arc) {
 	return arcs
 }
 
-// terms are comparable because the chaos test spells out every priority.
+// The terms of a spec and of a status can be compared, because the chaos test spells them as the controller does.
 type terms struct {
 	SetupPriority, HoldPriority int
 	MaxDelay                    delay
 	Protection                  protection
+	steering
 }
 
 // protection is empty for None.
@@ -152,9 +156,15 @@ type request struct {
 		Phase, Stamp       string
 		Bandwidth          rate
 		Path, BackupPath   *path
-		Admitted           terms
-		LastMove           struct{ Cause, Token string }
-		Conditions         []struct{ Type, Status, Reason string }
+		Paths              []share
+		Bidirectional      bool
+		Lost               *struct {
+			Bandwidth rate
+			Admitted  terms
+		}
+		Admitted   terms
+		LastMove   struct{ Cause, Token string }
+		Conditions []struct{ Type, Status, Reason string }
 	}
 
 	forged bool // its binding is not the controller's work
@@ -162,7 +172,12 @@ type request struct {
 
 func (r *request) holds() map[arc]rate {
 	held := map[arc]rate{}
-	for _, a := range slices.Concat(r.Status.Path.arcs(), r.Status.BackupPath.arcs()) {
+	for _, s := range r.working() {
+		for _, a := range r.directions(&s.path) {
+			held[a] += s.Bandwidth
+		}
+	}
+	for _, a := range r.directions(r.Status.BackupPath) {
 		held[a] += r.Status.Bandwidth
 	}
 	return held
@@ -173,7 +188,7 @@ func (r *request) granted() bool {
 	arcs := r.Status.Path.arcs()
 	return len(arcs) > 0 && r.Status.ObservedGeneration == r.Metadata.Generation &&
 		arcs[0].from == r.Spec.Ingress && arcs[len(arcs)-1].to == r.Spec.Egress &&
-		r.Status.Bandwidth == r.Spec.Bandwidth && r.Status.Admitted == r.Spec.terms
+		r.Status.Bandwidth == r.Spec.Bandwidth && reflect.DeepEqual(r.Status.Admitted, r.Spec.terms)
 }
 
 func (r *request) reason() string {
@@ -188,7 +203,7 @@ func (r *request) reason() string {
 func (r *request) String() string {
 	s := &r.Status
 	return fmt.Sprintf("%s gen %d/%d spec %v: %s %s %d on %v backup %v admitted %v moved %v stamp %q forged %t", r.Metadata.Name,
-		s.ObservedGeneration, r.Metadata.Generation, r.Spec, s.Phase, r.reason(), s.Bandwidth, s.Path, s.BackupPath, s.Admitted, s.LastMove, s.Stamp, r.forged)
+		s.ObservedGeneration, r.Metadata.Generation, r.Spec, s.Phase, r.reason(), s.Bandwidth, r.working(), s.BackupPath, s.Admitted, s.LastMove, s.Stamp, r.forged)
 }
 
 func decode[T any](data []byte) (*T, error) {

@@ -1,6 +1,7 @@
 package watcher
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -22,11 +23,11 @@ func (h *history) unrest() error {
 		}
 	}
 	for _, r := range h.requests {
-		if fault := r.unrest(n, use); fault != "" {
+		if fault := cmp.Or(r.unrest(n, use), h.steeringFault(r)); fault != "" {
 			return fmt.Errorf("%s: %v", fault, r)
 		}
 	}
-	return h.checkSummary(use)
+	return cmp.Or(h.quotaFault(), h.checkSummary(use))
 }
 
 // checkSummary compares the Topology's figures with the requests' statuses. A
@@ -63,14 +64,25 @@ func (r *request) unrest(n *network, use map[arc]rate) string {
 		return "the phase and the path disagree"
 	case reason == "Bound" && (!r.granted() || (r.Spec.Protection == "") != (s.BackupPath == nil)):
 		return "Ready, but not bound as it asks"
-	case n.breaks(s.Path, s.Admitted.MaxDelay) || n.breaks(s.BackupPath, s.Admitted.MaxDelay):
+	case r.isBroken(n) || n.breaks(s.BackupPath, s.Admitted.MaxDelay):
 		return "on a broken path"
 	case s.BackupPath != nil && slices.ContainsFunc(s.Path.Links, func(l string) bool { return slices.Contains(s.BackupPath.Links, l) }):
 		return "the backup shares a link with the path"
-	case s.Path == nil && n.Routing.Admission == "Capacity" && r.Spec.Protection == "" && r.fits(n, use):
+	case s.Path == nil && n.Routing.Admission == "Capacity" && r.needsOnlyRoom() && r.fits(n, use):
 		return "pending, though it fits"
 	}
 	return ""
+}
+
+// needsOnlyRoom reports whether any one path with room, and with nothing excluded, would serve a waiting request.
+func (r *request) needsOnlyRoom() bool {
+	return r.Spec.Protection == "" && r.Spec.Via == nil && r.Spec.Disjoint.Group == "" && r.reason() != "QuotaExceeded" && r.reason() != "UnknownLink"
+}
+
+func (r *request) mayUse(n *network, use map[arc]rate, a arc) bool {
+	l, back := n.find(a), arc{a.link, a.to, a.from}
+	return l.State == "Up" && use[a]+r.Spec.Bandwidth <= l.Capacity && (!r.Spec.Bidirectional || use[back]+r.Spec.Bandwidth <= l.Capacity) &&
+		!r.Spec.excludes(n, &path{[]string{a.from, a.to}, []string{a.link}})
 }
 
 // fits is Bellman-Ford on the delays of the arcs that have room.
@@ -80,7 +92,7 @@ func (r *request) fits(n *network, use map[arc]rate) bool {
 		for _, l := range n.Links {
 			for _, a := range []arc{{l.Name, l.From, l.To}, {l.Name, l.To, l.From}} {
 				from, ok := reached[a.from]
-				if to, seen := reached[a.to]; ok && (!seen || from+l.Delay < to) && n.find(a).State == "Up" && use[a]+r.Spec.Bandwidth <= l.Capacity {
+				if to, seen := reached[a.to]; ok && (!seen || from+l.Delay < to) && r.mayUse(n, use, a) {
 					reached[a.to] = from + l.Delay
 				}
 			}

@@ -113,7 +113,7 @@ func (w *Watcher) Observe(revision int64, key string, value []byte) (err error) 
 
 func (w *Watcher) history(name string) *history {
 	if w.histories[name] == nil {
-		w.histories[name] = &history{Watcher: w, name: name, requests: map[string]*request{}, reoptimized: map[string]int{}}
+		w.histories[name] = &history{Watcher: w, name: name, requests: map[string]*request{}, reoptimized: map[string]int{}, everForged: map[string]bool{}}
 	}
 	return w.histories[name]
 }

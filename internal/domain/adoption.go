@@ -101,6 +101,9 @@ func (d *Domain) adoptOrphans() {
 		if !tentative || c.settled || len(c.lsps) == 0 {
 			continue
 		}
+		if router, _ := d.Routers().Ingress(obj.Spec.Ingress, obj.Spec.Egress); len(c.working()) == 0 && !d.orphans.reported[router] {
+			continue // only the egress has reported so far
+		}
 		req := d.request(obj)
 		if req.Denied.Reason != "" {
 			continue // its orphans are kept, in case it is mended or its namespace is let in
@@ -135,7 +138,10 @@ func movesTo(path *network.Route, tentative *engine.Binding, s *v1alpha1.LSPRequ
 // adoptPath leaves the request to be routed afresh if the router's path has no room.
 func (d *Domain) adoptPath(req engine.Request, was engine.Outcome) {
 	b := was.Binding
-	if d.room(b.Route(pathcomp.Working).Resolve(d.Graph())) < b.Spec.Bandwidth {
+	lacksRoom := func(leg engine.Leg) bool {
+		return !leg.Role.IsBackup() && d.room(leg.Route.Resolve(d.Graph())) < leg.Bandwidth
+	}
+	if slices.ContainsFunc(b.Legs, lacksRoom) {
 		d.engine.Adopt(req, engine.Outcome{Move: engine.Move{Cause: engine.Displaced}}, false)
 		return
 	}
@@ -155,31 +161,42 @@ func (d *Domain) settleClaim(req *engine.Request, c *claim) *engine.Binding {
 	for _, o := range c.lsps {
 		d.unreserve(&o.reservation)
 	}
-	working := c.lsps[max(0, slices.IndexFunc(c.lsps, func(o *orphan) bool { return !o.backup }))]
+	shares := c.working()
+	working := append(shares, c.lsps[0])[0]
 	c.settled, c.color = true, int64(working.Color)
 	g := d.Graph()
-	if working.path == nil {
+	if len(shares) == 0 || working.path == nil {
 		return nil
 	}
 	b, route := &engine.Binding{Spec: req.Spec}, network.NewRoute(g, working.path)
 	t := &b.Spec
 	t.Ingress, t.Egress = route.Ends()
 	obj := d.requests[req.ID]
-	tunnel := provision.Tunnel{Key: req.ID.String(), Source: d.Routers().Endpoint(t.Ingress, obj), Destination: d.Routers().Endpoint(t.Egress, obj)}
-	if _, _, arrives := working.Identify(tunnel, slices.Values([]uint32{working.Color})); !arrives {
+	tunnel := provision.Tunnel{Key: working.part.Key(req.ID), Source: d.Routers().Endpoint(t.Ingress, obj), Destination: d.Routers().Endpoint(t.Egress, obj)}
+	if _, _, arrives := working.Identify(tunnel, slices.Values([]uint32{working.part.Color(working.Color)})); !arrives {
 		return nil // its labels now lead to some other node
 	}
-	if working.wanted > 0 && !sameOnTheWire(working.wanted, t.Bandwidth) {
-		t.Bandwidth = working.wanted
+	b.Legs = d.adoptedShares(shares, t)
+	if b.Legs == nil {
+		return nil
 	}
-	if !t.Allow(g, working.path) {
-		t.Constraints = pathcomp.Constraints{Protection: t.Protection}
+	if !route.Joins(req.Ingress, req.Egress) {
+		t.Via = nil
 	}
-	b.Legs = []engine.Leg{{Route: route, Bandwidth: t.Bandwidth}}
+	breaksTerms := func(leg engine.Leg) bool {
+		path := leg.Route.Resolve(g)
+		return !t.Allow(g, path) || !t.Via.OnPath(g, path)
+	}
+	if slices.ContainsFunc(b.Legs, breaksTerms) {
+		t.Constraints = pathcomp.Constraints{Protection: t.Protection, MaxPaths: t.MaxPaths}
+	}
 	for _, o := range c.lsps {
 		if backup := network.NewRoute(g, o.path); o != working && o.backup && backup != nil && t.Protection != search.Unprotected && backup.Joins(t.Ingress, t.Egress) {
 			b.Legs = append(b.Legs[:1], engine.Leg{Role: pathcomp.Backup, Route: backup, Bandwidth: t.Bandwidth})
 		}
+	}
+	if t.Bidirectional {
+		b.Legs = engine.WithWaysBack(b.Legs)
 	}
 	return b
 }
@@ -207,10 +224,13 @@ func (d *Domain) makeWayForRestored(obj *v1alpha1.LSPRequest) {
 // closeClaim is for a request whose stored status the routers follow. Those of its
 // orphans that the status does not describe are left over from an edit.
 func (d *Domain) closeClaim(obj *v1alpha1.LSPRequest, c *claim) {
-	t, wanted := d.Routers().Tunnel(obj)
-	path, backup := t.Names(d.name)
+	var wanted []string
+	for _, t := range d.Routers().Tunnels(obj) {
+		path, backup := t.Names(d.name)
+		wanted = append(wanted, path, backup)
+	}
 	for _, o := range slices.Clone(c.lsps) {
-		if wanted && (o.Name == path || o.Name == backup) {
+		if slices.Contains(wanted, o.Name) {
 			d.dropOrphan(o)
 		} else {
 			d.releaseOrphan(o)

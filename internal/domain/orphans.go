@@ -33,6 +33,7 @@ type orphan struct {
 
 	claim  *claim // nil until its request is known
 	backup bool   // of that request
+	part   southbound.Part
 	// searched is the key that all the usual colors were last tried for.
 	searched string
 }

@@ -45,8 +45,8 @@ func (d *Domain) matchOrphans() {
 }
 
 func (d *Domain) match(obj *v1alpha1.LSPRequest) {
-	if g := d.orphans.groups[obj.Spec.Ingress]; g != nil && len(g.lsps) > 0 {
-		d.matchByName(obj, g)
+	for _, part := range southbound.PossibleParts(obj) {
+		d.matchByName(obj, part)
 	}
 	// The request may have had other ends or another color, which the orphan then has to tell.
 	key := convert.ID(obj).String()
@@ -74,13 +74,20 @@ func (d *Domain) match(obj *v1alpha1.LSPRequest) {
 	}
 }
 
-func (d *Domain) matchByName(obj *v1alpha1.LSPRequest, g *orphanGroup) {
-	t := provision.Tunnel{Key: convert.ID(obj).String(), Source: d.Routers().Endpoint(obj.Spec.Ingress, obj), Destination: d.Routers().Endpoint(obj.Spec.Egress, obj)}
-	for _, t.Color = range likelyColors(obj) {
+func (d *Domain) matchByName(obj *v1alpha1.LSPRequest, part southbound.Part) {
+	from, to := part.Ends(obj.Spec.Ingress, obj.Spec.Egress)
+	g := d.orphans.groups[from]
+	if g == nil || len(g.lsps) == 0 {
+		return
+	}
+	t := provision.Tunnel{Key: part.Key(convert.ID(obj)), Source: d.Routers().Endpoint(from, obj), Destination: d.Routers().Endpoint(to, obj)}
+	for _, color := range likelyColors(obj) {
+		t.Color = part.Color(color)
 		path, backup := t.Names(d.name)
 		for _, name := range []string{path, backup} {
 			if o := g.lsps[name]; o != nil && o.claim == nil {
-				d.addClaim(obj, o, t.Color, name == backup)
+				o.part = part
+				d.addClaim(obj, o, color, name == backup)
 			}
 		}
 	}

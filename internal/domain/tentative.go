@@ -9,7 +9,6 @@ import (
 	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/engine"
 	"github.com/trunkline-te/trunkline/internal/network"
-	"github.com/trunkline-te/trunkline/internal/pathcomp"
 )
 
 // A request may arrive before its router has reported. It does not wait, since the
@@ -85,7 +84,8 @@ func (d *Domain) makeWay(needs demand) {
 		return
 	}
 	inTheWay := func(leg engine.Leg) bool { return slices.ContainsFunc(leg.Route.Resolve(d.Graph()), lacks) }
-	backupInTheWay := func(leg engine.Leg) bool { return leg.Role == pathcomp.Backup && inTheWay(leg) }
+	isBackup := func(leg engine.Leg) bool { return leg.Role.IsBackup() }
+	backupInTheWay := func(leg engine.Leg) bool { return isBackup(leg) && inTheWay(leg) }
 	for _, id := range slices.SortedFunc(maps.Keys(d.orphans.tentative), compareIDs) {
 		if b := d.orphans.tentative[id]; b != nil && slices.ContainsFunc(b.Legs, inTheWay) {
 			d.orphans.tentative[id] = nil
@@ -95,7 +95,7 @@ func (d *Domain) makeWay(needs demand) {
 	for _, id := range slices.SortedFunc(maps.Keys(d.orphans.newBackups), compareIDs) {
 		if was := d.orphans.newBackups[id]; was.Binding != nil && slices.ContainsFunc(was.Binding.Legs, backupInTheWay) {
 			bare := *was.Binding
-			bare.Legs, was.Binding = slices.DeleteFunc(slices.Clone(bare.Legs), backupInTheWay), &bare
+			bare.Legs, was.Binding = slices.DeleteFunc(slices.Clone(bare.Legs), isBackup), &bare
 			d.orphans.newBackups[id] = was
 			d.engine.Adopt(d.request(d.requests[id]), was, true)
 		}

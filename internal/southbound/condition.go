@@ -11,7 +11,6 @@ import (
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
 	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/engine"
-	"github.com/trunkline-te/trunkline/internal/pathcomp"
 	"github.com/trunkline-te/trunkline/internal/pcep/provision"
 )
 
@@ -37,7 +36,7 @@ func (p *Programmer) amend(obj *v1alpha1.LSPRequest, next *v1alpha1.LSPRequestSt
 // state assigns next its color and says how its LSP stands, or nothing if what was last said is to stay.
 func (p *Programmer) state(obj *v1alpha1.LSPRequest, next *v1alpha1.LSPRequestStatus) provision.State {
 	id := convert.ID(obj)
-	state := p.fleet.State(p.name, id.String())
+	state := p.stateOfParts(obj)
 	if p.colors == nil {
 		return state
 	}
@@ -83,7 +82,7 @@ func (p *Programmer) isRepairedTo(id engine.ID, next *v1alpha1.LSPRequestStatus)
 
 // sameWorkingLegs changes its arguments.
 func sameWorkingLegs(a, b []engine.Leg) bool {
-	isBackup := func(leg engine.Leg) bool { return leg.Role == pathcomp.Backup }
+	isBackup := func(leg engine.Leg) bool { return leg.Role.IsBackup() }
 	return slices.EqualFunc(slices.DeleteFunc(a, isBackup), slices.DeleteFunc(b, isBackup), engine.Leg.Equal)
 }
 

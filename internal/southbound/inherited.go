@@ -1,7 +1,6 @@
 package southbound
 
 import (
-	"slices"
 	"time"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
@@ -22,18 +21,18 @@ func (p *Programmer) inherit(now time.Time) {
 	if !p.domain.AwaitsFeed() {
 		return
 	}
-	p.inherited = map[engine.ID]*v1alpha1.Path{}
+	p.inherited = map[engine.ID]*v1alpha1.LSPRequestStatus{}
 	for id, obj := range p.domain.Requests() {
 		if obj.Status.Path != nil && obj.Status.Color != 0 {
-			p.inherited[id] = obj.Status.Path
+			p.inherited[id] = &obj.Status
 		}
 	}
 }
 
 // isInherited reports whether a request still has the path that it was inherited with.
 func (p *Programmer) isInherited(obj *v1alpha1.LSPRequest) bool {
-	path := p.inherited[convert.ID(obj)]
-	return path != nil && obj.Status.Path != nil && slices.Equal(path.Links, obj.Status.Path.Links)
+	was := p.inherited[convert.ID(obj)]
+	return was != nil && !convert.Moved(was, &obj.Status)
 }
 
 // releaseInherited lets the routers follow those statuses again, once it is time.

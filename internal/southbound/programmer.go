@@ -10,7 +10,6 @@ import (
 	"maps"
 	"net/netip"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
@@ -57,6 +56,8 @@ type Programmer struct {
 	routers  *Routers           // that those were worked out with
 	admitted *v1alpha1.Topology // whose routers may connect
 	stored   map[engine.ID]struct{}
+	// parts holds the further tunnels that the fleet has for the requests that are split or bidirectional.
+	parts map[engine.ID][]Part
 	// outdated are the requests whose segments may have changed with what was seen of the links.
 	outdated  []engine.ID
 	refreshAt time.Time // when to go on with those
@@ -64,7 +65,7 @@ type Programmer struct {
 	colorWaiters map[engine.ID]struct{}
 
 	// inherited are the paths that are held until the network has been heard.
-	inherited map[engine.ID]*v1alpha1.Path
+	inherited map[engine.ID]*v1alpha1.LSPRequestStatus
 
 	graceUntil time.Time
 	graced     bool
@@ -75,7 +76,7 @@ type Programmer struct {
 func NewProgrammer(name string, fleet *provision.Fleet, domain Domain, gate *publish.Gate, depths map[netip.Addr]int) *Programmer {
 	p := &Programmer{
 		name: name, fleet: fleet, domain: domain, gate: gate, depths: depths,
-		stored: map[engine.ID]struct{}{}, colorWaiters: map[engine.ID]struct{}{},
+		stored: map[engine.ID]struct{}{}, colorWaiters: map[engine.ID]struct{}{}, parts: map[engine.ID][]Part{},
 	}
 	gate.AddAmendment(p.amend)
 	return p
@@ -114,8 +115,7 @@ func (p *Programmer) OrphansChanged() {
 func (p *Programmer) Hear() bool {
 	keys, offers := p.fleet.News(p.name)
 	for _, key := range keys {
-		namespace, name, _ := strings.Cut(key, "/")
-		p.gate.Touch(engine.ID{Namespace: namespace, Name: name})
+		p.gate.Touch(requestOf(key))
 	}
 	for address, open := range offers {
 		p.depths[address] = int(open.MaxDepth)
@@ -198,9 +198,16 @@ func (p *Programmer) SendRepairs(now time.Time) {
 		repair := p.gate.Repair(id)
 		if repair == nil {
 			p.Stored(id)
-		} else if tunnel, wanted := p.tunnel(p.gate.Current(id)); wanted {
-			tunnel.BrokenAt = repair.BrokenAt
-			change.Put = append(change.Put, tunnel)
+			continue
+		}
+		obj := p.gate.Current(id)
+		tunnels := p.tunnels(obj)
+		change.Drop = append(change.Drop, p.setParts(id, tunnels)...)
+		for _, t := range tunnels {
+			if !p.isSoundShare(obj, t.Part) {
+				t.BrokenAt = repair.BrokenAt
+			}
+			change.Put = append(change.Put, t.Tunnel)
 		}
 	}
 	if len(change.Put) > 0 {
@@ -209,22 +216,30 @@ func (p *Programmer) SendRepairs(now time.Time) {
 	}
 }
 
-// tunnel is what a request asks of its router, by its repair if it has one and else by its status.
-func (p *Programmer) tunnel(obj *v1alpha1.LSPRequest) (t provision.Tunnel, wanted bool) {
+// isSoundShare reports whether a part of a split request has a stored path that is not broken.
+func (p *Programmer) isSoundShare(obj *v1alpha1.LSPRequest, part Part) bool {
+	return len(obj.Status.Paths) > 0 &&
+		slices.ContainsFunc(p.domain.Routers().Tunnels(obj), func(t PartTunnel) bool { return t.Part == part && !t.Hold })
+}
+
+// tunnels are what a request asks of its routers, by its repair if it has one and else by its status.
+func (p *Programmer) tunnels(obj *v1alpha1.LSPRequest) []PartTunnel {
 	id := convert.ID(obj)
 	if repair := p.gate.Repair(id); repair != nil {
 		ahead := *obj
 		ahead.Status = convert.RequestStatus(&obj.Status, repair.Outcome, repair.BrokenAt)
-		return p.domain.Routers().Tunnel(&ahead)
+		return p.domain.Routers().Tunnels(&ahead)
 	}
-	t, wanted = p.domain.Routers().Tunnel(obj)
-	t.Hold = t.Hold || p.isInherited(obj)
+	tunnels := p.domain.Routers().Tunnels(obj)
 	// A binding that someone else wrote reaches no router until the engine has accepted it.
-	if wanted && slices.ContainsFunc(obj.ManagedFields, convert.IsForeignBinding) && !p.gate.Endorsed(id) {
-		t.Hold = true
+	doubtful := len(tunnels) > 0 && slices.ContainsFunc(obj.ManagedFields, convert.IsForeignBinding) && !p.gate.Endorsed(id)
+	if doubtful {
 		p.Stored(id)
 	}
-	return t, wanted
+	for i := range tunnels {
+		tunnels[i].Hold = tunnels[i].Hold || doubtful || p.isInherited(obj)
+	}
+	return tunnels
 }
 
 // sessionSettings has an entry for each address that sessions may come from. An invalid
@@ -246,20 +261,25 @@ func sessionSettings(t *v1alpha1.Topology) map[netip.Addr]provision.Settings {
 func (p *Programmer) follow(id engine.ID, change *provision.Change) {
 	obj := p.gate.Current(id)
 	if obj == nil {
-		change.Drop = append(change.Drop, id.String())
+		change.Drop = append(append(change.Drop, id.String()), p.setParts(id, nil)...)
 		return
 	}
 	if p.colors == nil {
 		return
 	}
 	p.gate.Touch(id)
-	switch tunnel, wanted := p.tunnel(obj); {
-	case wanted:
-		change.Put = append(change.Put, tunnel)
-	case obj.Status.Tentative:
-		change.Disown = append(change.Disown, id.String())
-	default:
-		change.Drop = append(change.Drop, id.String())
+	tunnels := p.tunnels(obj)
+	ended := p.setParts(id, tunnels)
+	if len(tunnels) == 0 {
+		ended = append(ended, id.String())
+	}
+	for _, t := range tunnels {
+		change.Put = append(change.Put, t.Tunnel)
+	}
+	if obj.Status.Tentative {
+		change.Disown = append(change.Disown, ended...)
+	} else {
+		change.Drop = append(change.Drop, ended...)
 	}
 }
 

@@ -100,7 +100,7 @@ func (r *Routers) Ingress(ingress, egress string) (router netip.Addr, lacking st
 	return SessionAddress(r.Node(ingress)), ""
 }
 
-// Tunnel is what a request's status asks of its ingress, or false if that is nothing.
+// Tunnel is what the status of a plain request asks of its ingress, or false if that is nothing. Tunnels takes any request.
 func (r *Routers) Tunnel(obj *v1alpha1.LSPRequest) (provision.Tunnel, bool) {
 	ingress, egress := ends(obj, &obj.Status)
 	address, _ := r.Ingress(ingress, egress)

@@ -112,6 +112,14 @@ func (b *bench) settle() {
 		if steps > 2000 || b.e.SolveDue() && b.e.Solve(context.Background()) != nil {
 			b.fail("the engine does not come to rest")
 		}
+		if s := b.e.Search(); s != nil {
+			s.Trials = 20
+			if err := s.Run(context.Background()); err != nil {
+				b.fail("%v", err)
+			}
+			b.e.Follow(s)
+		}
+		b.e.ConfirmMoves(func(engine.ID, *engine.Binding) bool { return true })
 		b.e.Claim()
 		b.e.Step(1)
 	}
@@ -241,6 +249,7 @@ func TestConstraintsThroughEvents(t *testing.T) {
 		b := newBench(t, fmt.Sprint("seed ", seed), nodes, links, ted.Policy{
 			Admission: oneOf(lot, append(admission.Names(), admission.Capacity, admission.Capacity)...), WarmUp: 3,
 			Algorithm: oneOf(lot, routing.Names()...), Preempt: lot.IntN(2) == 0, MaxMoves: 5, MakeRoom: oneOf(lot, 0, 0, 2),
+			Objective: oneOf(lot, "", "", "Throughput", "Balance", "Latency"),
 		})
 		for i := range 3 {
 			class := prealloc.Class{Ingress: network.Node(i), Egress: network.Node((i + 1) % 2), Bandwidth: lot.Int64N(6)}

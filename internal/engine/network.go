@@ -148,7 +148,7 @@ func (rs *reservations) excess(a network.Arc) int64 {
 
 // overbooks reports whether the legs would take more than there is, anywhere on a path.
 func (rs *reservations) overbooks(p network.Path, legs pathcomp.Legs) bool {
-	return slices.ContainsFunc(p, func(a network.Arc) bool { return rs.excess(a)+legs.On(a) > 0 })
+	return slices.ContainsFunc(p, func(a network.Arc) bool { return rs.excess(a)+legs.Load(a) > 0 })
 }
 
 // salvage books the legs that are left of a released binding, and queues the LSP for repair.

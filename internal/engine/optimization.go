@@ -10,7 +10,7 @@ import (
 
 // optimization is a reoptimization that places all LSPs together. It acts only when the queue is empty.
 //
-//	mending ───► searching ───► stepping ───► closing
+//	mending ───► searching ───► stepping ───► minimizing ───► closing
 //	                 ▲             │
 //	                 └─────────────┘ events overtook some of the steps
 //
@@ -35,6 +35,8 @@ const (
 	mending stage = iota
 	searching
 	stepping
+	// minimizing gives each LSP with a measure of its own the best path that the steps have left.
+	minimizing
 	// closing lets the admission divide the capacity anew, and the waiting requests try again.
 	closing
 )
@@ -118,6 +120,12 @@ func (e *Engine) optimizeNext() {
 		g.stage, g.search, g.overtaken = searching, e.newSearch(), false
 		g.searches++
 	case g.stage == stepping:
+		g.stage = minimizing
+		o.todo = slices.DeleteFunc(e.inOrder(), func(l *lsp) bool { return l.held == nil || l.held.Minimize == pathcomp.NoMeasure })
+	case g.stage == minimizing && len(o.todo) > 0:
+		e.minimize(o.todo[0])
+		o.todo = o.todo[1:]
+	case g.stage == minimizing:
 		e.closeOptimization()
 	default:
 		o.outcome.After = e.value(o.outcome.Objective)
@@ -135,6 +143,29 @@ func (e *Engine) mendFirst(l *lsp) {
 	if !was.Equal(l.held.Legs) {
 		e.reopt.global.await(l, e.vacated(was, l.held.Legs))
 	}
+}
+
+// minimize moves an LSP to the best path by its own measure. For a free one that is no move.
+func (e *Engine) minimize(l *lsp) {
+	o := e.reopt
+	if e.lsps[l.ID] != l || l.held == nil || l.KeepOnly || !o.isFree(l) && (e.movesLeft() == 0 || o.global.silent[l.Ingress]) {
+		return
+	}
+	was, why := l.held.Legs, Move{Reoptimized, o.token}
+	if o.isFree(l) {
+		why = l.move
+	}
+	e.unbook(l)
+	d := e.pc.Shorten(l.held)
+	e.rebind(l, l.binding.Spec, &l.held.Request, d, why)
+	if d.Legs == nil {
+		return
+	}
+	if !o.isFree(l) {
+		o.countMove(l)
+		o.global.await(l, e.vacated(was, d.Legs))
+	}
+	e.decide(l)
 }
 
 // closeOptimization calls for the solve that wakes every waiting request, and has the free

@@ -74,7 +74,7 @@ func (e *Engine) newSearch() *Search {
 
 // grantable returns the request of a waiting LSP, or nil if more than a path keeps it waiting.
 func (e *Engine) grantable(l *lsp) *pathcomp.Request {
-	r, refusal := e.resolve(l, l.Spec)
+	r, refusal := e.vet(l)
 	if l.Denied.Reason != "" || refusal.Reason != "" {
 		return nil
 	}

@@ -22,7 +22,7 @@ func (e *Engine) takeStep() {
 	s := g.steps[0]
 	r, legs := e.stepRequest(s), s.legsOn(e.pc.Network().Graph)
 	switch {
-	case r == nil || !e.pc.Allows(r, legs) || !e.hasRoom(s.l, r, legs, g.abandoned):
+	case r == nil || !e.allows(s.l, r, legs) || !e.hasRoom(s.l, r, legs, g.abandoned):
 		o.outcome.Dropped++
 		g.overtaken = true
 	case g.awaits(s.l) || !e.hasRoom(s.l, r, legs, g.lingering):
@@ -32,6 +32,12 @@ func (e *Engine) takeStep() {
 		e.applyStep(s.l, r, legs)
 	}
 	g.steps = g.steps[1:]
+}
+
+// allows reports whether legs keep an LSP's constraints, were it to have them in place of its own.
+func (e *Engine) allows(l *lsp, r *pathcomp.Request, legs pathcomp.Legs) (allowed bool) {
+	e.without(l, func() { allowed = e.pc.Allows(r, legs) })
+	return allowed
 }
 
 // stepRequest returns what a step's LSP is to be bound on, or nil if the LSP is no longer as the step expects.

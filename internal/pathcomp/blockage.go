@@ -75,7 +75,7 @@ func (c *Computer) Opens(b *Blockage, freed []network.Arc) bool {
 func (c *Computer) Outdated(b *Blockage) bool {
 	r := b.request
 	lacksRoom := func(a network.Arc) bool {
-		return c.Books.Ledger.Free()[a] < b.witness.On(a) || b.admitted && c.Lack(r, nil, b.witness, a) > 0
+		return c.Books.Ledger.Free()[a] < b.witness.Load(a) || b.admitted && c.Lack(r, nil, b.witness, a) > 0
 	}
 	return slices.ContainsFunc(b.Witness(), lacksRoom) || b.tooDear && !c.tooDear(r, nil, b.witness)
 }

@@ -257,5 +257,5 @@ func (c *Computer) Lack(r *Request, held *Reservation, legs Legs, a network.Arc)
 			room = min(room, c.roomOneWay(r, held, r.DemandOf(leg), a))
 		}
 	}
-	return legs.On(a) - room
+	return legs.Load(a) - room
 }

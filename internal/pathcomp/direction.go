@@ -106,7 +106,7 @@ func (c *Computer) room(r *Request, held *Reservation, a network.Arc) int64 {
 func (c *Computer) roomOneWay(r *Request, held *Reservation, d *admission.Demand, a network.Arc) int64 {
 	room := c.Books.Room(d, a)
 	if held.sameClasses(r) && (held.covers(r) || held.IsSplit() || r.MaxPaths > 1) {
-		return max(room, min(held.Legs.On(a), c.Books.Ledger.Free()[a]))
+		return max(room, min(held.Legs.Load(a), c.Books.Ledger.Free()[a]))
 	}
 	return room
 }

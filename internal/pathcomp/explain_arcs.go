@@ -13,10 +13,10 @@ func (p probe) room(a network.Arc) ArcRoom {
 	g, need := p.c.net.Graph, p.r.Bandwidth
 	room := ArcRoom{ArcName: g.Name(a), Capacity: g.Capacity[a], Free: p.c.free(&p.r, a), Room: p.c.room(&p.r, p.held, a)}
 	if p.held.sameClasses(&p.r) {
-		room.Room = max(room.Room, min(room.Free, p.held.Legs.On(a)))
+		room.Room = max(room.Room, min(room.Free, p.held.Legs.Load(a)))
 	}
-	if p.held.IsSplit() && p.held.Legs.On(a) > 0 {
-		need = p.held.Legs.On(a)
+	if p.held.IsSplit() && p.held.Legs.Load(a) > 0 {
+		need = p.held.Legs.Load(a)
 	}
 	switch ruledOut := p.r.linkObstacle(g, a); {
 	case g.State[a] == network.Down:

@@ -66,16 +66,6 @@ func (legs Legs) Carried() (bandwidth int64) {
 	return bandwidth
 }
 
-// On sums what the legs hold on an arc.
-func (legs Legs) On(a network.Arc) (bandwidth int64) {
-	for _, leg := range legs {
-		if slices.Contains(leg.Path, a) {
-			bandwidth += leg.Bandwidth
-		}
-	}
-	return bandwidth
-}
-
 // Arcs lists the arcs of all legs. The caller must not change the list.
 func (legs Legs) Arcs() (arcs []network.Arc) {
 	if len(legs) == 1 {

@@ -72,6 +72,7 @@ type Searcher struct {
 	stages                       []stage         // by waypoint
 	work                         int
 	gaveUp                       bool
+	givenUp                      []question
 
 	// These serve Cheapest.
 	sides       [2]side
@@ -139,7 +140,19 @@ func (s *Searcher) encodesBack(q *Query, p network.Path) bool {
 }
 
 // firstWithin finds the first path within the limits, once the lightest of all has broken one.
-func (s *Searcher) firstWithin(q *Query, weight []int64) (first network.Path) {
+func (s *Searcher) firstWithin(q *Query, weight []int64) network.Path {
+	if s.hasGivenUpOn(q, weight) {
+		s.gaveUp = true
+		return nil
+	}
+	first := s.searchWithin(q, weight)
+	if s.gaveUp {
+		s.noteGivingUp(q, weight)
+	}
+	return first
+}
+
+func (s *Searcher) searchWithin(q *Query, weight []int64) (first network.Path) {
 	s.buildGuides(q, weight)
 	first = s.firstWalkWithoutLoops(q, weight)
 	if first == nil || s.encodesBack(q, first) {

@@ -78,7 +78,7 @@ spec:
     schema:
       openAPIV3Schema:
         description: |-
-          LSPRequest asks for a one-way tunnel with guaranteed bandwidth. Trunkline binds
+          LSPRequest asks for a tunnel with guaranteed bandwidth. Trunkline binds
           it to a path, or leaves it Pending with a reason and binds it when it fits.
         properties:
           apiVersion:
@@ -210,6 +210,11 @@ spec:
                   rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
                     || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
                     || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
+              bidirectional:
+                description: |-
+                  bidirectional also reserves the bandwidth from the egress back to the ingress,
+                  on the same links. Both directions are bound, moved and preempted as one.
+                type: boolean
               bindingSID:
                 description: |-
                   bindingSID is a label on the ingress router that leads into the tunnel (RFC 9604). It
@@ -235,11 +240,75 @@ spec:
                 maximum: 4294967295
                 minimum: 1
                 type: integer
+              disjoint:
+                description: |-
+                  disjoint keeps the path apart from those of the other requests in a group. If
+                  a failure leaves no way to do that, the LSP stays bound and Ready says so.
+                properties:
+                  group:
+                    description: |-
+                      group names the group. Its members are the requests of this namespace and
+                      topology that give the same name, at most 16. They may have different ends.
+                    maxLength: 63
+                    minLength: 1
+                    type: string
+                  type:
+                    description: |-
+                      type is what the members' paths may not share: a link (Link), a link or a
+                      node that is not an end of both (Node), or a link or shared-risk group (SRLG).
+                      Link if absent. All members must give the same.
+                    enum:
+                    - Link
+                    - Node
+                    - SRLG
+                    type: string
+                required:
+                - group
+                type: object
               egress:
                 description: egress is the node where it ends.
                 maxLength: 128
                 minLength: 1
                 type: string
+              exclude:
+                description: exclude names nodes, links and shared-risk groups that
+                  the path and its backup stay away from.
+                properties:
+                  links:
+                    description: |-
+                      links are never crossed, in either direction. The topology must have them when
+                      they are first named; one that is removed later is no error.
+                    items:
+                      maxLength: 253
+                      minLength: 1
+                      type: string
+                    maxItems: 128
+                    type: array
+                    x-kubernetes-list-type: set
+                  nodes:
+                    description: nodes are never passed. The topology must have them
+                      when they are first named.
+                    items:
+                      description: 'NodeName names a node. Any text will do: "ams",
+                        "São Paulo", "pe1/ge-0/0/1".'
+                      maxLength: 128
+                      minLength: 1
+                      type: string
+                    maxItems: 128
+                    type: array
+                    x-kubernetes-list-type: set
+                  srlgs:
+                    description: srlgs rules out the links that are in any of these
+                      shared-risk link groups.
+                    items:
+                      format: int64
+                      maximum: 4294967295
+                      minimum: 0
+                      type: integer
+                    maxItems: 128
+                    type: array
+                    x-kubernetes-list-type: set
+                type: object
               holdPriority:
                 description: |-
                   holdPriority is how firmly the LSP keeps its bandwidth, from 0 (the highest) to 7: only a
@@ -281,6 +350,23 @@ spec:
                 maximum: 255
                 minimum: 1
                 type: integer
+              maxPaths:
+                description: |-
+                  maxPaths lets the bandwidth be split over up to this many paths when no single
+                  path has room; 1 if absent. The request gets all of its bandwidth or none.
+                format: int32
+                maximum: 16
+                minimum: 1
+                type: integer
+              minimize:
+                description: |-
+                  minimize asks for the path with the least Delay, IGP Metric or Hops among
+                  those that the admission allows, in place of the Topology's algorithm.
+                enum:
+                - Delay
+                - Metric
+                - Hops
+                type: string
               protection:
                 description: |-
                   protection asks for a backup path, reserved in full and within the same
@@ -364,6 +450,22 @@ spec:
                 x-kubernetes-validations:
                 - message: 'is immutable: create a new request on the other topology'
                   rule: self == oldSelf
+              via:
+                description: |-
+                  via lists up to 16 nodes that the path passes in this order, with any nodes
+                  between them and no loop. A backup need not pass them.
+                items:
+                  description: 'NodeName names a node. Any text will do: "ams", "São
+                    Paulo", "pe1/ge-0/0/1".'
+                  maxLength: 128
+                  minLength: 1
+                  type: string
+                maxItems: 16
+                type: array
+                x-kubernetes-list-type: atomic
+                x-kubernetes-validations:
+                - message: 'must not name a node twice: a path has no loops'
+                  rule: self.all(node, self.exists_one(other, other == node))
             required:
             - bandwidth
             - egress
@@ -379,6 +481,20 @@ spec:
                 two LSPs could preempt each other for ever
               rule: '!has(self.holdPriority) || self.holdPriority <= (has(self.setupPriority)
                 ? self.setupPriority : 7)'
+            - fieldPath: .via
+              message: 'must not name the ingress or the egress: it lists only nodes
+                between them'
+              rule: '!has(self.via) || !(self.ingress in self.via || self.egress in
+                self.via)'
+            - fieldPath: .maxHops
+              message: must be more than the number of nodes in via, or no path could
+                pass them all
+              rule: '!has(self.via) || !has(self.maxHops) || self.maxHops > size(self.via)'
+            - fieldPath: .maxPaths
+              message: 'cannot be combined with protection: a backup takes the whole
+                bandwidth on one path, and a request is split only when no path can'
+              rule: '!has(self.maxPaths) || self.maxPaths == 1 || !has(self.protection)
+                || self.protection == ''None'''
           status:
             default: {}
             description: 'status is the reservation itself: Trunkline keeps no other
@@ -429,10 +545,75 @@ spec:
                         type: array
                         x-kubernetes-list-type: set
                     type: object
+                  bidirectional:
+                    description: bidirectional says that the LSP is owed both directions.
+                    type: boolean
                   class:
                     description: class is the class that the request named, if any.
                     maxLength: 63
                     type: string
+                  disjoint:
+                    description: disjoint is the group that the path is kept apart
+                      from.
+                    properties:
+                      group:
+                        description: |-
+                          group names the group. Its members are the requests of this namespace and
+                          topology that give the same name, at most 16. They may have different ends.
+                        maxLength: 63
+                        minLength: 1
+                        type: string
+                      type:
+                        description: |-
+                          type is what the members' paths may not share: a link (Link), a link or a
+                          node that is not an end of both (Node), or a link or shared-risk group (SRLG).
+                          Link if absent. All members must give the same.
+                        enum:
+                        - Link
+                        - Node
+                        - SRLG
+                        type: string
+                    required:
+                    - group
+                    type: object
+                  exclude:
+                    description: exclude is what the path is kept away from.
+                    properties:
+                      links:
+                        description: |-
+                          links are never crossed, in either direction. The topology must have them when
+                          they are first named; one that is removed later is no error.
+                        items:
+                          maxLength: 253
+                          minLength: 1
+                          type: string
+                        maxItems: 128
+                        type: array
+                        x-kubernetes-list-type: set
+                      nodes:
+                        description: nodes are never passed. The topology must have
+                          them when they are first named.
+                        items:
+                          description: 'NodeName names a node. Any text will do: "ams",
+                            "São Paulo", "pe1/ge-0/0/1".'
+                          maxLength: 128
+                          minLength: 1
+                          type: string
+                        maxItems: 128
+                        type: array
+                        x-kubernetes-list-type: set
+                      srlgs:
+                        description: srlgs rules out the links that are in any of
+                          these shared-risk link groups.
+                        items:
+                          format: int64
+                          maximum: 4294967295
+                          minimum: 0
+                          type: integer
+                        maxItems: 128
+                        type: array
+                        x-kubernetes-list-type: set
+                    type: object
                   holdPriority:
                     description: holdPriority decides what may displace the LSP.
                     format: int32
@@ -453,6 +634,21 @@ spec:
                     maximum: 255
                     minimum: 1
                     type: integer
+                  maxPaths:
+                    description: maxPaths is the most paths that the LSP may be split
+                      over.
+                    format: int32
+                    maximum: 16
+                    minimum: 1
+                    type: integer
+                  minimize:
+                    description: minimize is the measure that a new path is chosen
+                      by.
+                    enum:
+                    - Delay
+                    - Metric
+                    - Hops
+                    type: string
                   protection:
                     description: protection is the kind of backup that the LSP is
                       owed.
@@ -468,6 +664,17 @@ spec:
                     maximum: 7
                     minimum: 0
                     type: integer
+                  via:
+                    description: via is the nodes that the path is to pass.
+                    items:
+                      description: 'NodeName names a node. Any text will do: "ams",
+                        "São Paulo", "pe1/ge-0/0/1".'
+                      maxLength: 128
+                      minLength: 1
+                      type: string
+                    maxItems: 16
+                    type: array
+                    x-kubernetes-list-type: atomic
                 type: object
               algorithm:
                 description: algorithm is the scheme that chose the path.
@@ -540,8 +747,9 @@ spec:
                 - nodes
                 type: object
               bandwidth:
-                description: bandwidth is exactly what is reserved now, on the path
-                  and on the backup.
+                description: |-
+                  bandwidth is exactly what is reserved now, on the path and on the backup.
+                  For an LSP that is split, it is the sum of the shares.
                 maxLength: 32
                 pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
                 x-kubernetes-int-or-string: true
@@ -556,6 +764,10 @@ spec:
                   rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
                     || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
                     || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
+              bidirectional:
+                description: bidirectional is true if every path is reserved in the
+                  opposite direction too.
+                type: boolean
               class:
                 description: class is the traffic class that the LSP counts against;
                   absent if it is classless.
@@ -640,9 +852,9 @@ spec:
                   cause:
                     description: |-
                       cause is PathBroken, Failover, Displaced (a link shrank), Preempted,
-                      Drained, Edited, Resized (by autoBandwidth), Reoptimized, MadeRoom (for another request),
-                      TooDeep (for the ingress's labels), Adopted (the
-                      router's path replaced a tentative one) or InvalidStatus.
+                      Drained, Edited, Resized (by autoBandwidth), Reoptimized, MadeRoom (for another request), TooDeep
+                      (for the ingress's labels), Adopted (the router's path replaced a tentative one), Separated
+                      (from its disjoint group), Reverted (from a backup to a path through its via) or InvalidStatus.
                     maxLength: 63
                     type: string
                   token:
@@ -657,6 +869,7 @@ spec:
                 description: |-
                   lost holds the terms of a reservation that lost its path while an edit of the
                   spec was refused. They are restored as soon as they fit, unless the edit fits first.
+                  It also holds those of a split LSP for the moment that one of its shares is being replaced.
                 properties:
                   admitted:
                     description: admitted holds its other terms.
@@ -702,11 +915,77 @@ spec:
                             type: array
                             x-kubernetes-list-type: set
                         type: object
+                      bidirectional:
+                        description: bidirectional says that the LSP is owed both
+                          directions.
+                        type: boolean
                       class:
                         description: class is the class that the request named, if
                           any.
                         maxLength: 63
                         type: string
+                      disjoint:
+                        description: disjoint is the group that the path is kept apart
+                          from.
+                        properties:
+                          group:
+                            description: |-
+                              group names the group. Its members are the requests of this namespace and
+                              topology that give the same name, at most 16. They may have different ends.
+                            maxLength: 63
+                            minLength: 1
+                            type: string
+                          type:
+                            description: |-
+                              type is what the members' paths may not share: a link (Link), a link or a
+                              node that is not an end of both (Node), or a link or shared-risk group (SRLG).
+                              Link if absent. All members must give the same.
+                            enum:
+                            - Link
+                            - Node
+                            - SRLG
+                            type: string
+                        required:
+                        - group
+                        type: object
+                      exclude:
+                        description: exclude is what the path is kept away from.
+                        properties:
+                          links:
+                            description: |-
+                              links are never crossed, in either direction. The topology must have them when
+                              they are first named; one that is removed later is no error.
+                            items:
+                              maxLength: 253
+                              minLength: 1
+                              type: string
+                            maxItems: 128
+                            type: array
+                            x-kubernetes-list-type: set
+                          nodes:
+                            description: nodes are never passed. The topology must
+                              have them when they are first named.
+                            items:
+                              description: 'NodeName names a node. Any text will do:
+                                "ams", "São Paulo", "pe1/ge-0/0/1".'
+                              maxLength: 128
+                              minLength: 1
+                              type: string
+                            maxItems: 128
+                            type: array
+                            x-kubernetes-list-type: set
+                          srlgs:
+                            description: srlgs rules out the links that are in any
+                              of these shared-risk link groups.
+                            items:
+                              format: int64
+                              maximum: 4294967295
+                              minimum: 0
+                              type: integer
+                            maxItems: 128
+                            type: array
+                            x-kubernetes-list-type: set
+                        type: object
                       holdPriority:
                         description: holdPriority decides what may displace the LSP.
                         format: int32
@@ -727,6 +1006,21 @@ spec:
                         maximum: 255
                         minimum: 1
                         type: integer
+                      maxPaths:
+                        description: maxPaths is the most paths that the LSP may be
+                          split over.
+                        format: int32
+                        maximum: 16
+                        minimum: 1
+                        type: integer
+                      minimize:
+                        description: minimize is the measure that a new path is chosen
+                          by.
+                        enum:
+                        - Delay
+                        - Metric
+                        - Hops
+                        type: string
                       protection:
                         description: protection is the kind of backup that the LSP
                           is owed.
@@ -742,6 +1036,17 @@ spec:
                         maximum: 7
                         minimum: 0
                         type: integer
+                      via:
+                        description: via is the nodes that the path is to pass.
+                        items:
+                          description: 'NodeName names a node. Any text will do: "ams",
+                            "São Paulo", "pe1/ge-0/0/1".'
+                          maxLength: 128
+                          minLength: 1
+                          type: string
+                        maxItems: 16
+                        type: array
+                        x-kubernetes-list-type: atomic
                     type: object
                   bandwidth:
                     description: bandwidth is what it had reserved.
@@ -782,7 +1087,8 @@ spec:
                 format: int64
                 type: integer
               path:
-                description: path carries the traffic.
+                description: path carries the traffic. For an LSP that is split, it
+                  repeats the largest of paths.
                 properties:
                   delay:
                     description: delay sums the delays of the links.
@@ -817,6 +1123,66 @@ spec:
                 - links
                 - nodes
                 type: object
+              paths:
+                description: paths is present only while the LSP is split, and lists
+                  every share of it.
+                items:
+                  description: PathShare is one of the paths of a split LSP.
+                  properties:
+                    bandwidth:
+                      description: bandwidth is the part of the LSP's bandwidth that
+                        is reserved on this path.
+                      maxLength: 32
+                      pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
+                      x-kubernetes-int-or-string: true
+                      x-kubernetes-validations:
+                      - message: must be from 0 to 1P (1000000000000000 bit/s)
+                        rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                      - message: must be bit/s, not negative, written as 10G, 2.5G,
+                          100M or 10Gbps
+                        rule: type(self) in [int] || (self >= '0' && self < ':')
+                      - message: 'is in bytes, but bandwidth is in bits a second:
+                          multiply by 8 and write it as 10G or 10Gbps'
+                        rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                          || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                          || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
+                    delay:
+                      description: delay sums the delays of the links.
+                      maxLength: 32
+                      type: string
+                      x-kubernetes-validations:
+                      - message: must be a time with a unit, not negative, such as
+                          250us, 4ms, 30s, 2h or 7d
+                        rule: self.matches('^([0-9]+([.][0-9]+)? ?(ns|us|µs|μs|ms|s|m|h|d))+$')
+                    links:
+                      description: links are the links between them, one fewer than
+                        the nodes.
+                      items:
+                        maxLength: 253
+                        type: string
+                      maxItems: 255
+                      type: array
+                      x-kubernetes-list-type: atomic
+                    nodes:
+                      description: nodes are the nodes in order, from the ingress
+                        to the egress.
+                      items:
+                        description: 'NodeName names a node. Any text will do: "ams",
+                          "São Paulo", "pe1/ge-0/0/1".'
+                        maxLength: 128
+                        minLength: 1
+                        type: string
+                      maxItems: 256
+                      type: array
+                      x-kubernetes-list-type: atomic
+                  required:
+                  - bandwidth
+                  - links
+                  - nodes
+                  type: object
+                maxItems: 16
+                type: array
+                x-kubernetes-list-type: atomic
               phase:
                 description: phase is Bound while the request holds a reservation,
                   else Pending.
@@ -1591,6 +1957,87 @@ spec:
                 maxItems: 2048
                 type: array
                 x-kubernetes-list-type: set
+              quotas:
+                description: |-
+                  quotas limit the bandwidth that namespaces may hold. A namespace that several
+                  entries pick gets the smallest, and one that none picks has no limit. Lowering
+                  a quota tears nothing down: the namespace gets no more until it is below it.
+                items:
+                  description: Quota limits the bandwidth that namespaces may hold
+                    on a Topology.
+                  properties:
+                    bandwidth:
+                      description: |-
+                        bandwidth is the most that the requests of one namespace may hold together. A
+                        request counts twice if it is protected, and twice again if it is bidirectional.
+                      maxLength: 32
+                      pattern: ^[0-9]+([.][0-9]+)? ?([kmgtpKMGTP]i?)?(bps|b/s|b|[bB]it(/s)?)?$
+                      x-kubernetes-int-or-string: true
+                      x-kubernetes-validations:
+                      - message: must be from 0 to 1P (1000000000000000 bit/s)
+                        rule: type(self) in [string] || (self >= 0 && self <= 1000000000000000)
+                      - message: must be bit/s, not negative, written as 10G, 2.5G,
+                          100M or 10Gbps
+                        rule: type(self) in [int] || (self >= '0' && self < ':')
+                      - message: 'is in bytes, but bandwidth is in bits a second:
+                          multiply by 8 and write it as 10G or 10Gbps'
+                        rule: type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps')
+                          || self.endsWith('BPS') || self.endsWith('B/s') || self.endsWith('yte')
+                          || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))
+                    namespaceSelector:
+                      description: |-
+                        namespaceSelector picks the namespaces; all if absent or empty. Each of them
+                        has the whole quota to itself.
+                      properties:
+                        matchExpressions:
+                          description: matchExpressions is a list of label selector
+                            requirements. The requirements are ANDed.
+                          items:
+                            description: |-
+                              A label selector requirement is a selector that contains values, a key, and an operator that
+                              relates the key and values.
+                            properties:
+                              key:
+                                description: key is the label key that the selector
+                                  applies to.
+                                type: string
+                              operator:
+                                description: |-
+                                  operator represents a key's relationship to a set of values.
+                                  Valid operators are In, NotIn, Exists and DoesNotExist.
+                                type: string
+                              values:
+                                description: |-
+                                  values is an array of string values. If the operator is In or NotIn,
+                                  the values array must be non-empty. If the operator is Exists or DoesNotExist,
+                                  the values array must be empty. This array is replaced during a strategic
+                                  merge patch.
+                                items:
+                                  type: string
+                                type: array
+                                x-kubernetes-list-type: atomic
+                            required:
+                            - key
+                            - operator
+                            type: object
+                          type: array
+                          x-kubernetes-list-type: atomic
+                        matchLabels:
+                          additionalProperties:
+                            type: string
+                          description: |-
+                            matchLabels is a map of {key,value} pairs. A single {key,value} in the matchLabels
+                            map is equivalent to an element of matchExpressions, whose key field is "key", the
+                            operator is "In", and the values array contains only "value". The requirements are ANDed.
+                          type: object
+                      type: object
+                      x-kubernetes-map-type: atomic
+                  required:
+                  - bandwidth
+                  type: object
+                maxItems: 256
+                type: array
+                x-kubernetes-list-type: atomic
               reoptimize:
                 description: |-
                   reoptimize is any token, such as a date or a ticket. Each time it changes

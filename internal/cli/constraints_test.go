@@ -1,6 +1,9 @@
 package cli
 
-import "testing"
+import (
+	"strings"
+	"testing"
+)
 
 const threeWays = reviewHeader + `kind: Topology
 metadata: {name: net}
@@ -34,4 +37,13 @@ func TestReviewsShowWaypointsAndGroups(t *testing.T) {
 	group := threeWays + lspOf("red", member) + lspOf("blue", member) + lspOf("green", member)
 	wantPhrases(t, mustRun(t, group, "explain", "green", "-f", "-"), "NoDisjointPath", "shares a risk", "The limit: the other members")
 	wantPhrases(t, mustRun(t, group, "whatif", "-f", "-", "--link", "ab"), "traffic comes first for 2 LSPs", "NotDisjoint")
+}
+
+func TestTheReportHasEveryLeg(t *testing.T) {
+	page := mustRun(t, threeWays+lspOf("big", "bandwidth: 15G, maxPaths: 2, bidirectional: true"), "report", "-f", "-", "-o", "-")
+	for _, role := range []string{"path", "reverse"} {
+		if n := strings.Count(page, `{"role":"`+role+`"`); n != 2 {
+			t.Errorf("the page has %d legs in the role %s, want 2", n, role)
+		}
+	}
 }

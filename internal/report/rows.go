@@ -57,7 +57,9 @@ type Class struct {
 	Allocated *int64 `json:"allocated"` // nil if the profile's status does not say
 }
 
-var roleNames = map[pathcomp.Role]string{pathcomp.Working: "path", pathcomp.Backup: "backup"}
+var roleNames = map[pathcomp.Role]string{
+	pathcomp.Working: "path", pathcomp.Backup: "backup", pathcomp.Reverse: "reverse", pathcomp.ReverseBackup: "backup",
+}
 
 // Key is how the page and its address name a request.
 func Key(r *v1alpha1.LSPRequest) string { return r.Namespace + "/" + r.Name }

@@ -13,9 +13,10 @@ import (
 const (
 	// usualStep is the finest spacing that a long window needs: rates are commonly taken over five minutes.
 	usualStep = 5 * time.Minute
-	// A window has at least fewestPoints. Prometheus refuses a range of more than 11,000.
+	// fewestPoints is how many samples even a short window has.
 	fewestPoints = 10
-	MostPoints   = 11_000
+	// MostPoints is the longest range that Prometheus evaluates.
+	MostPoints = 11_000
 	// mostSamples bounds the memory of one answer, however sparse its series are.
 	mostSamples = 32 << 20
 )

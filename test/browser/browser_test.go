@@ -27,7 +27,7 @@ import (
 )
 
 // patience bounds waits that normally take a moment, so that a busy machine is no failure.
-const patience = 25 * time.Second
+const patience = time.Minute
 
 // tab is a page, open in a browser of its own.
 type tab struct {

@@ -1,6 +1,7 @@
 package browser
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -9,9 +10,11 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/go-logr/logr"
 	"github.com/go-rod/rod/lib/input"
+	"k8s.io/apimachinery/pkg/util/wait"
 	"k8s.io/client-go/tools/clientcmd"
 	"sigs.k8s.io/controller-runtime/pkg/log"
 
@@ -58,8 +61,17 @@ func (l lab) user(t *testing.T, name, namespace string) string {
 	return path
 }
 
+// awaitRight waits until a binding is in force, which is a moment after it is stored.
+func (l lab) awaitRight(t *testing.T, user, resource string) {
+	t.Helper()
+	must(t, wait.PollUntilContextTimeout(t.Context(), 100*time.Millisecond, patience, true, func(ctx context.Context) (bool, error) {
+		_, err := l.Kubectl(ctx, "auth", "can-i", "list", resource, "-n", "video", "--as", user)
+		return err == nil, nil
+	}))
+}
+
 // asPlugin runs `kubectl te ui`, and returns the page's address.
-func (l lab) asPlugin(t testing.TB, kubeconfig string) (string, *os.Process) {
+func (l lab) asPlugin(t testing.TB, kubeconfig string) string {
 	t.Helper()
 	folder := t.TempDir()
 	must(t, os.Symlink(l.binary, filepath.Join(folder, "kubectl-te")))
@@ -68,7 +80,7 @@ func (l lab) asPlugin(t testing.TB, kubeconfig string) (string, *os.Process) {
 	stdout, err := cmd.StdoutPipe()
 	must(t, errors.Join(err, cmd.Start()))
 	t.Cleanup(func() { must(t, errors.Join(cmd.Process.Signal(os.Interrupt), cmd.Wait())) })
-	return addressFrom(t, stdout), cmd.Process
+	return addressFrom(t, stdout)
 }
 
 // applySamples has the sample backbone follow a BGP-LS speaker, which it returns with the Topology's spec.
@@ -106,7 +118,8 @@ func TestCluster(t *testing.T) {
 	// The viewer may write nothing, so a page that works for it needs no write.
 	l.kubectl(t, "", "create", "clusterrolebinding", "viewer", "--clusterrole", "trunkline-viewer", "--user", "viewer")
 	l.kubectl(t, "", "create", "namespace", "video")
-	address, _ := l.asPlugin(t, l.user(t, "viewer", "default"))
+	l.awaitRight(t, "viewer", "topologies")
+	address := l.asPlugin(t, l.user(t, "viewer", "default"))
 
 	t.Run("the map follows the network", func(t *testing.T) { followNetwork(t, l, address, speaker, spec) })
 	t.Run("a tried request binds as foretold", func(t *testing.T) { applyTriedRequest(t, l, address) })
@@ -188,6 +201,7 @@ func applyTriedRequest(t *testing.T, l lab, address string) {
 func watchAsTenant(t *testing.T, l lab) {
 	l.kubectl(t, "", "create", "rolebinding", "lsps", "-n", "video", "--clusterrole", "trunkline-tenant", "--user", "tenant")
 	l.kubectl(t, request("video", "feed", "topology: backbone, ingress: sto, egress: mad, bandwidth: 1G, protection: Link"), "apply", "-f", "-")
+	l.awaitRight(t, "tenant", "lsprequests")
 	kubeconfig := l.user(t, "tenant", "video")
 	address, _ := serve(t, "", "--kubeconfig", kubeconfig)
 	p := visit(t, address+"#lsp=video/feed")
@@ -198,7 +212,7 @@ func watchAsTenant(t *testing.T, l lab) {
 
 	l.kubectl(t, "", "create", "clusterrole", "map", "--verb=list,watch", "--resource=topologies,trafficprofiles")
 	l.kubectl(t, "", "create", "clusterrolebinding", "map", "--clusterrole", "map", "--user", "tenant")
-	l.kubectl(t, "", "auth", "can-i", "list", "topologies", "--as", "tenant")
+	l.awaitRight(t, "tenant", "topologies")
 	address, _ = serve(t, "", "--kubeconfig", kubeconfig)
 	p = visit(t, address+"#try=failure&fail.node=ber")
 	p.want("#totals b", "12", "20", "1", "0", "1G", "2%")

@@ -138,4 +138,6 @@ func TestGeant(t *testing.T) {
 		t.Errorf("%d of 40 nodes have a label", n)
 	}
 	p.pictures("geant")
+	must(t, proto.EmulationSetEmulatedVisionDeficiency{Type: proto.EmulationSetEmulatedVisionDeficiencyTypeDeuteranopia}.Call(p))
+	p.picture("geant-deuteranopia")
 }

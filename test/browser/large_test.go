@@ -111,7 +111,7 @@ func BenchmarkLargeNetwork(b *testing.B) {
 	const drawn, complete = `document.querySelector(".node")`, `totals.textContent.includes("50,000bound")`
 
 	p, began := blank(b, "http://127.0.0.1:"), time.Now()
-	address, _ := l.asPlugin(b, l.Kubeconfig)
+	address := l.asPlugin(b, l.Kubeconfig)
 	p.MustNavigate(address).MustWaitLoad()
 	p.painted(drawn)
 	b.ReportMetric(float64(time.Since(began).Milliseconds()), "ms/start-to-map")

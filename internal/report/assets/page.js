@@ -17,7 +17,10 @@ const map = new NetworkMap((choice) => {
 });
 
 const stream = new Stream((update) => {
-  if (update.topology !== model.status.topology) map.viewport.reset();
+  if (update.topology !== model.status.topology) {
+    map.viewport.reset();
+    glowing = [];
+  }
   model.apply(update);
   startGlow(update);
   renderDue ||= requestAnimationFrame(render);

@@ -58,7 +58,7 @@ type Class struct {
 }
 
 var roleNames = map[pathcomp.Role]string{
-	pathcomp.Working: "path", pathcomp.Backup: "backup", pathcomp.Reverse: "reverse", pathcomp.ReverseBackup: "backup",
+	pathcomp.Working: "path", pathcomp.Backup: "backup", pathcomp.Reverse: "reverse", pathcomp.ReverseBackup: "reverse-backup",
 }
 
 // Key is how the page and its address name a request.

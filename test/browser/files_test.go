@@ -54,9 +54,16 @@ func TestTryARequest(t *testing.T) {
 	p.press(".manifest button", "Copy")
 	p.want(".manifest button", "Copied")
 
-	p.fill("spec.bandwidth", "50G")
+	p.fill("spec.bandwidth", "45G")
 	p.want("#halos .cut", "")
 	p.picture("try-request-refused")
+	p.MustElement("#trial select").MustSelect("None")
+	p.MustElement("summary").MustClick()
+	p.fill("spec.maxPaths", "2")
+	p.MustElement("select[aria-label=Direction]").MustSelect("Both ways")
+	p.want("#outcome dt", "Answer", "Path", "Path", "Way back", "Way back", "Routed by", "Fullest link")
+	p.want("#routes .reverse, #routes .path", "", "")
+	p.picture("try-request-split")
 	p.fill("spec.bandwidth", "lots")
 	p.wantPhrases("#outcome", "spec.bandwidth", "lots")
 }

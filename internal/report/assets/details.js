@@ -4,7 +4,7 @@
 const explanation = new Question();
 
 /** @type {Record<string, string>} */
-const legTitles = { path: "Path", backup: "Backup", reverse: "Reverse", former: "Before" };
+const legTitles = { path: "Path", backup: "Backup", reverse: "Way back", "reverse-backup": "Backup back", former: "Before" };
 
 /** @param {Leg[]} legs @returns {[string, Content][]} */
 function legFacts(legs) {

@@ -142,11 +142,11 @@ class NetworkMap {
     /** @param {number[]} some @returns {string[]} */
     const axes = (some) => some.map((l) => lanes.axis(l).line);
     byId("halos").replaceChildren(...trace("glow", axes(links), band), ...trace("cut", axes(cut), band));
-    const layers = ["former", "backup", "reverse", "path"].flatMap((role) => {
+    const layers = ["former", "reverse-backup", "backup", "reverse", "path"].flatMap((role) => {
       const arcs = [...new Set(legs.filter((leg) => leg.role === role).flatMap((leg) => leg.arcs))];
       // A former path and a reverse one share links with the path, so they run beside it.
-      const aside = { former: -(full + (gentle ? 4 : 2)), reverse: full + 2 }[role] ?? 0;
-      const curves = arcs.map((a) => lanes.curve(a, aside)), width = full * ({ path: 1, reverse: 0.45 }[role] ?? 0.7);
+      const back = role.startsWith("reverse"), aside = back ? 1.5 * full + 2 : role === "former" ? full + (gentle ? 4 : 2) : 0;
+      const curves = arcs.map((a) => lanes.curve(a, aside)), width = full * (back ? 0.4 : role === "path" ? 1 : 0.7);
       const heads = role === "former" ? [] : curves.flatMap((c) => [c.barb(width, 1), c.barb(width, -1)]).filter((points) => points.length > 0);
       return [...trace(role, curves.map((c) => c.line), width), ...trace("arrow", heads.map((points) => `M${points.map(pointText).join("L")}Z`), 0)];
     });

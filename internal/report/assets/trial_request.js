@@ -40,6 +40,8 @@ const requestTrial = {
     menuField("Protection", "spec.protection", [["", "None"], ["Link"], ["Node"], ["SRLG"]]),
     element("details", "wide", element("summary", "", "More terms"), element("div", "fields",
       textField("Most delay", "spec.maxDelay", "such as 10ms"), textField("Most hops", "spec.maxHops", "any"),
+      textField("Via", "spec.via", "node, node"), menuField("Minimize", "spec.minimize", [["", "Default"], ["Delay"], ["Metric"], ["Hops"]]),
+      menuField("Direction", "spec.bidirectional", [["", "One way"], ["true", "Both ways"]]), textField("Most paths", "spec.maxPaths", "1"),
       textField("Setup priority", "spec.setupPriority", "7"), textField("Class", "spec.class", "default"),
       textField("Namespace", "metadata.namespace", homeNamespace()), textField("Name", "metadata.name", "from its ends"))),
   ],

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"math"
 	"runtime"
 	"slices"
 	"time"
@@ -48,7 +49,7 @@ func besidePeer(ctx context.Context, peer, name string, scale int64, problem pre
 			return 0, err
 		}
 	}
-	theirs, err := askPeer(ctx, peer, name, scale)
+	theirs, err := askPeer(ctx, peer, name, math.MaxInt64, "--scale", fmt.Sprint(scale))
 	if err != nil {
 		return 0, err
 	}

@@ -33,6 +33,8 @@ var rows = []row{
 	{"cold", "A solve from nothing beside HiGHS", benchCold},
 	{"large", "rf1239 at scale 2 beside HiGHS", benchLarge},
 	{"warm", "A re-solve beside a solve from nothing", benchWarm},
+	{"balance", "Balance from plan's bindings, beside its limit and HiGHS", benchBalance},
+	{"throughput", "Throughput, placed freely, beside its limit", benchThroughput},
 	{"cache", "MIRA and M-MDWCRA beside recomputing every pair", benchCache},
 	{"minhop", "A Profile/MinHop decision beside gonum's Dijkstra", benchMinHop},
 	{"growth", "The engine with ten times the requests", benchGrowth},
@@ -97,7 +99,7 @@ type instance struct {
 	classes []ted.Class
 }
 
-func load(name string, scale int64) (*instance, error) {
+func importNetwork(name string, options importer.Options) (*importer.Result, error) {
 	graphPath, demandsPath, err := repetitaFiles(name)
 	if err != nil {
 		return nil, err
@@ -110,7 +112,11 @@ func load(name string, scale int64) (*instance, error) {
 	if err != nil {
 		return nil, err
 	}
-	result, err := importer.Import(graph, &demands, importer.Options{Scale: big.NewRat(scale, 1)})
+	return importer.Import(graph, &demands, options)
+}
+
+func load(name string, scale int64) (*instance, error) {
+	result, err := importNetwork(name, importer.Options{Scale: big.NewRat(scale, 1)})
 	if err != nil {
 		return nil, err
 	}

@@ -44,6 +44,7 @@ type ejection struct {
 	holders, suitors [][]int32
 	wishful          []int // the LSPs that are not on their cheapest legs
 	journal          []change
+	chained          bool // the trial has cleared a way for an LSP that was itself in the way
 }
 
 type change struct {
@@ -72,7 +73,7 @@ func (o *optimizer) eject(e ejection) {
 			if o.ctx.Err() != nil {
 				break
 			}
-			e.journal = e.journal[:0]
+			e.journal, e.chained = e.journal[:0], false
 			changed := e.trial()
 			if !changed {
 				e.undo()

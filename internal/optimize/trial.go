@@ -135,12 +135,22 @@ func (e *ejection) clearWay(i int, legs pathcomp.Legs) bool {
 				e.move(j, nil)
 			default:
 				claim(+1)
-				e.reroute(j, a)
+				e.moveOff(j, a)
 				claim(-1)
 			}
 		}
 	}
 	return true
+}
+
+// moveOff has a Bound LSP leave an arc. If it has nowhere to go, a search for more traffic
+// may clear a way for it in turn. That is dear, so it is done once in a trial.
+func (e *ejection) moveOff(i int, a network.Arc) {
+	e.reroute(i, a)
+	if e.aim == carryAim && !e.chained && e.at[i].legs.Crosses(a) && e.random.IntN(3) == 0 {
+		e.chained = true
+		e.force(i, a)
+	}
 }
 
 // reroute gives an LSP the cheapest legs that have room and avoid an arc, if there are any. Where it is

@@ -97,6 +97,9 @@ func stepPaths(s review.Step) (from, to string) {
 	if from == to {
 		from, to = from+" ("+strings.Join(s.From.Links, ", ")+")", to+" ("+strings.Join(s.Path.Links, ", ")+")"
 	}
+	if len(s.Paths) > 1 {
+		to += " and " + counted(len(s.Paths)-1, "more path", "more paths")
+	}
 	if s.BackupPath != nil {
 		to += ", backup " + nodes(s.BackupPath)
 	}

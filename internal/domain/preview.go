@@ -2,7 +2,6 @@ package domain
 
 import (
 	"context"
-	"slices"
 
 	"github.com/trunkline-te/trunkline/internal/engine"
 	"github.com/trunkline-te/trunkline/internal/manifest"
@@ -27,7 +26,7 @@ func Preview(ctx context.Context, set *manifest.Set, topology string, search fun
 			return obj != nil && obj.Status.Phase == "" && obj.Status.Path == nil
 		})
 		err := d.settleWith(ctx, search)
-		outcomes = slices.Clone(d.outcomes)
+		outcomes = d.outcomes
 		return err
 	})
 	return domains, outcomes, err

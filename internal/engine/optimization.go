@@ -31,7 +31,7 @@ type optimization struct {
 type stage uint8
 
 const (
-	// mending gives LSPs the backups that they lack, since the search would see only the cost of those.
+	// mending gives LSPs what they wish for themselves, such as a backup. The search would see only its cost.
 	mending stage = iota
 	searching
 	stepping
@@ -97,7 +97,7 @@ func (e *Engine) beginReoptimization() {
 		return
 	}
 	o.global = &optimization{confirmations: newConfirmations()}
-	o.todo = slices.DeleteFunc(e.inOrder(), func(l *lsp) bool { return l.held == nil || !e.pc.NeedsMending(l.held) })
+	o.todo = slices.DeleteFunc(e.inOrder(), func(l *lsp) bool { return l.held == nil || !e.pc.PrefersOwnChoice(l.held) })
 	for _, l := range e.lsps {
 		if l.move.Cause == Reoptimized { // an earlier engine, or an earlier token, may have left it on its way
 			o.global.await(l, nil)

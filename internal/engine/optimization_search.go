@@ -55,12 +55,18 @@ func (e *Engine) newSearch() *Search {
 	}
 	var reservations []pathcomp.Reservation
 	promises := map[int]*optimize.Promise{} // by class
+	hasFree := map[string]bool{}
+	for _, l := range e.lsps {
+		hasFree[l.ID.Namespace] = hasFree[l.ID.Namespace] || l.held != nil && o.isFree(l)
+	}
 	for _, l := range e.inOrder() {
 		res := l.held
 		if res == nil {
 			res = &pathcomp.Reservation{}
-			r := e.grantable(l)
-			if r == nil || o.global.silent[l.Ingress] {
+			r, refusal := e.grantable(l)
+			// A free LSP may be left out, which would make room in its namespace's quota. The limit must allow for that.
+			mayGetQuota := refusal == pathcomp.QuotaExceeded && hasFree[l.ID.Namespace]
+			if refusal != "" && !mayGetQuota || o.global.silent[l.Ingress] {
 				continue
 			}
 			res.Request = *r
@@ -69,16 +75,17 @@ func (e *Engine) newSearch() *Search {
 		s.subjects, reservations = append(s.subjects, subject{l, l.Generation, l.binding}), append(reservations, *res)
 	}
 	s.Router = pathcomp.NewPlacer(net, reservations)
+	e.keepQuotas(s)
 	return s
 }
 
-// grantable returns the request of a waiting LSP, or nil if more than a path keeps it waiting.
-func (e *Engine) grantable(l *lsp) *pathcomp.Request {
-	r, refusal := e.vet(l)
-	if l.Denied.Reason != "" || refusal.Reason != "" {
-		return nil
+// grantable returns the request of a waiting LSP, and the reason if more than a path keeps it waiting.
+func (e *Engine) grantable(l *lsp) (*pathcomp.Request, pathcomp.Reason) {
+	if l.Denied.Reason != "" {
+		return nil, l.Denied.Reason
 	}
-	return r
+	r, refusal := e.vet(l)
+	return r, refusal.Reason
 }
 
 // describe puts an LSP in the optimizer's terms. Waiting LSPs of one class share a promise.
@@ -131,6 +138,6 @@ func (e *Engine) Follow(s *Search) {
 
 // lift takes a free LSP out of the network, until a step sets it up again.
 func (e *Engine) lift(l *lsp) {
-	e.pc.Books.KeepPromise(&l.held.Demand, l.held.Legs.Arcs(), func() { e.unbook(l) })
+	e.keepPromises(&l.held.Request, l.held.Legs.Arcs(), func() { e.unbook(l) })
 	l.held, l.binding, e.reopt.global.seen[l] = nil, nil, nil
 }

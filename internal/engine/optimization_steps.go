@@ -49,7 +49,9 @@ func (e *Engine) stepRequest(s step) *pathcomp.Request {
 	case l.held != nil && !l.KeepOnly && !g.silent[l.binding.Spec.Ingress] && e.movesLeft() > 0:
 		return &l.held.Request
 	case l.held == nil && l.Generation == s.generation:
-		return e.grantable(l)
+		if r, refusal := e.grantable(l); refusal == "" {
+			return r
+		}
 	}
 	return nil
 }
@@ -95,7 +97,7 @@ func (e *Engine) hasRoom(l *lsp, r *pathcomp.Request, legs pathcomp.Legs, taken 
 
 // applyStep moves an LSP, or sets it up.
 func (e *Engine) applyStep(l *lsp, r *pathcomp.Request, legs pathcomp.Legs) {
-	o, books := e.reopt, e.pc.Books
+	o := e.reopt
 	d := pathcomp.Decision{Legs: legs, Algorithm: string(o.outcome.Objective)}
 	setUp := func() {
 		e.arrive(l, r)
@@ -105,14 +107,14 @@ func (e *Engine) applyStep(l *lsp, r *pathcomp.Request, legs pathcomp.Legs) {
 	switch {
 	case l.held != nil:
 		was := l.held.Legs
-		books.KeepPromise(&r.Demand, slices.Concat(was.Arcs(), legs.Arcs()), func() {
+		e.keepPromises(r, slices.Concat(was.Arcs(), legs.Arcs()), func() {
 			e.unbook(l)
 			e.rebind(l, l.binding.Spec, r, d, Move{Reoptimized, o.token})
 		})
 		o.countMove(l)
 		o.global.await(l, e.vacated(was, legs))
 	case o.isFree(l) && l.granted:
-		books.KeepPromise(&r.Demand, legs.Arcs(), setUp)
+		e.keepPromises(r, legs.Arcs(), setUp)
 	default:
 		setUp()
 		o.outcome.Admitted++
@@ -123,8 +125,28 @@ func (e *Engine) applyStep(l *lsp, r *pathcomp.Request, legs pathcomp.Legs) {
 	} else {
 		e.report(l, Outcome{}) // its edit is tried again when the steps are over
 	}
-	// The room that a step frees is for later steps, so those who waited during the search go on
-	// waiting. An LSP that has lost its path since then, or a new request, may take it.
-	e.wakeForFreedExcept(o.global.asSeen)
+	e.holdBack()
+}
+
+// holdBack keeps the room that a step has freed for later steps: those who waited during the search go on
+// waiting. An LSP that has lost its path since then, or a new request, may take it.
+func (e *Engine) holdBack() {
+	asSeen := e.reopt.global.asSeen
+	e.wakeForFreedExcept(asSeen)
 	e.taken = e.taken[:0]
+	for _, l := range slices.Clone(e.queue) { // its group or its namespace has woken it
+		if l.held == nil && asSeen(l) {
+			e.queue.remove(l)
+			e.wait(l)
+		}
+	}
+}
+
+// keepPromises runs a function that moves an LSP onto or off some arcs, and leaves its classes the room that they were promised.
+func (e *Engine) keepPromises(r *pathcomp.Request, arcs []network.Arc, move func()) {
+	for d := range r.Demands {
+		inner := move
+		move = func() { e.pc.Books.KeepPromise(d, arcs, inner) }
+	}
+	move()
 }

@@ -36,9 +36,10 @@ func (o *optimizer) exhaust() {
 	for _, i := range open {
 		o.lift(i)
 	}
+	// Bound LSPs come first. They may stay at home unasked, and the others must then keep clear of them.
 	slices.SortStableFunc(open, func(i, j int) int {
 		a, b := &o.LSPs[i], &o.LSPs[j]
-		return cmp.Or(a.rank()-b.rank(), cmp.Compare(b.Bandwidth, a.Bandwidth))
+		return cmp.Or(cmp.Compare(b.Freedom, a.Freedom), a.rank()-b.rank(), cmp.Compare(b.Bandwidth, a.Bandwidth))
 	})
 	x.branch(open)
 	o.restore(x.best.at)

@@ -75,7 +75,7 @@ func (f *finder) mayTake(i int, legs pathcomp.Legs) bool { return f.fits(i, legs
 // cheapest returns the cheapest legs for a lifted LSP on arcs that are up, or nil if none have room.
 func (f *finder) cheapest(i int, cost arcCost, room arcRoom) pathcomp.Legs {
 	l := &f.LSPs[i]
-	if l.Protection == search.Unprotected && l.Minimize == pathcomp.NoMeasure {
+	if l.Protection == search.Unprotected {
 		// The cheapest path of all often keeps the constraints, and is far quicker to find.
 		legs := f.cheapestPath(l, cost, room)
 		if l.Plain || legs != nil && f.Router.Allows(i, legs) {

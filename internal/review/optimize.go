@@ -56,11 +56,13 @@ type Step struct {
 	Name      string `json:"name"`
 	// Cause is Admitted for a request that was waiting, Reoptimized for one that the reoptimization moves, and
 	// else the cause of a move that the input calls for in any case, such as Drained.
-	Cause      string               `json:"cause"`
-	Bandwidth  v1alpha1.Bandwidth   `json:"bandwidth"`
-	Path       *v1alpha1.Path       `json:"path"`
-	BackupPath *v1alpha1.Path       `json:"backupPath,omitempty"`
-	Paths      []v1alpha1.PathShare `json:"paths,omitempty"` // if it is split
+	Cause      string             `json:"cause"`
+	Bandwidth  v1alpha1.Bandwidth `json:"bandwidth"`
+	Path       *v1alpha1.Path     `json:"path"`
+	BackupPath *v1alpha1.Path     `json:"backupPath,omitempty"`
+	// Paths has the shares of a request that is split, of which Path is the largest.
+	Paths         []v1alpha1.PathShare `json:"paths,omitempty"`
+	Bidirectional bool                 `json:"bidirectional,omitempty"`
 	// From is the path that it leaves, if any.
 	From *v1alpha1.Path `json:"from,omitempty"`
 }
@@ -153,7 +155,7 @@ func (o *Optimization) takeSteps(statuses map[engine.ID]*v1alpha1.LSPRequestStat
 		}
 		step := Step{
 			Namespace: outcome.ID.Namespace, Name: outcome.ID.Name, Cause: causeOf(was, &is, outcome),
-			Bandwidth: is.Bandwidth, Path: is.Path, BackupPath: is.BackupPath, Paths: is.Paths, From: was.Path,
+			Bandwidth: is.Bandwidth, Path: is.Path, BackupPath: is.BackupPath, Paths: is.Paths, Bidirectional: is.Bidirectional, From: was.Path,
 		}
 		if step.Cause == string(engine.Reoptimized) {
 			o.Moves++

@@ -99,7 +99,8 @@ SEED ?= 1
 chaos: ## Run 10,000 operations and over 200 faults against two controllers; SEED picks them
 	@assets=$$(hack/assets.sh); \
 	echo "Running the chaos test (five minutes or more)" >&2; \
-	KUBEBUILDER_ASSETS=$$assets go test -count=1 -timeout 1h -v -run '^TestChaos$$' $(TESTFLAGS) ./test/chaos -chaos.long -chaos.seed $(SEED)
+	KUBEBUILDER_ASSETS=$$assets go test -count=1 -timeout 1h -v -run '^TestChaos$$' $(TESTFLAGS) ./test/chaos -chaos.long -chaos.seed $(SEED); \
+	KUBEBUILDER_ASSETS=$$assets go test -count=1 -v -run '^TestAnOptimizationSurvivesItsLeader$$' ./test/e2e -lsps 2000
 
 .PHONY: lint
 lint: ## Run go build, go vet and golangci-lint

@@ -24,7 +24,7 @@ const (
 	// largest is how many of the networks are raced against HiGHS.
 	largest = 4
 	// peerPatience is how many times as long as our search HiGHS may take, by each method, before it is stopped.
-	peerPatience = 40
+	peerPatience = 100
 	anyMoves     = 1_000_000
 )
 

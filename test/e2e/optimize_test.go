@@ -60,13 +60,13 @@ func (s scene) preview() (o review.Optimization, requests []v1alpha1.LSPRequest)
 	})
 }
 
-// revisions audits every revision of a scene's requests.
+// revisions records every revision of a scene's requests. They are audited afterwards, so that recording keeps up with the controller.
 type revisions struct {
 	scene
-	topology *v1alpha1.Topology
-	requests []v1alpha1.LSPRequest
-	watch    watch.Interface
-	moves    int
+	first, latest []v1alpha1.LSPRequest
+	changes       []*v1alpha1.LSPRequest // those that gave a request another outcome
+	watch         watch.Interface
+	moves         int
 }
 
 func (s scene) watchRevisions() *revisions {
@@ -76,47 +76,75 @@ func (s scene) watchRevisions() *revisions {
 	w, err := cluster.Client.Watch(s.t.Context(), &v1alpha1.LSPRequestList{}, from)
 	must(s.t, err)
 	s.t.Cleanup(w.Stop)
-	return &revisions{scene: s, topology: s.getTopology(), requests: list.Items, watch: w}
+	return &revisions{scene: s, first: list.Items, latest: slices.Clone(list.Items), watch: w}
 }
 
-// until takes in revisions until a condition holds.
+// next records a revision, and reports whether one came in time.
+func (r *revisions) next(patience time.Duration) bool {
+	select {
+	case event := <-r.watch.ResultChan():
+		is, ok := event.Object.(*v1alpha1.LSPRequest)
+		if !ok {
+			r.t.Fatalf("the watch gave %v", event)
+		}
+		r.record(is)
+		return true
+	case <-time.After(patience):
+		return false
+	}
+}
+
+// until records revisions until a condition holds.
 func (r *revisions) until(reached func() bool) {
-	r.t.Helper()
 	for !reached() {
-		select {
-		case event := <-r.watch.ResultChan():
-			is, ok := event.Object.(*v1alpha1.LSPRequest)
-			if !ok {
-				r.t.Fatalf("the watch gave %v", event)
-			}
-			r.check(is)
-		case <-time.After(2 * time.Minute):
+		came := r.next(2 * time.Minute)
+		if !came {
 			r.t.Fatalf("nothing was written after %d moves", r.moves)
 		}
 	}
 }
 
-func (r *revisions) check(is *v1alpha1.LSPRequest) {
-	at := slices.IndexFunc(r.requests, func(was v1alpha1.LSPRequest) bool { return was.Name == is.Name })
-	was, before := r.requests[at].Status.Path, outcome(&r.requests[at])
-	r.requests[at] = *is
-	switch {
-	case outcome(is) == before:
-		return
-	case was != nil && (is.Status.Path == nil || is.Status.LastMove.Cause != "Reoptimized"):
-		r.t.Fatalf("%s left its path, and has %+v", is.Name, is.Status)
-	case was != nil:
-		r.moves++
-	}
-	audit(r.t, r.topology, r.requests)
+func replace(requests []v1alpha1.LSPRequest, is *v1alpha1.LSPRequest) (was v1alpha1.LSPRequest) {
+	at, _ := slices.BinarySearchFunc(requests, is.Name, func(r v1alpha1.LSPRequest, name string) int { return strings.Compare(r.Name, name) })
+	was, requests[at] = requests[at], *is
+	return was
 }
 
-// toRest takes in all revisions up to the scene's rest, and returns the requests as they then are.
+func (r *revisions) record(is *v1alpha1.LSPRequest) {
+	was := replace(r.latest, is)
+	switch {
+	case outcome(is) == outcome(&was):
+		return
+	case was.Status.Path == nil:
+	case is.Status.Path == nil || is.Status.LastMove == nil || is.Status.LastMove.Cause != "Reoptimized":
+		r.t.Fatalf("%s left its path, and has %+v", is.Name, is.Status)
+	default:
+		r.moves++
+	}
+	r.changes = append(r.changes, is)
+}
+
+// toRest audits all revisions up to the scene's rest, and returns the requests as they then are.
 func (r *revisions) toRest() []v1alpha1.LSPRequest {
-	final := r.rest()
+	var final []v1alpha1.LSPRequest
+	rested := make(chan error, 1)
+	go func() {
+		var err error
+		final, err = cluster.AwaitRest(r.t.Context(), r.name)
+		rested <- err
+	}()
+	for len(rested) == 0 { // the API server ends a watch that is not read
+		r.next(100 * time.Millisecond)
+	}
+	must(r.t, <-rested)
 	r.until(func() bool {
-		return slices.EqualFunc(final, r.requests, func(a, b v1alpha1.LSPRequest) bool { return a.ResourceVersion == b.ResourceVersion })
+		return slices.EqualFunc(final, r.latest, func(a, b v1alpha1.LSPRequest) bool { return a.ResourceVersion == b.ResourceVersion })
 	})
+	topology, requests := r.getTopology(), slices.Clone(r.first)
+	for _, is := range r.changes {
+		replace(requests, is)
+		audit(r.t, topology, requests)
+	}
 	return final
 }
 
@@ -146,7 +174,11 @@ func TestAnOptimizationSurvivesItsLeader(t *testing.T) {
 		history.until(func() bool { return history.moves >= want.Moves/2 })
 		must(t, leader.Process.Kill())
 		<-leader.Done()
-		t.Logf("the leader was killed after %d of %d moves, with the claim %+v", history.moves, want.Moves, s.getTopology().Status.Reoptimizing)
+		claim := s.getTopology().Status.Reoptimizing
+		t.Logf("the leader was killed after %d of %d moves, with the claim %+v", history.moves, want.Moves, claim)
+		if claim == nil && want.Moves > 200 { // a few moves may all land before the kill does
+			t.Error("the optimization was over by then")
+		}
 	})
 	history.toRest()
 	status := s.getTopology().Status

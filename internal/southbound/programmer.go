@@ -161,10 +161,7 @@ func (p *Programmer) catchUp(now time.Time) (change provision.Change) {
 		change.ServesConfigured = t != nil && t.Spec.RouterRequests != nil
 	}
 	if change.Whole || newGraph {
-		p.routers, p.outdated = p.domain.Routers(), nil
-		for id := range p.domain.Requests() {
-			p.outdated = append(p.outdated, id)
-		}
+		p.markOutdated(change.Whole)
 	}
 	if live && p.colors == nil {
 		p.colors = NewColors(p.domain.ByPriority())

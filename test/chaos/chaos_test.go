@@ -39,7 +39,9 @@ var (
 )
 
 const (
-	topologies = 4
+	// The topologies from firstRouted on have routers and a BGP-LS peer.
+	topologies  = 6
+	firstRouted = 4
 	// patience bounds waits that normally take a second, so that a busy machine is no failure.
 	patience = 2 * time.Minute
 )
@@ -55,6 +57,9 @@ func TestChaos(t *testing.T) {
 	causes := []string{"broken", "edited"}
 	if *long {
 		causes = append(causes, "drained", "displaced", "preempted", "reoptimized", "forged")
+	}
+	if *long && r.counts[caughtAhead] == 0 {
+		t.Errorf("the run was too tame: there were no %s", caughtAhead)
 	}
 	for _, cause := range causes {
 		if r.watcher.Counts()["moves: "+cause] == 0 {
@@ -101,6 +106,8 @@ type run struct {
 	proxy    *proxy
 	watcher  *watcher.Watcher
 	replicas [2]replica
+	pces     [2]string // where each listens for routers
+	networks []*network
 
 	done         atomic.Int64 // operations
 	faultsOver   atomic.Bool
@@ -121,6 +128,16 @@ func (r *run) run(t *testing.T) (err error) {
 	r.proxy, err = newProxy(r.cluster.ControllerConfig)
 	must(t, err)
 	r.watcher, r.counts = watcher.New(), map[string]int{}
+
+	r.pces = [2]string{reservePort(t), reservePort(t)}
+	var workloads []*workload
+	for i := range topologies {
+		w := newWorkload(r, i)
+		if i >= firstRouted {
+			w.network = newNetwork(t, r, w.name, &w.spec, i%2 == 1)
+		}
+		workloads = append(workloads, w)
+	}
 
 	ctx, stop := context.WithCancelCause(t.Context())
 	defer stop(nil)
@@ -148,8 +165,8 @@ func (r *run) run(t *testing.T) (err error) {
 		})
 	}
 	start(&foreground, r.inject)
-	for i := range topologies {
-		start(&foreground, newWorkload(r, i).work)
+	for _, w := range workloads {
+		start(&foreground, w.work)
 	}
 	foreground.Wait()
 	if err = context.Cause(ctx); err == nil {

@@ -53,7 +53,7 @@ var (
 		return r.depose(ctx, syscall.SIGKILL, func() error { return nil }, nil)
 	}}
 	leaderFaults = []fault{
-		kill,
+		kill, killAhead,
 		{"SIGTERM", func(r *run, ctx context.Context, _ *rand.Rand) error {
 			return r.depose(ctx, syscall.SIGTERM, func() error { return nil }, nil)
 		}},

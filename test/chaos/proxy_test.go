@@ -13,6 +13,7 @@ import (
 	"strings"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 	"k8s.io/client-go/rest"
@@ -29,6 +30,7 @@ type proxy struct {
 	leader     atomic.Int32 // the replica that last wrote the lease
 	renewals   atomic.Int64
 	restarting atomic.Bool // an API server that is starting up refuses anyone
+	stalled    atomic.Bool // status writes get no answer, and never land
 	refused    atomic.Pointer[string]
 
 	mu         sync.Mutex
@@ -80,6 +82,12 @@ func (p *proxy) handler(replica int32) http.HandlerFunc {
 		case strings.Contains(r.URL.Path, "/leases") && r.Method != http.MethodGet:
 			defer p.renewals.Add(1)
 			p.leader.Store(replica)
+		case strings.HasSuffix(r.URL.Path, "/status") && p.stalled.Load():
+			for p.stalled.Load() && r.Context().Err() == nil {
+				sleep(r.Context(), 10*time.Millisecond)
+			}
+			fail(w, http.StatusGatewayTimeout, metav1.StatusReasonTimeout)
+			return
 		case strings.HasSuffix(r.URL.Path, "/status"):
 			select {
 			case trap := <-p.traps:

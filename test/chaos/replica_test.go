@@ -30,7 +30,8 @@ contexts: [{name: c, context: {cluster: c}}], clusters: [{name: c, cluster: {ser
 	}
 	for ctx.Err() == nil {
 		c, err := r.cluster.StartController(ctx, r.binary, "--kubeconfig", kubeconfig, "--leader-elect",
-			"--leader-election-namespace", localcluster.Namespace, "--leader-election-lease-duration", lease.String())
+			"--leader-election-namespace", localcluster.Namespace, "--leader-election-lease-duration", lease.String(),
+			"--pcep-bind-address", r.pces[i], "--bgp-bind-address", "127.0.0.1:0")
 		if err != nil { // as it will be while the API server is away
 			if err := crashed(err.Error()); err != nil {
 				return err

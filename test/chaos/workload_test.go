@@ -31,6 +31,7 @@ type workload struct {
 	name     string
 	lot      *rand.Rand
 	spec     v1alpha1.TopologySpec
+	network  *network // nil if it has no routers
 	removed  map[string]bool
 	requests map[string]v1alpha1.LSPRequestSpec
 	revision int64 // of the latest write
@@ -99,7 +100,11 @@ func (w *workload) work(ctx context.Context) error {
 }
 
 func (w *workload) rest(ctx context.Context) error {
-	if err := await(ctx, func() error { return w.watcher.EndRound(w.name, w.revision) }); err != nil {
+	err := await(ctx, func() error { return w.watcher.EndRound(w.name, w.revision) })
+	if err == nil && w.network != nil {
+		err = await(ctx, w.network.differences)
+	}
+	if err != nil {
 		return fmt.Errorf("%s did not come to rest: %w", w.name, err)
 	}
 	return nil
@@ -117,6 +122,8 @@ func (w *workload) operate(ctx context.Context) (string, error) {
 		return "reoptimize", w.setTopology(ctx)
 	case roll < 11:
 		return "edit profile", w.setSpec(ctx, &v1alpha1.TrafficProfile{ObjectMeta: metav1.ObjectMeta{Name: w.name}}, w.profile())
+	case roll < 17 && w.network != nil:
+		return w.network.disturb(w.lot, w.spec.Links), nil
 	case !exists:
 		return "create", w.create(ctx, obj)
 	case roll < 17:

@@ -29,6 +29,9 @@ type history struct {
 	everForged map[string]bool
 	trail      []string
 
+	withdrawn     []string       // the links that the BGP-LS peer lacks
+	lastWithdrawn map[string]int // the round in which it last lacked each
+
 	round       int
 	reoptimized map[string]int // moves by token
 	victims     []victim
@@ -63,7 +66,7 @@ func (h *history) use(withForged bool) map[arc]rate {
 func (h *history) topologyWritten(t *topology) {
 	old := h.topology
 	h.topology = t
-	edited := old == nil || old.Metadata.Generation != t.Metadata.Generation
+	edited := h.layDownLinksOver(old, t) || old == nil || old.Metadata.Generation != t.Metadata.Generation
 	if edited {
 		h.window = append(h.window, t)
 		h.note("Topology gen %d: %v", t.Metadata.Generation, t.Spec)
@@ -142,6 +145,8 @@ func (h *history) cause(old, r *request) string {
 		return "broken"
 	case h.inWindow(func(n *network) bool { return old.anyWorking(func(p *path) bool { return n.crosses(p, "Draining") }) }):
 		return "drained"
+	case was.Tentative && (said.Cause == "Adopted" || said.Cause == "Displaced"):
+		return "tentative"
 	case old.isShort():
 		return "share replaced"
 	case !old.granted():

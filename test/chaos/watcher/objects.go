@@ -43,6 +43,8 @@ type topology struct {
 	Status   struct {
 		ObservedGeneration int64
 		Stamp              string
+		Discovery          struct{ DownLinks []string }
+		Orphans            *struct{ Count int }
 		totals
 		FullestLinks []struct {
 			Name, From, To string
@@ -158,6 +160,7 @@ type request struct {
 		Path, BackupPath   *path
 		Paths              []share
 		Bidirectional      bool
+		Tentative          bool
 		Lost               *struct {
 			Bandwidth rate
 			Admitted  terms

@@ -27,7 +27,7 @@ func (h *history) unrest() error {
 			return fmt.Errorf("%s: %v", fault, r)
 		}
 	}
-	return cmp.Or(h.quotaFault(), h.checkSummary(use))
+	return cmp.Or(h.networkUnrest(), h.quotaFault(), h.checkSummary(use))
 }
 
 // checkSummary compares the Topology's figures with the requests' statuses. A

@@ -113,7 +113,10 @@ func (w *Watcher) Observe(revision int64, key string, value []byte) (err error) 
 
 func (w *Watcher) history(name string) *history {
 	if w.histories[name] == nil {
-		w.histories[name] = &history{Watcher: w, name: name, requests: map[string]*request{}, reoptimized: map[string]int{}, everForged: map[string]bool{}}
+		w.histories[name] = &history{
+			Watcher: w, name: name, requests: map[string]*request{}, reoptimized: map[string]int{},
+			everForged: map[string]bool{}, lastWithdrawn: map[string]int{},
+		}
 	}
 	return w.histories[name]
 }
@@ -131,6 +134,7 @@ func (w *Watcher) EndRound(topology string, revision int64) error {
 		return err
 	}
 	h.round++
+	h.window = h.window[len(h.window)-1:]
 	h.checkVictims(h.round - 2)
 	return nil
 }

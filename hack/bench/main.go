@@ -41,6 +41,7 @@ var rows = []row{
 	{"linkchange", "One link's failure among 5,000 and 50,000 LSPs", benchLinkChange},
 	{"bind", "Binding beside a bare client that writes the same statuses", benchBind},
 	{"scale", "50,000 LSPs on one topology", benchScale},
+	{"repair", "A withdrawn link under 50,000 LSPs: the routers beside the statuses", benchRepair},
 }
 
 // errSkipped marks a row that lacks its data or its peer.

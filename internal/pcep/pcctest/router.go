@@ -7,16 +7,23 @@ import (
 	"net/netip"
 	"slices"
 	"sync"
-	"testing"
 	"time"
 
 	"github.com/trunkline-te/trunkline/internal/pcep/wire"
 )
 
+// Owner is the test, or the benchmark, that a Router reports faults to and ends with.
+type Owner interface {
+	Errorf(format string, args ...any)
+	Cleanup(func())
+}
+
 // Router does what a PCE tells it, and keeps its LSPs from one session to the next.
 type Router struct {
 	Address netip.Addr
 	Offer   wire.Open
+	// Updated, unless nil, is called when a PCUpd has been applied.
+	Updated func()
 
 	mu         sync.Mutex
 	lsps       map[uint32]wire.LSP
@@ -26,7 +33,7 @@ type Router struct {
 
 // Connect keeps a session with the PCE, connecting again whenever it ends, until
 // the function that it returns is called or the test is over.
-func (r *Router) Connect(t testing.TB, pce string) (disconnect func()) {
+func (r *Router) Connect(t Owner, pce string) (disconnect func()) {
 	stop := make(chan struct{})
 	var running sync.WaitGroup
 	running.Go(func() {
@@ -60,11 +67,11 @@ func (r *Router) Connect(t testing.TB, pce string) (disconnect func()) {
 	return disconnect
 }
 
-func (r *Router) serve(t testing.TB, conn net.Conn) {
+func (r *Router) serve(t Owner, conn net.Conn) {
 	send := func(m wire.Message) {
 		frame, err := wire.Encode(m)
 		if err != nil {
-			t.Error(err)
+			t.Errorf("%v", err)
 		}
 		_, _ = conn.Write(frame) // the next read fails too
 	}
@@ -86,13 +93,16 @@ func (r *Router) serve(t testing.TB, conn net.Conn) {
 			send(r.apply(t, m.LSP))
 		case wire.Update:
 			send(r.apply(t, m.LSP))
+			if r.Updated != nil {
+				r.Updated()
+			}
 		case wire.Close, wire.Error:
 			return
 		}
 	}
 }
 
-func (r *Router) apply(t testing.TB, l wire.LSP) wire.Message {
+func (r *Router) apply(t Owner, l wire.LSP) wire.Message {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.operations++

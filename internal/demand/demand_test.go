@@ -217,3 +217,17 @@ func TestClassesThatCannotBeStoredAreRefused(t *testing.T) {
 		t.Error(message)
 	}
 }
+
+func TestAGrowthStaysWithinTheQuota(t *testing.T) {
+	r := newRig(t)
+	r.topology.Spec.LSPTraffic, r.topology.Spec.Quotas = &v1alpha1.LSPTraffic{Query: "q"}, []v1alpha1.Quota{{Bandwidth: "8G"}}
+	r.add("x", "1G", &v1alpha1.AutoBandwidth{})
+	r.add("y", "1200M", &v1alpha1.AutoBandwidth{})
+	r.start()
+	r.poll(0, rates{lsp("x"): "5e9", lsp("y"): "1e9"})
+	r.want("x", "6G near Bound")
+	r.poll(interval, rates{lsp("x"): "6e9", lsp("y"): "1e9"})
+	r.want("x", "6G near QuotaExceeded")
+	r.poll(interval, rates{lsp("x"): "6e9", lsp("y"): "1e8"})
+	r.want("x", "7.2G near Bound")
+}

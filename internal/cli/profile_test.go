@@ -59,11 +59,13 @@ func TestOneSeriesInEveryForm(t *testing.T) {
 	for name, files := range map[string]map[string]string{
 		"long": {"a.csv": "time,source,target,mbps\n2026-03-01T08:10:00Z,fra,ams,6\n2026-03-01T08:10:00Z,ams,fra,20\n" +
 			"2026-03-01T08:00:00Z,ams,fra,10\n2026-03-01T08:00:00Z,fra,ams,4\n2026-03-01T08:05:00Z,ams,fra,30\n2026-03-01T08:05:00Z,fra,ams,2\n"},
-		"wide":                   {"a.csv": "time,ams>fra (Mbps),fra>ams (kbps)\n2026-03-01 08:05,30,2000\n2026-03-01 08:00,10,4000\n2026-03-01 08:10,20,6000\n"},
-		"wide from a sheet":      {"a.csv": "Traffic in Mbit/s;;;\n\nDate;ams-fra;fra-ams;Total\n01.03.2026 08:00;10,0;4;14\n01.03.2026 08:05;30,0;2;32\n01.03.2026 08:10;20,0;6;26\n"},
-		"wide with Unix times":   {"a.csv": "timestamp,ams_fra,fra_ams\n1772352000000,10M,4M\n1772352300000,30M,2M\n1772352600000,20M,6M\n"},
-		"matrices in one table":  {"a.csv": "time,from,ams,fra\n08:00,ams,,10M\n08:00,fra,4M,\n08:05,ams,,30M\n08:05,fra,2M,\n08:10,ams,,20M\n08:10,fra,6M,\n"},
-		"a matrix in every file": {"tm-20260301-0800.csv": "Mbps,ams,fra\nams,,10\nfra,4,\n", "tm-20260301-0805.csv": "Mbps,ams,fra\nams,,30\nfra,2,\n", "a-20260301-0810.csv": "Mbps,ams,fra\nams,,20\nfra,6,\n"},
+		"wide":                     {"a.csv": "time,ams>fra (Mbps),fra>ams (kbps)\n2026-03-01 08:05,30,2000\n2026-03-01 08:00,10,4000\n2026-03-01 08:10,20,6000\n"},
+		"wide from a sheet":        {"a.csv": "Traffic in Mbit/s;;;\n\nDate;ams-fra;fra-ams;Total\n01.03.2026 08:00;10,0;4;14\n01.03.2026 08:05;30,0;2;32\n01.03.2026 08:10;20,0;6;26\n"},
+		"wide with Unix times":     {"a.csv": "timestamp,ams_fra,fra_ams\n1772352000000,10M,4M\n1772352300000,30M,2M\n1772352600000,20M,6M\n"},
+		"wide with a row of units": {"a.csv": "time,ams to fra,fra to ams\n,Mbps,Mbps\n08:00,10,4\n08:05,30,2\n08:10,20,6\n"},
+		"wide with other units":    {"a.csv": "time,ams>fra （Mbps）,fra>ams_mbps\n08:00,10,4\n08:05,30,2\n08:10,20,6\n"},
+		"matrices in one table":    {"a.csv": "time,from,ams,fra\n08:00,ams,,10M\n08:00,fra,4M,\n08:05,ams,,30M\n08:05,fra,2M,\n08:10,ams,,20M\n08:10,fra,6M,\n"},
+		"a matrix in every file":   {"tm-20260301-0800.csv": "Mbps,ams,fra\nams,,10\nfra,4,\n", "tm-20260301-0805.csv": "Mbps,ams,fra\nams,,30\nfra,2,\n", "a-20260301-0810.csv": "Mbps,ams,fra\nams,,20\nfra,6,\n"},
 		"SNDlib": {
 			"c.xml": sndlibXML("20260301-0800", sndlibDemands(10, 4)), "b.txt": sndlibNative("20260301-0805", 30, 2),
 			"a.xml": sndlibXML("20260301-0810", sndlibDemands(20, 6)), "empty.xml": sndlibXML("20260301-0815", ""),

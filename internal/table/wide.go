@@ -2,6 +2,7 @@ package table
 
 import (
 	"cmp"
+	"errors"
 	"regexp"
 	"slices"
 	"strconv"
@@ -15,7 +16,8 @@ import (
 // joiners stand between the ends of a pair. Those that are seldom part of a name come first.
 var joiners = []string{"->", "=>", "→", ">", " to ", "_to_", "-to-", "|", "__", "--", " - ", ":", "/", "_", "–", "-"}
 
-var bracketed = regexp.MustCompile(` ?[(\[][^()\[\]]*[)\]]$`)
+// afterPair is what may follow the pair in a title: a remark in brackets, or a unit.
+var afterPair = regexp.MustCompile(`(?i)(?: ?[(\[（][^()\[\]（）]*[)\]）]|[ _][kmgt]?(?:bps|b/s|bits?/s))$`)
 
 // pairColumn is a column of a wide table.
 type pairColumn struct {
@@ -47,7 +49,7 @@ func (r *Reader) pairColumns(titles []string) (best []pairColumn) {
 	for i, title := range titles {
 		m, _ := r.MeaningOf(demandTitles, title)
 		if (m.Field == Field{}) && !r.isTotal(title) && !IsMoment(title) {
-			bare[i] = bracketed.ReplaceAllString(title, "")
+			bare[i] = afterPair.ReplaceAllString(title, "")
 		}
 	}
 	for _, joiner := range joiners {
@@ -79,6 +81,7 @@ func (r *Reader) cutPair(title, joiner string) (from, to string) {
 // WideEntries calls read for each value of a wide table, with the Column that reads it.
 // If no column says when a row was measured, its Sample is its number.
 func (r *Reader) WideEntries(t *Table, read func(*Column, Entry) error) error {
+	joinWideUnits(t)
 	pairs, times := r.pairColumns(t.Header.Cells), r.SampleColumns(t, demandTitles)
 	columns, err := r.wideColumns(t, pairs, times)
 	if err != nil {
@@ -112,6 +115,23 @@ func (r *Reader) WideEntries(t *Table, read func(*Column, Entry) error) error {
 	return nil
 }
 
+// joinWideUnits adds a first row that holds only units to the titles above it.
+func joinWideUnits(t *Table) {
+	if len(t.Rows) == 0 || t.Rows[0].hasFigures() {
+		return
+	}
+	found := false
+	for place, title := range t.Header.Cells {
+		cell := strings.Trim(t.Rows[0].Cell(place), "()[]")
+		if unit, err := ParseUnit(cell); unit > 0 || errors.Is(err, errBytes) {
+			t.Header.Cells[place], found = afterPair.ReplaceAllString(title, "")+" ("+cell+")", true
+		}
+	}
+	if found {
+		t.Rows = t.Rows[1:]
+	}
+}
+
 // wideColumns gives each pair's column its unit. They learn the decimal mark together.
 func (r *Reader) wideColumns(t *Table, pairs []pairColumn, times []int) ([]*Column, error) {
 	all := r.NewColumn("the demand", Meaning{Field: Bandwidth})
@@ -127,12 +147,15 @@ func (r *Reader) wideColumns(t *Table, pairs []pairColumn, times []int) ([]*Colu
 	columns, used := make([]*Column, len(pairs)), map[int]bool{}
 	for i, pair := range pairs {
 		column, title := *all, t.Header.Cell(pair.place)
-		unit, err := namedUnit(bracketed.FindString(title), t.Header.Cell(0), t.Title)
+		unit, err := namedUnit(afterPair.FindString(title), t.Header.Cell(0), t.Title)
 		if err != nil {
 			return nil, t.Header.At.Errorf("the unit %w", err)
 		}
 		column.Title, column.Unit = title, unit
 		columns[i], used[pair.place] = &column, true
+		if !slices.ContainsFunc(t.Rows, func(row Row) bool { return !Blank(row.Cell(pair.place)) }) {
+			r.Warnings.Add(t.Header.At, "skipped the column "+Quoted([]string{title})+", which has no values")
+		}
 	}
 	for place, title := range t.Header.Cells {
 		if title != "" && !used[place] && !slices.Contains(times, place) {

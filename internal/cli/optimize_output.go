@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/manifest"
 	"github.com/trunkline-te/trunkline/internal/optimize"
 	"github.com/trunkline-te/trunkline/internal/review"
@@ -61,7 +62,7 @@ func optimizationDocument(o *review.Optimization, before, after *manifest.Set) *
 		id := r.Namespace + "/" + r.Name
 		if isNew, known := unanswered[id]; isNew || !known {
 			free++
-			placed.add(id, string(r.Spec.Bandwidth), cmp.Or(r.Status.Route, "pending: "+review.Ready(r.Status.Conditions).Reason))
+			placed.add(id, string(convert.Asked(r)), cmp.Or(r.Status.Route, "pending: "+review.Ready(r.Status.Conditions).Reason))
 		}
 	}
 

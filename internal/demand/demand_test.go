@@ -9,6 +9,7 @@ import (
 	metav1 "k8s.io/apimachinery/pkg/apis/meta/v1"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/southbound"
 )
 
 const interval = 5 * time.Minute
@@ -120,7 +121,7 @@ func TestATunnelIsKnownByItsNameAndCountsItsBackup(t *testing.T) {
 	r.add("x", "1G", &v1alpha1.AutoBandwidth{})
 	r.requests["x"].Status.Color = 7
 	r.start()
-	path, backup := r.domain.Routers().Names("net", r.requests["x"])
+	path, backup := r.domain.Routers().Names("net", r.requests["x"], southbound.Part{})
 	r.poll(0, rates{`"tunnel":"` + path + `team/x"`: "2e9", `"tunnel":"cfg_` + backup + `"`: "3e9", `"tunnel":"by-hand"`: "9e9"})
 	r.want("x", "6G near Bound")
 }

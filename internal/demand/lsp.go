@@ -17,6 +17,7 @@ import (
 	"github.com/trunkline-te/trunkline/internal/engine"
 	"github.com/trunkline-te/trunkline/internal/measure"
 	"github.com/trunkline-te/trunkline/internal/pcep/provision"
+	"github.com/trunkline-te/trunkline/internal/southbound"
 )
 
 // noQuery is the fault of a request with autoBandwidth on a Topology that measures nothing.
@@ -31,9 +32,10 @@ type lspQuery struct {
 	example    string
 }
 
-// tunnel is what a series measures: an LSP, or the backup that its router keeps as a tunnel of its own.
+// tunnel is what a series measures: an LSP, or a share, a way back or a backup that a router keeps as a tunnel of its own.
 type tunnel struct {
 	engine.ID
+	part   southbound.Part
 	backup bool
 }
 
@@ -74,7 +76,7 @@ func (m *Meter) askForLSPs(ctx context.Context, q *lspQuery, now time.Time) {
 		identify = m.byTunnelName(q.spec.TunnelLabel)
 	}
 	read := func(s *measure.Samples[tunnel]) *measure.Readings[tunnel] {
-		addBackups(s)
+		combineTunnels(s)
 		return measure.Read(s, rule)
 	}
 	use := func(readings *measure.Readings[tunnel], strays []*measure.Fault) *measure.Fault {
@@ -115,8 +117,10 @@ func (m *Meter) byTunnelName(label string) measure.Identify[tunnel] {
 	tunnels, topology := map[string]tunnel{}, m.domain.Topology().Name
 	for id, obj := range m.domain.Requests() {
 		if isMeasured(obj) && obj.Status.Color != 0 {
-			path, backup := m.domain.Routers().Names(topology, obj)
-			tunnels[path], tunnels[backup] = tunnel{id, false}, tunnel{id, true}
+			for _, part := range southbound.PossibleParts(obj) {
+				path, backup := m.domain.Routers().Names(topology, obj, part)
+				tunnels[path], tunnels[backup] = tunnel{id, part, false}, tunnel{id, part, true}
+			}
 		}
 	}
 	return func(metric model.Metric) (tunnel, bool, *measure.Fault) {
@@ -129,22 +133,29 @@ func (m *Meter) byTunnelName(label string) measure.Identify[tunnel] {
 	}
 }
 
-// addBackups counts what a backup carries as its LSP's traffic.
-func addBackups(s *measure.Samples[tunnel]) {
-	for backup, more := range s.Rates {
-		if !backup.backup {
+// combineTunnels leaves one series for each LSP. Its shares and backups add up, and of its two directions the busier counts.
+func combineTunnels(s *measure.Samples[tunnel]) {
+	direction := func(t tunnel) tunnel { return tunnel{ID: t.ID, part: southbound.Part{Back: t.part.Back}} }
+	fold(s, direction, func(x, y float64) float64 { return x + y })
+	fold(s, func(t tunnel) tunnel { return tunnel{ID: t.ID} }, math.Max)
+}
+
+// fold merges each series into that of its group. A point that only one of them has stands as it is.
+func fold(s *measure.Samples[tunnel], groupOf func(tunnel) tunnel, merge func(x, y float64) float64) {
+	for member, rates := range s.Rates {
+		group := groupOf(member)
+		if group == member {
 			continue
 		}
-		path := tunnel{ID: backup.ID}
-		for point, rate := range s.Rates[path] {
-			if math.IsNaN(more[point]) {
-				more[point] = rate
+		for point, rate := range s.Rates[group] {
+			if math.IsNaN(rates[point]) {
+				rates[point] = rate
 			} else if !math.IsNaN(rate) {
-				more[point] += rate
+				rates[point] = merge(rates[point], rate)
 			}
 		}
-		s.Rates[path], s.Faults[path] = more, cmp.Or(s.Faults[path], s.Faults[backup])
-		delete(s.Rates, backup)
+		s.Rates[group], s.Faults[group] = rates, cmp.Or(s.Faults[group], s.Faults[member])
+		delete(s.Rates, member)
 	}
 }
 

@@ -134,9 +134,11 @@ func (r *Routers) Tunnel(obj *v1alpha1.LSPRequest) (provision.Tunnel, bool) {
 	return t, true
 }
 
-// Names returns the names under which a request's LSP and its backup are put on the router.
-func (r *Routers) Names(topology string, obj *v1alpha1.LSPRequest) (path, backup string) {
-	ingress, egress := ends(obj, &obj.Status)
-	t := provision.Tunnel{Key: convert.ID(obj).String(), Source: r.Endpoint(ingress, obj), Destination: r.Endpoint(egress, obj), Color: uint32(obj.Status.Color)}
+// Names returns the names under which a part of a request and its backup are put on the router.
+func (r *Routers) Names(topology string, obj *v1alpha1.LSPRequest, part Part) (path, backup string) {
+	from, to := part.Ends(ends(obj, &obj.Status))
+	t := provision.Tunnel{
+		Key: part.Key(convert.ID(obj)), Source: r.Endpoint(from, obj), Destination: r.Endpoint(to, obj), Color: part.Color(uint32(obj.Status.Color)),
+	}
 	return t.Names(topology)
 }

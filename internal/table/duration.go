@@ -85,9 +85,10 @@ func (c *Column) clock(text string) (time.Duration, error) {
 	default:
 		return 0, errors.New(`could be hours and minutes, or minutes and seconds: end the title with "(h:mm)" or "(mm:ss)"`)
 	}
-	count := func(digits string) time.Duration { return time.Duration(atoi(digits)) }
-	if count(days) > 3650 {
+	if atoi(days) > 3650 {
 		return 0, errors.New("must be at most 3650 days")
 	}
-	return count(days)*day + count(hours)*time.Hour + count(minutes)*time.Minute + count(seconds)*time.Second + count((fraction + "000000000")[:9]), nil
+	times := func(digits string, unit time.Duration) time.Duration { return time.Duration(atoi(digits)) * unit }
+	whole := times(days, day) + times(hours, time.Hour) + times(minutes, time.Minute) + times(seconds, time.Second)
+	return whole + times((fraction + "000000000")[:9], time.Nanosecond), nil
 }

@@ -89,7 +89,7 @@ lab: lab-parts ## Run five routers that forward packets, until Ctrl-C; needs roo
 	KUBEBUILDER_ASSETS=$$assets TRUNKLINE_LAB_KERNEL=$$kernel exec unshare --net bin/lab up -- $(CONTROLLERFLAGS)
 
 .PHONY: test-lab
-test-lab: lab-parts ## Test that packets follow the bound paths in the lab; needs the same
+test-lab: lab-parts ## Test that packets follow the bound paths in the lab; needs the same, and prometheus
 	@assets=$$(hack/assets.sh); kernel=$$(hack/lab-kernel.sh); \
 	KUBEBUILDER_ASSETS=$$assets TRUNKLINE_LAB_KERNEL=$$kernel go test -exec 'unshare --net' -count=1 -timeout 30m -v $(TESTFLAGS) ./test/lab
 

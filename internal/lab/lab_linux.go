@@ -103,7 +103,10 @@ func (l *Lab) startCluster(ctx context.Context) (err error) {
 func (l *Lab) Binary() string { return filepath.Join(l.Cluster.Root, "bin", "trunkline") }
 
 func (l *Lab) startController(ctx context.Context, more []string) (err error) {
-	own := []string{"--pcep-bind-address", guest.HostAddress + ":4189", "--bgp-bind-address", controllerBGP}
+	own := []string{
+		"--pcep-bind-address", guest.HostAddress + ":4189", "--bgp-bind-address", controllerBGP,
+		"--prometheus-url", "http://" + prometheusAddress,
+	}
 	l.Controller, err = l.Cluster.StartController(ctx, l.Binary(), slices.Concat(own, l.options.ControllerFlags, more)...)
 	return err
 }

@@ -74,12 +74,17 @@ func (n *Network) Ping(ctx context.Context, ping guest.Ping) (guest.Trace, error
 	return call[guest.Trace](ctx, n, "Ping", ping)
 }
 
-// FlowOf is the flow that is steered into a request's SR policy. Its replies follow the IGP.
+// FlowOf is the flow that is steered into a request's SR policy. Its replies
+// follow the IGP, unless the request is bidirectional.
 func FlowOf(r *v1alpha1.LSPRequest) (guest.Flow, error) {
 	if r.Status.Color == 0 {
 		return guest.Flow{}, fmt.Errorf("%s has no color to steer by, as it has not been bound yet", r.Name)
 	}
-	return guest.Flow{Namespace: r.Namespace, Name: r.Name, Ingress: r.Spec.Ingress, Egress: r.Spec.Egress, Color: r.Status.Color}, nil
+	flow := guest.Flow{Namespace: r.Namespace, Name: r.Name, Ingress: r.Spec.Ingress, Egress: r.Spec.Egress, Color: r.Status.Color}
+	if r.Status.Bidirectional {
+		flow.ReturnColor = flow.Color
+	}
+	return flow, nil
 }
 
 // Route writes hops as a request's status writes its route: "ams > par > fra".

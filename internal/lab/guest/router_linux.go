@@ -68,6 +68,7 @@ func (r *router) attach(name string, address netip.Prefix) error {
 }
 
 // start runs a daemon, and waits until it takes commands. Its log goes to the console.
+// A daemon that ends later is started again, as FRR's watchfrr does on a real router.
 func (r *router) start(daemon string) error {
 	cmd := exec.Command("/usr/lib/frr/"+daemon, "--pathspace", r.Name, "--config_file", ConfigFile(r.Name, daemon),
 		"--vty_port", "0", "--log", "stdout", "--log-level", "warnings")
@@ -85,6 +86,7 @@ func (r *router) start(daemon string) error {
 	}()
 	for {
 		if _, err := r.tell(daemon); err == nil {
+			go r.restartAfter(ended, daemon)
 			return nil
 		}
 		select {
@@ -92,6 +94,13 @@ func (r *router) start(daemon string) error {
 			return errors.New("it ended at once")
 		case <-time.After(100 * time.Millisecond):
 		}
+	}
+}
+
+func (r *router) restartAfter(ended <-chan struct{}, daemon string) {
+	<-ended
+	if err := r.start(daemon); err != nil {
+		log.Printf("start %s on %s again: %v", daemon, r.Name, err)
 	}
 }
 

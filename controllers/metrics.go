@@ -50,6 +50,7 @@ var (
 	carriedDesc      = describe("solve_carried_bits_per_second", "What the last preallocation gave them.")
 	orphansDesc      = describe("orphaned_lsps", "LSPs that routers keep for the grace period although they have no request.")
 	uncountedDesc    = describe("orphaned_lsps_uncounted", "The orphaned LSPs whose bandwidth is not all set aside.")
+	unmanagedDesc    = describe("unmanaged_lsps", "LSPs that are configured on routers, and have a path but no reservation of their own.")
 	noTopologyDesc   = prometheus.NewDesc("trunkline_requests_without_topology", "Requests that wait for a Topology which does not exist.", nil, nil)
 )
 
@@ -159,7 +160,7 @@ func (w *worker) countChange(before, after *v1alpha1.LSPRequest) {
 func (m *metrics) Describe(out chan<- *prometheus.Desc) {
 	for _, desc := range []*prometheus.Desc{
 		validDesc, reservedDesc, linksDesc, linkReservedDesc, linkCapacityDesc, boundDesc, waitingDesc, gapDesc, demandDesc, carriedDesc,
-		orphansDesc, uncountedDesc, noTopologyDesc, queriesDesc, ageDesc, quotaDesc, quotaUsedDesc,
+		orphansDesc, uncountedDesc, unmanagedDesc, noTopologyDesc, queriesDesc, ageDesc, quotaDesc, quotaUsedDesc,
 	} {
 		out <- desc
 	}
@@ -270,6 +271,7 @@ func (w *worker) measure() {
 		orphans, uncounted := w.domain.Orphans()
 		measured = append(measured, gauge(orphansDesc, float64(orphans), w.name), gauge(uncountedDesc, float64(uncounted), w.name))
 		measured = append(measured, w.trafficGauges()...)
+		measured = append(measured, gauge(unmanagedDesc, float64(w.domain.Unmanaged()), w.name))
 		books := w.domain.Engine().Computer().Books
 		if p := books.Solved; p != nil {
 			total(demandDesc, p.Demand)

@@ -77,6 +77,7 @@ type term struct {
 	orphansDue time.Time // when a grace period next ends
 
 	discovered
+	mirrored
 }
 
 func newWorker(r *Reconciler, name string) *worker {
@@ -154,6 +155,7 @@ func (w *worker) decide(ctx context.Context) error {
 			return err
 		}
 	}
+	w.reviewConfigured(ctx)
 	w.reviewOrphans(ctx)
 	w.repair()
 	e := w.domain.Engine()

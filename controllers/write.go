@@ -84,20 +84,29 @@ func (r *Reconciler) send(ctx context.Context, write *publish.Write) (*v1alpha1.
 	return nil, err
 }
 
-// updateStatus is the only way that the controller writes to its kinds. The write
+// updateStatus is the only way that the controller writes a status. The write
 // is conditional on obj's resourceVersion, and is not begun without the lease.
 func (r *Reconciler) updateStatus(ctx context.Context, obj client.Object) error {
+	ctx, cancel, err := r.whileLeading(ctx)
+	if err != nil {
+		return err
+	}
+	defer cancel()
+	obj.SetManagedFields(nil)
+	return r.client.Status().Update(ctx, obj)
+}
+
+// whileLeading bounds a write by what is left of the lease.
+func (r *Reconciler) whileLeading(ctx context.Context) (context.Context, context.CancelFunc, error) {
 	left := writeTimeout
 	if r.Lease != nil {
 		left = min(left, r.Lease.Remaining())
 	}
 	if left <= 0 {
-		return errLeaseLapsed
+		return nil, nil, errLeaseLapsed
 	}
 	ctx, cancel := context.WithTimeout(ctx, left)
-	defer cancel()
-	obj.SetManagedFields(nil)
-	return r.client.Status().Update(ctx, obj)
+	return ctx, cancel, nil
 }
 
 func (w *worker) finishWrite(ctx context.Context, res result) {

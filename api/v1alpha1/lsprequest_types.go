@@ -100,6 +100,11 @@ type LSPRequestSpec struct {
 	// +kubebuilder:validation:Maximum=255
 	MaxHops int32 `json:"maxHops,omitempty"`
 
+	// maxMetric limits the sum of the links' metrics on the path. With it, minimize is Metric if absent.
+	// +optional
+	// +kubebuilder:validation:Minimum=1
+	MaxMetric int64 `json:"maxMetric,omitempty"`
+
 	// holdingTime is how long the tunnel is expected to live, such as 2h. It is a
 	// hint for choosing the path; nothing expires.
 	// +optional
@@ -213,6 +218,11 @@ type AdmittedTerms struct {
 	// +kubebuilder:validation:Minimum=1
 	// +kubebuilder:validation:Maximum=255
 	MaxHops int32 `json:"maxHops,omitempty"`
+
+	// maxMetric is the sum of metrics that the path is kept within.
+	// +optional
+	// +kubebuilder:validation:Minimum=1
+	MaxMetric int64 `json:"maxMetric,omitempty"`
 
 	// affinity is the colors that the path is kept to.
 	// +optional

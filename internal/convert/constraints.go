@@ -26,6 +26,9 @@ var (
 // is not held to the rules of a spec, so this repeats those that the engine relies on.
 func (c *checker) constraints(at *field.Path, in *v1alpha1.AdmittedTerms, s *engine.Spec) {
 	s.Minimize, s.Bidirectional = pathcomp.Measure(max(0, slices.Index(measures, in.Minimize))), in.Bidirectional
+	if in.MaxMetric > 0 {
+		s.MaxMetric, s.Minimize = in.MaxMetric, cmp.Or(s.Minimize, pathcomp.Metric)
+	}
 	if in.MaxPaths > 1 {
 		s.MaxPaths = min(int(in.MaxPaths), mostPaths)
 	}
@@ -59,7 +62,7 @@ func (c *checker) constraints(at *field.Path, in *v1alpha1.AdmittedTerms, s *eng
 // admitConstraints is the inverse of checker.constraints.
 func admitConstraints(k *pathcomp.Constraints, out *v1alpha1.AdmittedTerms) {
 	out.Exclude, out.Minimize = (*v1alpha1.Exclusion)(k.Exclude), measures[k.Minimize]
-	out.Bidirectional, out.MaxPaths = k.Bidirectional, int32(k.MaxPaths)
+	out.Bidirectional, out.MaxPaths, out.MaxMetric = k.Bidirectional, int32(k.MaxPaths), k.MaxMetric
 	if k.Via != nil {
 		out.Via = (*v1alpha1.Waypoints)(&k.Via.Nodes)
 	}

@@ -32,7 +32,7 @@ func Request(obj *v1alpha1.LSPRequest) engine.Request {
 			Class: spec.Class, SetupPriority: spec.SetupPriority, HoldPriority: spec.HoldPriority,
 			MaxDelay: spec.MaxDelay, MaxHops: spec.MaxHops, Affinity: spec.Affinity, Protection: spec.Protection,
 			Via: spec.Via, Exclude: spec.Exclude, Minimize: spec.Minimize, Disjoint: spec.Disjoint,
-			Bidirectional: spec.Bidirectional, MaxPaths: spec.MaxPaths,
+			Bidirectional: spec.Bidirectional, MaxPaths: spec.MaxPaths, MaxMetric: spec.MaxMetric,
 		}),
 	}
 	if spec.AutoBandwidth != nil && len(c.faults) == 0 {

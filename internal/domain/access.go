@@ -19,6 +19,7 @@ import (
 // accessRules are the namespace selectors of a topology and its profiles.
 type accessRules struct {
 	allowed    labels.Selector
+	routers    string // the namespace of routerRequests
 	priorities []priorityRule
 	quotas     []quotaRule
 	profiles   map[string]labels.Selector
@@ -47,6 +48,9 @@ func selector(at *field.Path, s *metav1.LabelSelector) (labels.Selector, field.E
 
 func (r *accessRules) addTopology(spec *v1alpha1.TopologySpec) (faults field.ErrorList) {
 	r.allowed, faults = selector(field.NewPath("spec"), spec.NamespaceSelector)
+	if spec.RouterRequests != nil {
+		r.routers = spec.RouterRequests.Namespace
+	}
 	for i, limit := range spec.PriorityLimits {
 		s, more := selector(field.NewPath("spec", "priorityLimits").Index(i), limit.NamespaceSelector)
 		r.priorities, faults = append(r.priorities, priorityRule{s, int(limit.Highest)}), append(faults, more...)
@@ -65,6 +69,7 @@ func (r *accessRules) addProfile(p *v1alpha1.TrafficProfile) (faults field.Error
 type namespace struct {
 	labels  labels.Set
 	allowed bool
+	routers bool // its requests may stand for routers' own LSPs
 	highest int
 	barred  map[string]bool
 	quota   *int64 // nil if it has none
@@ -72,6 +77,7 @@ type namespace struct {
 
 func (r *accessRules) apply(set labels.Set) *namespace {
 	ns := &namespace{labels: set, allowed: r.allowed.Matches(set), barred: map[string]bool{}, quota: r.quotaOf(set)}
+	ns.routers = set[corev1.LabelMetadataName] == r.routers
 	if len(r.priorities) > 0 {
 		ns.highest = engine.LowestPriority
 	}
@@ -111,7 +117,7 @@ func (d *Domain) reviewAccess(names ...string) map[string]bool {
 	for _, name := range names {
 		old := d.namespaces[name]
 		now := d.config.rules.apply(old.labels)
-		if now.allowed != old.allowed || now.highest != old.highest || !maps.Equal(now.barred, old.barred) || !ptr.Equal(now.quota, old.quota) {
+		if now.allowed != old.allowed || now.routers != old.routers || now.highest != old.highest || !maps.Equal(now.barred, old.barred) || !ptr.Equal(now.quota, old.quota) {
 			changed[name] = true
 		}
 		d.namespaces[name] = now
@@ -146,6 +152,8 @@ func (d *Domain) request(obj *v1alpha1.LSPRequest) engine.Request {
 			Message: "the request is being deleted and is granted nothing new; what it holds is freed when its finalizers are gone"}
 	case !ns.allowed:
 		forbid("the namespaceSelector of Topology %q does not pick this namespace; ask the network team for access", d.name)
+	case obj.Spec.RouterLSP != nil && !ns.routers:
+		forbid("spec.routerLSP: only the controller sets this, in the routerRequests.namespace of Topology %q; delete this request", d.name)
 	case req.Denied.Reason != "":
 	case req.Setup < ns.highest:
 		forbid("spec.setupPriority: this namespace may ask for no better than %d on Topology %q", ns.highest, d.name)

@@ -53,6 +53,7 @@ func (d *Domain) restartAdoption() {
 	}
 	d.orphans.adoption = newAdoption()
 	d.orphans.matchAll = true
+	clear(d.configured.adopted)
 }
 
 func (o *orphan) adopted() bool { return o.claim != nil && o.claim.adopted }
@@ -180,16 +181,7 @@ func (d *Domain) settleClaim(req *engine.Request, c *claim) *engine.Binding {
 	if b.Legs == nil {
 		return nil
 	}
-	if !route.Joins(req.Ingress, req.Egress) {
-		t.Via = nil
-	}
-	breaksTerms := func(leg engine.Leg) bool {
-		path := leg.Route.Resolve(g)
-		return !t.Allow(g, path) || !t.Via.OnPath(g, path)
-	}
-	if slices.ContainsFunc(b.Legs, breaksTerms) {
-		t.Constraints = pathcomp.Constraints{Protection: t.Protection, MaxPaths: t.MaxPaths}
-	}
+	d.dropBrokenTerms(req, b)
 	for _, o := range c.lsps {
 		if backup := network.NewRoute(g, o.path); o != working && o.backup && backup != nil && t.Protection != search.Unprotected && backup.Joins(t.Ingress, t.Egress) {
 			b.Legs = append(b.Legs[:1], engine.Leg{Role: pathcomp.Backup, Route: backup, Bandwidth: t.Bandwidth})
@@ -199,6 +191,21 @@ func (d *Domain) settleClaim(req *engine.Request, c *claim) *engine.Binding {
 		b.Legs = engine.WithWaysBack(b.Legs)
 	}
 	return b
+}
+
+// dropBrokenTerms takes the constraints out of a binding that was adopted from a router, if its legs break them.
+func (d *Domain) dropBrokenTerms(req *engine.Request, b *engine.Binding) {
+	g, t := d.Graph(), &b.Spec
+	if t.Ingress != req.Ingress || t.Egress != req.Egress {
+		t.Via = nil
+	}
+	breaksTerms := func(leg engine.Leg) bool {
+		path := leg.Route.Resolve(g)
+		return !t.Allow(g, path) || !t.Via.OnPath(g, path)
+	}
+	if slices.ContainsFunc(b.Legs, breaksTerms) {
+		t.Constraints = pathcomp.Constraints{Protection: t.Protection, MaxPaths: t.MaxPaths}
+	}
 }
 
 // sameOnTheWire allows for PCEP's float, and for routers that count in whole kilobits.

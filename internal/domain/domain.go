@@ -31,13 +31,14 @@ type Domain struct {
 	confirmBy   time.Time // when an optimization stops waiting for its moves, if it waits
 	outcomes    []engine.Outcome
 	orphans     orphans
+	configured  configured
 }
 
 // New returns the Domain of the named Topology, which is missing so far.
 func New(name string) *Domain {
 	return &Domain{
 		name: name, config: compile(name, nil, nil, &config{}),
-		requests: map[engine.ID]*v1alpha1.LSPRequest{}, namespaces: map[string]*namespace{}, orphans: newOrphans(),
+		requests: map[engine.ID]*v1alpha1.LSPRequest{}, namespaces: map[string]*namespace{}, orphans: newOrphans(), configured: newConfigured(),
 	}
 }
 
@@ -101,6 +102,7 @@ func (d *Domain) Observe(obj *v1alpha1.LSPRequest) {
 		old = nil
 	}
 	d.requests[id] = obj
+	d.noteMirrored(old, obj)
 	switch {
 	case d.Frozen():
 		d.answerFrozen(obj)
@@ -119,6 +121,7 @@ func (d *Domain) Observe(obj *v1alpha1.LSPRequest) {
 
 // Forget drops a request that was deleted.
 func (d *Domain) Forget(id engine.ID) {
+	d.noteMirrored(d.requests[id], nil)
 	delete(d.requests, id)
 	d.noteDeletion(id)
 	d.outcomes = slices.DeleteFunc(d.outcomes, func(o engine.Outcome) bool { return o.ID == id })

@@ -74,7 +74,7 @@ func (d *Domain) ExpectRouters() {
 	if d.Live() {
 		d.Suspend()
 	}
-	d.orphans = newOrphans()
+	d.orphans, d.configured = newOrphans(), newConfigured()
 	d.orphans.reported = map[netip.Addr]bool{}
 }
 
@@ -85,6 +85,9 @@ func (d *Domain) recallOrphans() {
 		for _, r := range stored.Routers {
 			d.orphans.groups[r.Node] = &orphanGroup{since: r.Since.Time, lsps: map[string]*orphan{}, stored: &r, expected: int(r.Count)}
 		}
+	}
+	if !d.orphans.recalled {
+		d.recallUnmanaged()
 	}
 	d.orphans.recalled = true
 }

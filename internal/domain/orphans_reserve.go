@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/trunkline-te/trunkline/api/v1alpha1"
 	"github.com/trunkline-te/trunkline/internal/engine"
 	"github.com/trunkline-te/trunkline/internal/network"
 	"github.com/trunkline-te/trunkline/internal/pathcomp"
@@ -18,7 +19,7 @@ const (
 	orphanClass = "\x00"
 )
 
-// reservation is the bandwidth that is set aside for an orphan.
+// reservation is the bandwidth that is set aside for an orphan, or for an unmanaged LSP.
 type reservation struct {
 	key          string
 	path         network.Path // nil if the router's path cannot be followed
@@ -54,6 +55,14 @@ func (d *Domain) unreserve(r *reservation) {
 	delete(d.orphans.short, r)
 }
 
+func (d *Domain) unreserveEach(list []*reservation) {
+	for _, r := range list {
+		d.unreserve(r)
+	}
+}
+
+func (r *reservation) isUncounted() bool { return r.held == 0 || r.held < r.wanted }
+
 // unreserveAll comes before a change of the network, so that a link which shrinks
 // displaces no request for the sake of an orphan. They get what room is left afterwards.
 func (d *Domain) unreserveAll() {
@@ -85,28 +94,27 @@ func (d *Domain) followGraph() {
 		for _, o := range g.lsps {
 			d.locate(o)
 		}
-		d.placeStandIns(g)
+		if g.stored != nil {
+			g.standIns = d.standIn(node, g.stored.Links)
+		}
 	}
+	d.followUnmanaged()
 }
 
-func (d *Domain) placeStandIns(g *orphanGroup) {
-	if g.stored == nil {
-		return
-	}
-	g.standIns = nil
-	for _, use := range g.stored.Links {
+// standIn holds the bandwidth that a status lists for a router, until that has reported.
+func (d *Domain) standIn(key string, links []v1alpha1.OrphanLinkUse) (list []*reservation) {
+	for _, use := range links {
 		if a, found := d.Graph().Arc(network.ArcName{Link: use.Name, From: use.From, To: use.To}); found && d.Graph().State[a] != network.Down {
-			r := &reservation{key: g.stored.Node + "\x00" + use.Name + "\x00" + use.From, path: network.Path{a}, wanted: use.BitsPerSecond, tried: true}
-			g.standIns = append(g.standIns, r)
+			r := &reservation{key: key + "\x00" + use.Name + "\x00" + use.From, path: network.Path{a}, wanted: use.BitsPerSecond, tried: true}
+			list = append(list, r)
 			d.want(r)
 		}
 	}
+	return list
 }
 
 func (d *Domain) dropStandIns(g *orphanGroup) {
-	for _, r := range g.standIns {
-		d.unreserve(r)
-	}
+	d.unreserveEach(g.standIns)
 	g.stored, g.standIns = nil, nil
 }
 

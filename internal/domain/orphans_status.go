@@ -31,7 +31,7 @@ func (g *orphanGroup) count() (count, uncounted int32) {
 			continue
 		}
 		count++
-		if o.held == 0 || o.held < o.wanted {
+		if o.isUncounted() {
 			uncounted++
 		}
 	}
@@ -56,14 +56,23 @@ func (d *Domain) orphanStatus() *v1alpha1.OrphanStatus {
 	return s
 }
 
-func (d *Domain) orphanLinks(g *orphanGroup) (links []v1alpha1.OrphanLinkUse) {
+func (d *Domain) orphanLinks(g *orphanGroup) []v1alpha1.OrphanLinkUse {
 	if g.stored != nil {
 		return slices.Clone(g.stored.Links)
 	}
-	held := map[network.Arc]int64{}
+	var list []*reservation
 	for _, o := range g.lsps {
-		for _, a := range o.path {
-			held[a] += o.held
+		list = append(list, &o.reservation)
+	}
+	return d.linkUses(list)
+}
+
+// linkUses sums what reservations hold on each link direction.
+func (d *Domain) linkUses(list []*reservation) (links []v1alpha1.OrphanLinkUse) {
+	held := map[network.Arc]int64{}
+	for _, r := range list {
+		for _, a := range r.path {
+			held[a] += r.held
 		}
 	}
 	for _, a := range slices.Sorted(maps.Keys(held)) {

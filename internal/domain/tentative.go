@@ -17,7 +17,7 @@ import (
 
 // noteArrival is for a request that the engine has just been given, with the binding in its status.
 func (d *Domain) noteArrival(obj *v1alpha1.LSPRequest, b *engine.Binding) {
-	if d.orphans.reported != nil && !convert.IsFirm(&obj.Status) {
+	if d.orphans.reported != nil && !convert.IsFirm(&obj.Status) && obj.Spec.RouterLSP == nil {
 		d.orphans.tentative[convert.ID(obj)] = b
 	}
 	d.noteEdit(obj)

@@ -42,7 +42,7 @@ func (d *Domain) TopologyStatus(old *v1alpha1.TopologyStatus, now time.Time) v1a
 		}
 		c.SetReady(convert.Invalid(d.config.faults), "", "")
 		c.Remove(v1alpha1.ConditionDrained)
-		s.Conditions, s.Reoptimizing, s.Orphans = c.List, old.Reoptimizing, old.Orphans
+		s.Conditions, s.Reoptimizing, s.Orphans, s.Unmanaged = c.List, old.Reoptimizing, old.Orphans, old.Unmanaged
 		s.MakingRoom = old.MakingRoom
 		if t.Spec.Reoptimize != "" {
 			s.Reoptimization = lastReoptimization(t.Spec.Reoptimize, old)
@@ -53,7 +53,7 @@ func (d *Domain) TopologyStatus(old *v1alpha1.TopologyStatus, now time.Time) v1a
 
 	bound, pending, reserved := d.Totals()
 	s.Bound, s.Pending, s.Reserved = int32(bound), int32(pending), v1alpha1.NewTotalBandwidth(reserved.Big())
-	s.Orphans = d.orphanStatus()
+	s.Orphans, s.Unmanaged = d.orphanStatus(), d.unmanagedStatus()
 	d.describeLinks(&s)
 	d.describeDrain(&s, c)
 	if p := d.engine.Computer().Books.Solved; p != nil {

@@ -18,10 +18,11 @@ const MaxHops = 255
 // is the one place that knows them: how they limit a search, how a path breaks them,
 // and how that is put to the user. The larger ones go on in files of their own.
 type Constraints struct {
-	MaxDelay time.Duration // none if zero
-	MaxHops  int           // none if zero
-	Affinity *Affinity
-	Exclude  *Exclusion
+	MaxDelay  time.Duration // none if zero
+	MaxHops   int           // none if zero
+	MaxMetric int64         // none if zero
+	Affinity  *Affinity
+	Exclude   *Exclusion
 	// Via and Group bind the working paths only.
 	Via   *Waypoints
 	Group Group
@@ -63,7 +64,7 @@ func (k Constraints) Equal(other Constraints) bool {
 
 // limitsPaths reports whether some path could break the constraints.
 func (k *Constraints) limitsPaths() bool {
-	return k.MaxDelay != 0 || k.MaxHops != 0 || k.MaxDepth != 0 || k.excludesLinks() || k.steersWorking()
+	return k.MaxDelay != 0 || k.MaxHops != 0 || k.MaxMetric != 0 || k.MaxDepth != 0 || k.excludesLinks() || k.steersWorking()
 }
 
 // steersWorking reports whether a working path is held to more than a backup is.
@@ -89,7 +90,7 @@ func (k *Constraints) excludesLinks() bool {
 // limit gives a search the constraints that bear on any path as a whole.
 func (k *Constraints) limit(q *search.Query) {
 	q.MaxDelay, q.MaxHops, q.MaxDepth = k.MaxDelay, cmp.Or(k.MaxHops, MaxHops), k.MaxDepth
-	q.BackDepth, q.Via = k.BackDepth, nil
+	q.MaxMetric, q.BackDepth, q.Via = k.MaxMetric, k.BackDepth, nil
 }
 
 // steer narrows a search to the paths that r's traffic may take.
@@ -123,6 +124,7 @@ const (
 	RuledOut     Obstacle = "Affinity"
 	TooSlow      Obstacle = "MaxDelay"
 	TooLong      Obstacle = "MaxHops"
+	TooCostly    Obstacle = "MaxMetric"
 	PastDepth    Obstacle = "MaxSIDDepth"
 	Excluded     Obstacle = "Exclude"
 	OneWay       Obstacle = "OneWay"
@@ -140,6 +142,7 @@ func (o Obstacle) Predicate() string {
 		RuledOut:     "is ruled out by spec.affinity",
 		TooSlow:      "takes longer than spec.maxDelay",
 		TooLong:      "has more links than spec.maxHops",
+		TooCostly:    "has a higher metric than spec.maxMetric",
 		PastDepth:    "needs more segments than the ingress can push",
 		Excluded:     "is ruled out by spec.exclude",
 		OneWay:       "has no way back",
@@ -168,6 +171,8 @@ func (k *Constraints) pathObstacle(g *network.Graph, p network.Path) Obstacle {
 		return TooSlow
 	case k.MaxHops > 0 && len(p) > k.MaxHops:
 		return TooLong
+	case k.MaxMetric > 0 && p.Sum(g.Metric) > k.MaxMetric:
+		return TooCostly
 	}
 	return ""
 }
@@ -202,6 +207,10 @@ func (c *Computer) unroutable(r Request) Refusal {
 	r.MaxDepth = 0
 	if lightest(nil) != nil {
 		return tooDeep("ingress", depth)
+	}
+	r.MaxMetric = 0
+	if least := lightest(g.Metric); least != nil {
+		return Refusal{Reason: NoRoute, Message: fmt.Sprintf("spec.maxMetric: the least metric of any path is %d; allow at least that", least.Sum(g.Metric))}
 	}
 	r.MaxDelay = 0
 	if quickest := lightest(c.view.Search.Delays()); quickest != nil {

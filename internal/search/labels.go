@@ -11,6 +11,7 @@ import (
 type label struct {
 	spent  cost
 	bound  cost // spent, plus the least that the rest of the way can cost
+	metric int64
 	node   network.Node
 	arc    network.Arc
 	parent int32
@@ -82,7 +83,7 @@ func (s *Searcher) dominated(q *Query, l *label) bool {
 		rival := &ls.all[i]
 		if rival.passed == l.passed && rival.seen&^l.seen == 0 &&
 			(q.MaxHops == 0 || rival.spent.hops <= l.spent.hops) && (q.MaxDelay == 0 || rival.spent.delay <= l.spent.delay) &&
-			(q.MaxDepth == 0 || s.stackDominates(rival.stack, l.stack, l.node)) {
+			(q.MaxMetric == 0 || rival.metric <= l.metric) && (q.MaxDepth == 0 || s.stackDominates(rival.stack, l.stack, l.node)) {
 			return true
 		}
 	}
@@ -138,7 +139,8 @@ func (s *Searcher) labelSearch(q *Query, weight []int64, dominance bool, budget 
 func (s *Searcher) extend(q *Query, i int32, a network.Arc, weight []int64) (next label, possible bool) {
 	at, head := &s.labels.all[i], s.g.Head[a]
 	passed, inOrder := q.arrive(head, at.passed)
-	if !q.Usable[a] || !inOrder {
+	metric := at.metric + s.g.Metric[a]
+	if !q.Usable[a] || !inOrder || q.MaxMetric > 0 && metric > q.MaxMetric {
 		return next, false
 	}
 	lightest, quickest, shortest := s.guides(q, passed)
@@ -146,5 +148,5 @@ func (s *Searcher) extend(q *Query, i int32, a network.Arc, weight []int64) (nex
 	if rest == unreached || !q.Within(int(spent.hops+shortest.cost[head].hops), spent.delay+time.Duration(quickest.cost[head].weight)) {
 		return next, false
 	}
-	return label{spent: spent, bound: spent.plus(rest), node: head, arc: a, parent: i, passed: passed, seen: at.seen | s.labels.once[head]}, true
+	return label{spent: spent, bound: spent.plus(rest), metric: metric, node: head, arc: a, parent: i, passed: passed, seen: at.seen | s.labels.once[head]}, true
 }

@@ -18,6 +18,8 @@ type Query struct {
 	Usable   []bool        // by arc
 	MaxDelay time.Duration // none if zero
 	MaxHops  int           // none if zero
+	// MaxMetric, unless zero, limits the sum of the arcs' metrics.
+	MaxMetric int64
 	// MaxDepth, unless zero, is the most labels in the segment list that forces the path.
 	MaxDepth int
 	// BackDepth is the same for the way back over the same links.
@@ -130,9 +132,9 @@ func (s *Searcher) GaveUp() bool { return s.gaveUp }
 // runs many bounded searches goes by it to bound their sum.
 func (s *Searcher) Work() int { return s.work }
 
-// keepsShape reports whether a path passes the query's waypoints, and whether labels can force it.
+// keepsShape reports whether a path passes the query's waypoints and keeps its MaxMetric, and whether labels can force it.
 func (s *Searcher) keepsShape(q *Query, p network.Path) bool {
-	return Passes(s.g, p, q.Via) && s.Encodes(p, q.MaxDepth) && s.encodesBack(q, p)
+	return (q.MaxMetric == 0 || p.Sum(s.g.Metric) <= q.MaxMetric) && Passes(s.g, p, q.Via) && s.Encodes(p, q.MaxDepth) && s.encodesBack(q, p)
 }
 
 func (s *Searcher) encodesBack(q *Query, p network.Path) bool {

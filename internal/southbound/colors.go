@@ -44,7 +44,7 @@ func NewColors(requests []*v1alpha1.LSPRequest) *Colors {
 // Assign sets the color in a request's next status. If another request holds its
 // spec.color, it keeps what it had, and that rival is returned.
 func (c *Colors) Assign(obj *v1alpha1.LSPRequest, next *v1alpha1.LSPRequestStatus) (rival *engine.ID) {
-	if next.Path == nil && next.Color == 0 {
+	if next.Path == nil && next.Color == 0 || obj.Spec.RouterLSP != nil { // a router's own LSP has its color already
 		c.Release(convert.ID(obj))
 		return nil
 	}

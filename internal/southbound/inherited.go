@@ -23,7 +23,7 @@ func (p *Programmer) inherit(now time.Time) {
 	}
 	p.inherited = map[engine.ID]*v1alpha1.LSPRequestStatus{}
 	for id, obj := range p.domain.Requests() {
-		if obj.Status.Path != nil && obj.Status.Color != 0 {
+		if obj.Status.Path != nil && (obj.Status.Color != 0 || obj.Spec.RouterLSP != nil) {
 			p.inherited[id] = &obj.Status
 		}
 	}

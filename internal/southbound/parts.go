@@ -87,6 +87,9 @@ type PartTunnel struct {
 
 // Tunnels lists what a request's status asks of routers, the zero Part first.
 func (r *Routers) Tunnels(obj *v1alpha1.LSPRequest) (tunnels []PartTunnel) {
+	if obj.Spec.RouterLSP != nil {
+		return r.configuredTunnels(obj)
+	}
 	parts := PossibleParts(obj)
 	var b *engine.Binding
 	if len(parts) > 1 && obj.Status.Lost == nil {

@@ -23,6 +23,7 @@ type Routers struct {
 	graph   *network.Graph
 	search  *search.Searcher
 	hasSIDs bool
+	owners  map[netip.Addr]string // the node of each address, once that is needed
 }
 
 // NewRouters takes a valid spec, and a graph with the same nodes and links.

@@ -153,6 +153,22 @@ func (r *router) show(command string) string {
 	return string(out)
 }
 
+// configure enters lines under traffic-eng, as an operator would.
+func (r *router) configure(lines string) {
+	r.t.Helper()
+	run(r.t, "vtysh", "--vty_socket", r.dir, "--config_dir", r.dir, "-d", "pathd",
+		"-c", "configure\nsegment-routing\ntraffic-eng\n"+strings.TrimSpace(lines))
+}
+
+// addToConfiguration saves such lines for the next start of pathd.
+func (r *router) addToConfiguration(lines string) {
+	r.t.Helper()
+	file := filepath.Join(r.dir, "pathd.conf")
+	text, err := os.ReadFile(file)
+	must(r.t, err)
+	must(r.t, os.WriteFile(file, bytes.Replace(text, []byte(" traffic-eng"), []byte(" traffic-eng"+lines), 1), 0o600))
+}
+
 const hasPath = "(created by PCE)"
 
 var (
@@ -170,7 +186,9 @@ func (r *router) policies() (all []string) {
 	must(r.t, err)
 	for _, policy := range policyLines.FindAllStringSubmatch(detail, -1) {
 		words := []string{policy[1], policy[2]}
-		if at := bytes.LastIndex(log, []byte("Sending path "+policy[3]+":")); at >= 0 && strings.Contains(policy[4], hasPath) {
+		// The path of a configured policy is named after it and its candidate.
+		at := max(bytes.LastIndex(log, []byte("Sending path "+policy[3]+":")), bytes.LastIndex(log, []byte("Sending path "+policy[3]+"-dyn:")))
+		if at >= 0 && strings.Contains(policy[4], hasPath) {
 			dump, _, _ := bytes.Cut(log[at:], []byte("metrics:"))
 			for _, label := range labelLine.FindAllSubmatch(dump, -1) {
 				words = append(words, string(label[1]))

@@ -78,7 +78,7 @@ var (
 	Basic    = Dialect{Name: "Basic", Fallback: VendorObject, Binding: BothBindings, NoClaims: true, NoIPv6: true, Decline: DeclineUnlessFromPCE}
 	FRR      = Dialect{
 		Name: "FRR", Fallback: VendorObject, Binding: LegacyBinding, FixedBinding: true,
-		NoClaims: true, NoIPv6: true, Decline: DeclineNone, NamesAfterNoPath: true, NoPriorities: true, LongestSilence: 35 * time.Second,
+		NoClaims: true, NoIPv6: true, Decline: DeclineNone, NamesAfterNoPath: true, NoPriorities: true, LongestSilence: 40 * time.Second,
 	}
 	IOSXR       = Dialect{Name: "IOSXR", Fallback: VendorObject, NAI: true, Binding: LegacyBinding}
 	JunosLegacy = Dialect{Name: "JunosLegacy", Fallback: JuniperAssociation}

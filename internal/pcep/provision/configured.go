@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"net/netip"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -123,24 +124,29 @@ func (f *Fleet) retell(t *topology, address netip.Addr) {
 	}
 }
 
-// Refuse gives all the configured LSPs of a router that a topology will not serve.
+// Refuse gives all the configured LSPs that a topology will not serve, by router.
 // Their queries get NO-PATH, and their delegations are declined.
-func (f *Fleet) Refuse(topology string, address netip.Addr, ids []ConfiguredID) {
+func (f *Fleet) Refuse(topology string, refused map[netip.Addr][]ConfiguredID) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	t, r, names := f.topology(topology), f.routers[address], map[string]bool{}
-	for _, id := range ids {
-		names[id.key()] = true
-		if r != nil && r.peer != nil {
-			r.peer.review(id.key())
+	t := f.topology(topology)
+	f.reviewRefused(t)
+	clear(t.refused)
+	for address, ids := range refused {
+		t.refused[address] = map[string]bool{}
+		for _, id := range ids {
+			t.refused[address][id.key()] = true
 		}
 	}
-	for name := range t.refused[address] {
-		if r != nil && r.peer != nil {
-			r.peer.review(name)
+	f.reviewRefused(t)
+}
+
+func (f *Fleet) reviewRefused(t *topology) {
+	for address, names := range t.refused {
+		if r := f.routers[address]; r != nil && r.peer != nil {
+			r.peer.review(slices.Collect(maps.Keys(names))...)
 		}
 	}
-	t.refused[address] = names
 }
 
 // refuser is a topology that refuses the named LSP, or nil.

@@ -73,7 +73,7 @@ func TestARefusedDelegationIsDeclinedUnlessThatDoesHarm(t *testing.T) {
 		c := r.open(both)
 		c.Sync(delegated(1, "same"), fromPCE)
 		lsps := r.awaitListing(2).LSPs
-		r.Refuse("net", first, []ConfiguredID{lsps[0].ConfiguredID, lsps[1].ConfiguredID})
+		r.Refuse("net", map[netip.Addr][]ConfiguredID{first: {lsps[0].ConfiguredID, lsps[1].ConfiguredID}})
 		for range want {
 			if m, _ := c.Next().(wire.EmptyUpdate); m.LSP.Delegated || !slices.Contains(want, m.LSP.ID) {
 				t.Fatalf("%s got %+v", dialect, m)

@@ -39,7 +39,9 @@ func (p *pass) refuse(r *reported, q *query) {
 func (p *pass) withdraw(t *placed, r *reported) {
 	has := r.current()
 	if has.Delegated && len(has.Path) > 0 && t.topology.complete && p.cannotUpdate(t) == "" {
-		p.start(withdraw, r.name, r.configuredID.Name, p.echo(r, nil))
+		l := p.echo(r, nil)
+		l.Enabled = l.Setup == wire.SR // Junos signals an RSVP-TE LSP without a route along the IGP's path
+		p.start(withdraw, r.name, r.configuredID.Name, l)
 	}
 }
 

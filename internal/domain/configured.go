@@ -34,7 +34,7 @@ func newConfigured() configured {
 func (d *Domain) SetConfigured(listings map[netip.Addr]*provision.Listing, elsewhere map[netip.Addr]bool) {
 	for i := range d.config.topology.Spec.Nodes {
 		n := &d.config.topology.Spec.Nodes[i]
-		if l := listings[southbound.SessionAddress(n)]; l != nil {
+		if l := listings[southbound.SessionAddress(n)]; l != nil && n.RouterID != "" {
 			slices.SortFunc(l.LSPs, func(a, b provision.Configured) int {
 				return cmp.Or(cmp.Compare(a.Name, b.Name), a.Endpoint.Compare(b.Endpoint))
 			})

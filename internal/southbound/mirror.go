@@ -86,7 +86,7 @@ func (r *Routers) Mirror(topology string, listings map[string]Listing, requests 
 		case old == nil && counts[w.Node] > limit:
 			m.Refused[w.RouterLSP] = fmt.Errorf("the router has the %d requests that routerRequests.maxPerRouter allows", limit)
 		case old == nil:
-			m.Edits = append(m.Edits, Edit{New: newRequest(r.spec.RouterRequests.Namespace, w.spec)})
+			m.Edits = append(m.Edits, Edit{New: w.newRequest(r.spec.RouterRequests.Namespace)})
 		case !equality.Semantic.DeepEqual(old.Spec, w.spec):
 			m.Edits = append(m.Edits, Edit{old, &v1alpha1.LSPRequest{Spec: w.spec}})
 		}
@@ -125,8 +125,7 @@ func isOver(obj *v1alpha1.LSPRequest, l Listing) bool {
 }
 
 // readWishes puts those first that have a request, so that they keep it when a router is at its limit.
-func (m *Mirror) readWishes(r *Routers, listings map[string]Listing) []*wish {
-	var old, fresh []*wish
+func (m *Mirror) readWishes(r *Routers, listings map[string]Listing) (wishes []*wish) {
 	for _, node := range slices.Sorted(maps.Keys(listings)) {
 		l := listings[node]
 		for i := 0; i < len(l.LSPs) && !l.Away && !l.Elsewhere; i++ {
@@ -134,18 +133,17 @@ func (m *Mirror) readWishes(r *Routers, listings map[string]Listing) []*wish {
 			if !w.listed.LSP.Delegated && w.listed.Query == "" {
 				continue
 			}
-			m.followRename(w)
-			switch err := w.read(r, l.MaxDepth); {
-			case err != nil:
+			if err := w.read(r, l.MaxDepth); err != nil {
 				m.Refused[w.RouterLSP] = err
-			case m.Requests[w.RouterLSP] != nil:
-				old = append(old, w)
-			default:
-				fresh = append(fresh, w)
+			} else {
+				wishes = append(wishes, w)
 			}
 		}
 	}
-	return append(old, fresh...)
+	m.matchQueries(wishes, listings)
+	isNew := func(w *wish) bool { return m.Requests[w.RouterLSP] == nil }
+	old := slices.DeleteFunc(slices.Clone(wishes), isNew)
+	return append(old, slices.DeleteFunc(wishes, func(w *wish) bool { return !isNew(w) })...)
 }
 
 func (w *wish) read(r *Routers, maxDepth uint8) (err error) {
@@ -160,16 +158,6 @@ func (w *wish) read(r *Routers, maxDepth uint8) (err error) {
 	return err
 }
 
-// followRename hands an LSP the request of the nameless query that it came from.
-func (m *Mirror) followRename(w *wish) {
-	query := w.RouterLSP
-	query.Name = w.listed.Formerly
-	if obj := m.Requests[query]; obj != nil && m.Requests[w.RouterLSP] == nil {
-		m.Requests[w.RouterLSP] = obj
-		delete(m.Requests, query)
-	}
-}
-
 var notInNames = regexp.MustCompile(`[^a-z0-9]+`)
 
 // slug reduces any text to at most 40 characters that a name or a label may hold.
@@ -179,9 +167,13 @@ func slug(text string) string {
 }
 
 // newRequest names a request after its LSP alone, so that creating it twice cannot make two.
-func newRequest(namespace string, spec v1alpha1.LSPRequestSpec) *v1alpha1.LSPRequest {
+func (w *wish) newRequest(namespace string) *v1alpha1.LSPRequest {
+	spec, title := w.spec, w.Name
+	if w.listed.Nameless {
+		title = spec.Egress
+	}
 	sum := sha256.Sum256(fmt.Appendf(nil, "%q %q %q", spec.Topology, spec.Ingress, spec.RouterLSP.RouterLSPName))
-	name := strings.TrimPrefix(fmt.Sprintf("%s-%.5x", slug(spec.Ingress+"-"+spec.RouterLSP.Name), sum), "-")
+	name := strings.TrimPrefix(fmt.Sprintf("%s-%.5x", slug(spec.Ingress+"-"+title), sum), "-")
 	return &v1alpha1.LSPRequest{Spec: spec, ObjectMeta: metav1.ObjectMeta{Namespace: namespace, Name: name, Labels: map[string]string{
 		v1alpha1.LabelOrigin: v1alpha1.OriginRouter, v1alpha1.LabelRouter: slug(spec.Ingress), "app.kubernetes.io/managed-by": "trunkline",
 	}}}

@@ -119,7 +119,7 @@ func serveConfiguredLSPs(t *testing.T, address string) {
 	c.Expect(wire.Reply{Query: wire.Query{ID: 2, Setup: wire.SR}, Path: byC})
 	report(lsp(3, "asked", 2e9, true, byC))
 	asked := s.awaitMirrored(kept + ", asked 2G Bound ac cb").Items
-	if !slices.ContainsFunc(asked, func(r v1alpha1.LSPRequest) bool { return strings.HasPrefix(r.Name, "a-query-") }) {
+	if !slices.ContainsFunc(asked, func(r v1alpha1.LSPRequest) bool { return strings.HasPrefix(r.Name, "a-b-") }) {
 		t.Error("the query's request was replaced")
 	}
 

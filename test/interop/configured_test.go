@@ -95,7 +95,9 @@ func TestPoliciesThatAreConfiguredOnARouter(t *testing.T) {
 	operations := a.operations()
 	must(t, l.controller.Stop())
 	l.startController()
-	await(t, "the session", "true", func() string { return fmt.Sprint(strings.Contains(l.controller.Log(), "Not serving a router's LSP")) })
+	await(t, "the router's query for its policy to nowhere", "true", func() string {
+		return fmt.Sprint(strings.Contains(l.controller.Log(), "Not serving a router's LSP"))
+	})
 	usual()
 	if now := a.operations(); now != operations {
 		t.Errorf("the restart took %d operations", now-operations)

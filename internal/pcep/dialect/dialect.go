@@ -29,9 +29,9 @@ type Dialect struct {
 	NoClaims, NoIPv6 bool
 	// Decline says which delegations can be declined without harm.
 	Decline Declining
-	// NamesAfterNoPath says that a PCReq does not tell which LSP it is for, and that NO-PATH
-	// makes the router delegate that LSP by name. The path can then be sent as an update.
-	NamesAfterNoPath bool
+	// NoPathIsFinal says that the router never asks again after NO-PATH, and does not delegate the LSP
+	// either. Without an answer it asks a few times more, and then delegates it.
+	NoPathIsFinal bool
 	// NoPriorities says that the priorities which the router reports are constants that nobody chose.
 	NoPriorities bool
 	// LongestSilence is how long the router may be silent, whatever dead timer it announces.
@@ -78,7 +78,7 @@ var (
 	Basic    = Dialect{Name: "Basic", Fallback: VendorObject, Binding: BothBindings, NoClaims: true, NoIPv6: true, Decline: DeclineUnlessFromPCE}
 	FRR      = Dialect{
 		Name: "FRR", Fallback: VendorObject, Binding: LegacyBinding, FixedBinding: true,
-		NoClaims: true, NoIPv6: true, Decline: DeclineNone, NamesAfterNoPath: true, NoPriorities: true, LongestSilence: 40 * time.Second,
+		NoClaims: true, NoIPv6: true, Decline: DeclineNone, NoPathIsFinal: true, NoPriorities: true, LongestSilence: 40 * time.Second,
 	}
 	IOSXR       = Dialect{Name: "IOSXR", Fallback: VendorObject, NAI: true, Binding: LegacyBinding}
 	JunosLegacy = Dialect{Name: "JunosLegacy", Fallback: JuniperAssociation}

@@ -37,7 +37,9 @@ type Configured struct {
 	LSP wire.LSP
 	// Query, unless empty, stands for a PCReq that awaits its answer, or the report after that.
 	Query string
-	// Formerly is the made-up name of the query that it came from, if any.
+	// Nameless says that this is a query which does not tell its LSP. A Tunnel of any name may answer it.
+	Nameless bool
+	// Formerly is the nameless Query that it came from, if any.
 	Formerly string
 }
 
@@ -98,7 +100,9 @@ func (p *peer) listConfigured() *Listing {
 		}
 	}
 	for name, q := range p.queries {
-		listing.LSPs = append(listing.LSPs, q.listed(p.configured[name]))
+		if q.hiddenUntil.IsZero() {
+			listing.LSPs = append(listing.LSPs, q.listed(p.configured[name]))
+		}
 	}
 	for i := range listing.LSPs {
 		if p.dialect.NoPriorities {

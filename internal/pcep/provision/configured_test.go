@@ -118,5 +118,44 @@ func TestQueries(t *testing.T) {
 	l := delegated(9, "gold")
 	l.Path = labels(16).Labels
 	report(c, l)
-	pcctest.Await(t, "what the LSP was", asked.Name, func() string { return r.awaitListing(1).LSPs[0].Formerly })
+	pcctest.Await(t, "what the LSP was", asked.Query, func() string { return r.awaitListing(1).LSPs[0].Formerly })
+}
+
+func TestFRRIsLeftWaitingAndItsRepeatedQueryIsTheSame(t *testing.T) {
+	r := newRig(t, patient)
+	r.serve()
+	r.declare(Settings{Dialect: "FRR"})
+	c, l := r.open(pcctest.SR), delegated(1, "gold")
+	c.Sync()
+	query := func(id uint32) wire.Request {
+		return wire.Request{Queries: []wire.Query{{ID: id, Setup: wire.SR, Source: first, Destination: second, LSP: &wire.LSP{Bandwidth: l.Bandwidth}}}}
+	}
+	c.Send(query(1))
+	asked := r.awaitListing(1).LSPs[0]
+	known := pathFor(asked, 16)
+	known.Configured.Name, known.Hold = "gold", true
+	r.serve(known)
+	r.await("x", "")
+	c.Send(wire.Cancel{IDs: []uint32{1}}, query(2))
+	pcctest.Await(t, "the second query", true, func() bool {
+		r.mu.Lock()
+		defer r.mu.Unlock()
+		return r.routers[first].peer.queries[asked.key()].ID == 2
+	})
+	known.Hold = false
+	r.serve(known)
+	c.Expect(wire.Reply{Query: wire.Query{ID: 2, Setup: wire.SR}, Path: labels(16).Labels})
+}
+
+func TestAQueryForOneOfOurOwnLSPsIsNeverListed(t *testing.T) {
+	r, x := newRig(t, patient), tunnel("x", 1, 16)
+	r.serve(x)
+	c, l := r.open(pcctest.SR), held("net", 1, x)
+	c.Sync()
+	c.Send(wire.Request{Queries: []wire.Query{{ID: 1, Source: first, Destination: second, LSP: &wire.LSP{Bandwidth: l.Bandwidth}}}})
+	l.SRP, l.Path, l.Source, l.Destination = next[wire.Initiate](t, c).SRP, nil, first, second
+	r.awaitListing(0)
+	report(c, l)
+	c.Expect(wire.NoPath{Query: wire.Query{ID: 1}})
+	next[wire.Update](t, c)
 }

@@ -4,12 +4,13 @@ import "github.com/trunkline-te/trunkline/internal/pcep/wire"
 
 // examineConfigured takes the next step for an LSP that is configured on the router.
 func (p *pass) examineConfigured(name string) {
-	t, r, q := p.router.wanted[name], p.configured[name], p.queries[name]
+	t, r := p.router.wanted[name], p.configured[name]
+	q := p.queryFor(name, t)
 	switch {
 	case p.refuser(name) != nil:
 		p.refuse(r, q)
 	case t == nil:
-	case q != nil && q.reply == nil:
+	case q.awaitsAnswer():
 		p.fleet.setState(t, p.answer(t, q))
 	case r == nil:
 		p.fleet.setState(t, Underway)
@@ -24,8 +25,8 @@ func (p *pass) examineConfigured(name string) {
 }
 
 func (p *pass) refuse(r *reported, q *query) {
-	if q != nil && q.reply == nil {
-		p.endQuery(q)
+	if q.awaitsAnswer() {
+		p.turnDown(q)
 	}
 	if r == nil {
 		return

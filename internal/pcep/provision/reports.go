@@ -72,9 +72,7 @@ func (p *peer) record(l *wire.LSP) *reported {
 	}
 	p.putInstance(r, l)
 	r.hadColor, r.declined = r.hadColor || l.AnyColor() != 0, r.declined && l.Delegated
-	if isConfigured(r.name) {
-		p.concludeQuery(r, isNew)
-	}
+	p.concludeQuery(r, isNew)
 	return r
 }
 

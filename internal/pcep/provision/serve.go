@@ -195,6 +195,8 @@ func (p *peer) read() error {
 					unserved = append(unserved, q)
 				}
 			}
+		case wire.Cancel:
+			p.cancelQueries(m.IDs)
 		case wire.Error:
 			p.takeError(m)
 		}

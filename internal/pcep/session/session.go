@@ -174,7 +174,7 @@ func (s *Session) read(limit time.Duration) (wire.Message, error) {
 // Tolerate lets the peer be silent for this long, if its dead timer is shorter. It counts from the next Receive.
 func (s *Session) Tolerate(silence time.Duration) { s.tolerated.Store(int64(silence)) }
 
-// Receive returns the next wire.Report, wire.Request or wire.Error. After an error the session is over.
+// Receive returns the next wire.Report, wire.Request, wire.Cancel or wire.Error. After an error the session is over.
 func (s *Session) Receive() (wire.Message, error) {
 	var dead time.Duration
 	if s.Peer.Keepalive != 0 { // otherwise the peer sends none, and its DeadTimer is void
@@ -201,7 +201,7 @@ func (s *Session) Receive() (wire.Message, error) {
 		}
 		switch m := m.(type) {
 		case wire.Keepalive, wire.Notification:
-		case wire.Error, wire.Request:
+		case wire.Error, wire.Request, wire.Cancel:
 			return m, nil
 		case wire.Report:
 			if s.Peer.Stateful {

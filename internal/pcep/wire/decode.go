@@ -49,8 +49,7 @@ func (d *decoder) message(kind Type, objects []object) Message {
 	case TypeClose:
 		return Close{uint8(d.word(d.first(objects, classClose), "the CLOSE object"))}
 	case TypeNotification:
-		w := d.word(d.first(objects, classNotification), "the NOTIFICATION object")
-		return Notification{uint8(w >> 8), uint8(w)}
+		return d.notification(objects)
 	case TypeRequest:
 		return d.request(objects)
 	case TypeReply:

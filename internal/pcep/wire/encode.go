@@ -18,6 +18,8 @@ func Encode(m Message) ([]byte, error) {
 		e.object(classClose, 0, []byte{0, 0, 0, m.Reason})
 	case Notification:
 		e.object(classNotification, 0, []byte{0, 0, m.Kind, m.Value})
+	case Cancel:
+		e.cancel(m)
 	case Request:
 		e.request(m)
 	case Reply:

@@ -96,6 +96,9 @@ type Query struct {
 // Request is a PCReq.
 type Request struct{ Queries []Query }
 
+// Cancel is a PCNtf with which a router takes queries back.
+type Cancel struct{ IDs []uint32 }
+
 // NoPath is a PCRep which says that a query has no answer.
 type NoPath struct{ Query Query }
 
@@ -168,3 +171,6 @@ func (Reply) Type() Type { return TypeReply }
 
 // Type implements Message.
 func (EmptyUpdate) Type() Type { return TypeUpdate }
+
+// Type implements Message.
+func (Cancel) Type() Type { return TypeNotification }

@@ -74,6 +74,30 @@ func (d *decoder) reply(objects []object) Message {
 	return nil
 }
 
+var cancellation = Notification{1, 1}
+
+func (d *decoder) notification(objects []object) Message {
+	w := d.word(d.first(objects, classNotification), "the NOTIFICATION object")
+	n, cancel := Notification{uint8(w >> 8), uint8(w)}, Cancel{}
+	for _, o := range objects {
+		if o.class == classRP && n == cancellation {
+			cancel.IDs = append(cancel.IDs, d.query(o.body).ID)
+		}
+	}
+	if cancel.IDs == nil {
+		return n
+	}
+	return cancel
+}
+
+func (e *encoder) cancel(c Cancel) {
+	e.require(len(c.IDs) > 0, "a cancellation needs a query")
+	for _, id := range c.IDs {
+		e.query(Query{ID: id}, 0)
+	}
+	e.object(classNotification, 0, []byte{0, 0, cancellation.Kind, cancellation.Value})
+}
+
 func (e *encoder) query(q Query, flags uint8) {
 	e.object(classRP, flags, words(flag(q.Bidirectional, queryBidirectional), q.ID), setupTLV(q.Setup))
 }

@@ -109,7 +109,7 @@ func drawLSP(t *rapid.T) LSP {
 }
 
 var messages = rapid.Custom(func(t *rapid.T) Message {
-	switch rapid.IntRange(0, 13).Draw(t, "kind") {
+	switch rapid.IntRange(0, 14).Draw(t, "kind") {
 	case 0:
 		return drawOpen(t)
 	case 1:
@@ -143,6 +143,8 @@ var messages = rapid.Custom(func(t *rapid.T) Message {
 		q := drawQuery(t)
 		q.Setup %= 2
 		return Reply{q, drawHops(t, q.Setup)}
+	case 13:
+		return Cancel{[]uint32{draw[uint32](t), draw[uint32](t)}}
 	case 12:
 		return EmptyUpdate{LSP{SRP: draw[uint32](t), ID: id20.Draw(t, "id"), Delegated: draw[bool](t)}}
 	}

@@ -19,5 +19,7 @@ spec:
   egress:
     - ports: [{protocol: UDP, port: 53}, {protocol: TCP, port: 53}] # DNS
     - ports: [{protocol: TCP, port: 443}, {protocol: TCP, port: 6443}] # the API server
+    - ports: [{protocol: TCP, port: 4189}] # a new leader tells the last one to let go of the routers
+      to: [{podSelector: {matchLabels: {app.kubernetes.io/name: trunkline, app.kubernetes.io/component: controller}}}]
     - ports: [{protocol: TCP, port: 179}] # other BGP-LS peers
     - ports: [{protocol: TCP, port: 9090}] # Prometheus

@@ -116,7 +116,11 @@ func admitted(t *testing.T, manifests string) string {
 			rule += fmt.Sprint(" ", port.Port)
 		}
 		for _, peer := range peers {
-			rule += " " + peer.IPBlock.CIDR
+			if peer.IPBlock != nil {
+				rule += " " + peer.IPBlock.CIDR
+			} else if equality.Semantic.DeepEqual(*peer.PodSelector, policy.Spec.PodSelector) {
+				rule += " replicas"
+			}
 		}
 		rules = append(rules, rule)
 	}
@@ -138,8 +142,12 @@ func TestTheNetworkPolicyFollowsTheFeatures(t *testing.T) {
 	for values, want := range map[string]string{
 		"":                           "no policy",
 		on:                           in + out,
-		on + "pcep: {enabled: true}": in + "in 4189, " + out,
+		on + "pcep: {enabled: true}": in + "in 4189, " + out + ", out 4189 replicas",
 		on + "bgp: {enabled: true}":  in + "in 1790, " + out + ", out 179",
+		`pcep: {enabled: true}
+networkPolicy:
+  enabled: true
+  pcep: {from: [{ipBlock: {cidr: 10.3.0.0/16}}]}`: in + "in 4189 10.3.0.0/16, in 4189 replicas, " + out + ", out 4189 replicas",
 		`networkPolicy:
   enabled: true
   metrics: {from: [{ipBlock: {cidr: 10.1.0.0/16}}]}

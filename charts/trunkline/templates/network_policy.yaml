@@ -13,6 +13,8 @@
 
 {{- $policy := .Values.networkPolicy | default dict }}
 {{- if $policy.enabled }}
+{{- /* A new leader tells the last one, on the PCEP port, to let go of the routers. */}}
+{{- $replicas := list (dict "podSelector" (dict "matchLabels" (include "trunkline.pods" . | fromYaml))) }}
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy
 metadata:
@@ -28,6 +30,9 @@ spec:
     {{- include "trunkline.rule" (list "from" ($policy.metrics).from (list 8080)) }}
     {{- if .Values.pcep.enabled }}
     {{- include "trunkline.rule" (list "from" ($policy.pcep).from (list 4189)) }}
+    {{- if ($policy.pcep).from }}
+    {{- include "trunkline.rule" (list "from" $replicas (list 4189)) }}
+    {{- end }}
     {{- end }}
     {{- if (.Values.bgp).enabled }}
     {{- include "trunkline.rule" (list "from" ($policy.bgp).from (list 1790)) }}
@@ -37,6 +42,9 @@ spec:
     - ports: [{protocol: UDP, port: 53}, {protocol: TCP, port: 53}]
     {{- /* The ports have their defaults here too, for an upgrade with --reuse-values. */}}
     {{- include "trunkline.rule" (list "to" ($policy.apiServer).to (dig "apiServer" "ports" (list 443 6443) $policy)) }}
+    {{- if .Values.pcep.enabled }}
+    {{- include "trunkline.rule" (list "to" $replicas (list 4189)) }}
+    {{- end }}
     {{- if (.Values.bgp).enabled }}
     {{- include "trunkline.rule" (list "to" ($policy.bgp).to (dig "bgp" "ports" (list 179) $policy)) }}
     {{- end }}

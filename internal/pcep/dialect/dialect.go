@@ -32,6 +32,9 @@ type Dialect struct {
 	// NoPathIsFinal says that the router never asks again after NO-PATH, and does not delegate the LSP
 	// either. Without an answer it asks a few times more, and then delegates it.
 	NoPathIsFinal bool
+	// KeepsTerms says that the router keeps the bandwidth and metrics that an update leaves out. FRR takes
+	// seconds to report an edit of them, and an update that repeated the old values meanwhile would undo it.
+	KeepsTerms bool
 	// NoPriorities says that the priorities which the router reports are constants that nobody chose.
 	NoPriorities bool
 	// LongestSilence is how long the router may be silent, whatever dead timer it announces.
@@ -77,7 +80,7 @@ var (
 	Standard = Dialect{Name: "Standard", Fallback: VendorObject}
 	Basic    = Dialect{Name: "Basic", Fallback: VendorObject, Binding: BothBindings, NoClaims: true, NoIPv6: true, Decline: DeclineUnlessFromPCE}
 	FRR      = Dialect{
-		Name: "FRR", Fallback: VendorObject, Binding: LegacyBinding, FixedBinding: true,
+		Name: "FRR", Fallback: VendorObject, Binding: LegacyBinding, FixedBinding: true, KeepsTerms: true,
 		NoClaims: true, NoIPv6: true, Decline: DeclineNone, NoPathIsFinal: true, NoPriorities: true, LongestSilence: 40 * time.Second,
 	}
 	IOSXR       = Dialect{Name: "IOSXR", Fallback: VendorObject, NAI: true, Binding: LegacyBinding}

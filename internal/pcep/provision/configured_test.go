@@ -121,6 +121,19 @@ func TestQueries(t *testing.T) {
 	pcctest.Await(t, "what the LSP was", asked.Query, func() string { return r.awaitListing(1).LSPs[0].Formerly })
 }
 
+func TestAnUpdateCannotUndoAnEditThatFRRHasYetToReport(t *testing.T) {
+	r, l := newRig(t, patient), delegated(1, "gold")
+	l.Metrics = []wire.Metric{{Type: wire.MetricHops, Bound: true, Value: 3}}
+	r.serve()
+	r.declare(Settings{Dialect: "FRR"})
+	c := r.open(pcctest.SR)
+	c.Sync(l)
+	r.serve(pathFor(r.awaitListing(1).LSPs[0], 16))
+	if sent := next[wire.Update](t, c); sent.Bandwidth != nil || len(sent.Metrics) > 0 {
+		t.Fatalf("got %+v", sent)
+	}
+}
+
 func TestFRRIsLeftWaitingAndItsRepeatedQueryIsTheSame(t *testing.T) {
 	r := newRig(t, patient)
 	r.serve()

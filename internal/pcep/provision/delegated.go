@@ -91,6 +91,9 @@ func (p *peer) echo(r *reported, path []wire.Hop) wire.LSP {
 	if !p.dialect.NoAssociations {
 		l.Candidate = has.Candidate
 	}
+	if p.dialect.KeepsTerms {
+		l.Bandwidth, l.Metrics = nil, nil
+	}
 	return l
 }
 

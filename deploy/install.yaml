@@ -350,6 +350,12 @@ spec:
                 maximum: 255
                 minimum: 1
                 type: integer
+              maxMetric:
+                description: maxMetric limits the sum of the links' metrics on the
+                  path. With it, minimize is Metric if absent.
+                format: int64
+                minimum: 1
+                type: integer
               maxPaths:
                 description: |-
                   maxPaths lets the bandwidth be split over up to this many paths when no single
@@ -632,6 +638,12 @@ spec:
                     description: maxHops is the length that the path is kept within.
                     format: int32
                     maximum: 255
+                    minimum: 1
+                    type: integer
+                  maxMetric:
+                    description: maxMetric is the sum of metrics that the path is
+                      kept within.
+                    format: int64
                     minimum: 1
                     type: integer
                   maxPaths:
@@ -1004,6 +1016,12 @@ spec:
                         description: maxHops is the length that the path is kept within.
                         format: int32
                         maximum: 255
+                        minimum: 1
+                        type: integer
+                      maxMetric:
+                        description: maxMetric is the sum of metrics that the path
+                          is kept within.
+                        format: int64
                         minimum: 1
                         type: integer
                       maxPaths:

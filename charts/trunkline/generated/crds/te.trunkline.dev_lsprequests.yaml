@@ -339,6 +339,12 @@ spec:
                 maximum: 255
                 minimum: 1
                 type: integer
+              maxMetric:
+                description: maxMetric limits the sum of the links' metrics on the
+                  path. With it, minimize is Metric if absent.
+                format: int64
+                minimum: 1
+                type: integer
               maxPaths:
                 description: |-
                   maxPaths lets the bandwidth be split over up to this many paths when no single
@@ -621,6 +627,12 @@ spec:
                     description: maxHops is the length that the path is kept within.
                     format: int32
                     maximum: 255
+                    minimum: 1
+                    type: integer
+                  maxMetric:
+                    description: maxMetric is the sum of metrics that the path is
+                      kept within.
+                    format: int64
                     minimum: 1
                     type: integer
                   maxPaths:
@@ -993,6 +1005,12 @@ spec:
                         description: maxHops is the length that the path is kept within.
                         format: int32
                         maximum: 255
+                        minimum: 1
+                        type: integer
+                      maxMetric:
+                        description: maxMetric is the sum of metrics that the path
+                          is kept within.
+                        format: int64
                         minimum: 1
                         type: integer
                       maxPaths:

@@ -1,4 +1,4 @@
-{{- if .Values.flowSchema.enabled }}
+{{- if dig "enabled" true (.Values.flowSchema | default dict) }}
 {{- $name := include "trunkline.name" . }}
 apiVersion: flowcontrol.apiserver.k8s.io/v1
 kind: FlowSchema

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math/big"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -47,6 +48,48 @@ func (b Bandwidth) BitsPerSecond() (int64, error) {
 	if len(b) > maxQuantityText {
 		return 0, errors.New("must be at most 32 characters")
 	}
+	number, unit := cutNumber(string(b))
+	if places, usual := decimalPlaces[unit]; usual {
+		if value, ok := shifted(number, places); ok && value <= maxBitsPerSecond {
+			return value, nil
+		}
+	}
+	return b.parseAny()
+}
+
+// decimalPlaces holds the units that NewBandwidth writes.
+var decimalPlaces = map[string]int{"": 0, "k": 3, "M": 6, "G": 9, "T": 12, "P": 15}
+
+// cutNumber cuts text after the digits and points that it begins with.
+func cutNumber(text string) (number, rest string) {
+	end := 0
+	for end < len(text) && (text[end] >= '0' && text[end] <= '9' || text[end] == '.') {
+		end++
+	}
+	return text[:end], text[end:]
+}
+
+// shifted moves the point of a decimal number to the right. It is the short way for usual
+// values, and reports false unless the number is well formed and the result small and whole.
+func shifted(number string, places int) (value int64, ok bool) {
+	const maxDigits = 18
+	integer, fraction, hasPoint := strings.Cut(number, ".")
+	if integer == "" || hasPoint && fraction == "" || strings.Contains(fraction, ".") || len(fraction) > places || len(integer)+places > maxDigits {
+		return 0, false
+	}
+	for i := range len(number) {
+		if number[i] != '.' {
+			value = 10*value + int64(number[i]-'0')
+		}
+	}
+	for range places - len(fraction) {
+		value *= 10
+	}
+	return value, true
+}
+
+// parseAny knows every spelling, and words the errors.
+func (b Bandwidth) parseAny() (int64, error) {
 	parts := bitRate.FindStringSubmatch(string(b))
 	switch {
 	case parts == nil && byteRate.MatchString(string(b)):
@@ -84,14 +127,17 @@ func scaled(decimal string, unit int64) (value *big.Int, whole bool) {
 
 // NewBandwidth writes bit/s exactly, in the largest decimal unit that fits.
 func NewBandwidth(bitsPerSecond int64) Bandwidth {
-	return NewTotalBandwidth(big.NewInt(bitsPerSecond))
+	return withPrefix(strconv.FormatInt(bitsPerSecond, 10))
 }
 
 // NewTotalBandwidth is NewBandwidth for a sum, which may exceed 1P.
 func NewTotalBandwidth(bitsPerSecond *big.Int) Bandwidth {
-	digits := bitsPerSecond.String()
+	return withPrefix(bitsPerSecond.String())
+}
+
+func withPrefix(digits string) Bandwidth {
 	power := min((len(digits)-1)/3, len(prefixes))
-	if power == 0 || bitsPerSecond.Sign() < 0 {
+	if power == 0 || digits[0] == '-' {
 		return Bandwidth(digits)
 	}
 	return Bandwidth(pointed(digits, 3*power) + prefixes[power-1:power])
@@ -105,6 +151,9 @@ func pointed(digits string, places int) string {
 
 // MarshalJSON writes a plain integer as a number and anything else as a string.
 func (b Bandwidth) MarshalJSON() ([]byte, error) {
+	if _, unit := cutNumber(string(b)); decimalPlaces[unit] > 0 {
+		return []byte(`"` + b + `"`), nil
+	}
 	if n, err := strconv.ParseInt(string(b), 10, 64); err == nil && strconv.FormatInt(n, 10) == string(b) {
 		return []byte(b), nil
 	}
@@ -118,9 +167,14 @@ func (b *Bandwidth) UnmarshalJSON(data []byte) error {
 }
 
 func textOf(data []byte) string {
+	if len(data) >= 2 && data[0] == '"' && data[len(data)-1] == '"' && !slices.ContainsFunc(data[1:len(data)-1], needsDecoding) {
+		return string(data[1 : len(data)-1])
+	}
 	var text string
 	if json.Unmarshal(data, &text) != nil {
 		return string(data)
 	}
 	return text
 }
+
+func needsDecoding(c byte) bool { return c < ' ' || c > '~' || c == '"' || c == '\\' }

@@ -38,6 +38,20 @@ func (d Duration) Parse() (time.Duration, error) {
 	if d == "" {
 		return 0, nil
 	}
+	number, unit := cutNumber(string(d))
+	if places, usual := nanosecondPlaces[unit]; usual {
+		if nanos, ok := shifted(number, places); ok && time.Duration(nanos) <= maxDuration {
+			return time.Duration(nanos), nil
+		}
+	}
+	return d.parseAny()
+}
+
+// nanosecondPlaces holds the units that NewDuration writes.
+var nanosecondPlaces = map[string]int{"ns": 0, "us": 3, "ms": 6, "s": 9}
+
+// parseAny knows every spelling, and words the errors.
+func (d Duration) parseAny() (time.Duration, error) {
 	if len([]rune(string(d))) > maxQuantityText || !onlyTerms.MatchString(string(d)) {
 		return 0, errors.New("must be a time with a unit, not negative, such as 250us, 4ms, 30s, 2h or 7d")
 	}

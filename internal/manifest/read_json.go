@@ -5,12 +5,12 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
-	"math"
 	"sync"
 
 	yaml "go.yaml.in/yaml/v3"
 	kjson "sigs.k8s.io/json"
 
+	"github.com/trunkline-te/trunkline/internal/manifest/fastyaml"
 	"github.com/trunkline-te/trunkline/internal/textfile"
 )
 
@@ -170,21 +170,21 @@ func (v jsonValue) content() (map[string]any, []fault) {
 	return object, faults
 }
 
-// wholeNumbers applies asSent throughout x, and reports whether x is within maxDepth.
+// wholeNumbers applies fastyaml.AsSent throughout x, and reports whether x is within maxDepth.
 func wholeNumbers(x any, depth int) bool {
 	ok := depth <= maxDepth
 	switch x := x.(type) {
 	case map[string]any:
 		for key, child := range x {
 			if f, isFloat := child.(float64); isFloat {
-				x[key] = asSent(f)
+				x[key] = fastyaml.AsSent(f)
 			}
 			ok = ok && wholeNumbers(child, depth+1)
 		}
 	case []any:
 		for i, child := range x {
 			if f, isFloat := child.(float64); isFloat {
-				x[i] = asSent(f)
+				x[i] = fastyaml.AsSent(f)
 			}
 			ok = ok && wholeNumbers(child, depth+1)
 		}
@@ -192,17 +192,10 @@ func wholeNumbers(x any, depth int) bool {
 	return ok
 }
 
-// asSent gives a number as the server receives it: kubectl encodes an object
-// anew, which turns 1e9 and 10.0 into integers.
-func asSent(f float64) any {
-	if f == math.Trunc(f) && math.Abs(f) < math.MaxInt64 {
-		return int64(f)
-	}
-	return f
-}
-
 // outline borrows the YAML parser, which unlike the JSON one keeps line numbers.
 func (v jsonValue) outline() func() *yaml.Node { return lazyOutline(v.span) }
+
+func (v jsonValue) withFastTree(use func(*fastyaml.Node)) { withFastTree(v.text, use) }
 
 func lazyOutline(s span) func() *yaml.Node {
 	return sync.OnceValue(func() *yaml.Node {

@@ -1,6 +1,7 @@
 package manifest
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -9,6 +10,7 @@ import (
 	yaml "go.yaml.in/yaml/v3"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/manifest/fastyaml"
 )
 
 // value is a parsed document or list item, in either syntax.
@@ -20,6 +22,8 @@ type value interface {
 	content() (map[string]any, []fault)
 	// outline gives a way to the tree with line numbers; the tree may be nil.
 	outline() func() *yaml.Node
+	// withFastTree calls use with the fast parser's tree, if there is one.
+	withFastTree(use func(*fastyaml.Node))
 }
 
 // header is enough of an object to tell whose it is.
@@ -103,7 +107,7 @@ func judgeItems(list value, at place) []verdict {
 
 func resemblesOurGroup(apiVersion string) bool {
 	group, _, _ := strings.Cut(strings.ToLower(apiVersion), "/")
-	return group == "trunkline.dev" || editDistance(group, v1alpha1.GroupVersion.Group) <= 3
+	return group == v1alpha1.GroupVersion.Group || group == "trunkline.dev" || editDistance(group, v1alpha1.GroupVersion.Group) <= 3
 }
 
 // isNamesake recognises the Topology kinds of other projects, Kueue's for one.
@@ -126,15 +130,16 @@ func contentOf(v value) map[string]any {
 func label(kind string, content map[string]any) string {
 	metadata, _ := content["metadata"].(map[string]any)
 	name, _ := metadata["name"].(string)
+	namespace, _ := metadata["namespace"].(string)
+	return labelOf(kind, namespace, name)
+}
+
+func labelOf(kind, namespace, name string) string {
 	if name == "" {
 		return kind
 	}
 	if kind == v1alpha1.KindLSPRequest {
-		namespace, _ := metadata["namespace"].(string)
-		if namespace == "" {
-			namespace = "default"
-		}
-		name = namespace + "/" + name
+		name = cmp.Or(namespace, "default") + "/" + name
 	}
 	return kind + "/" + clip(name)
 }

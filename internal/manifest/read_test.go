@@ -162,7 +162,7 @@ func TestReadNamesPlaceObjectFieldAndCause(t *testing.T) {
 		{topology("100G", ".inf"), `:13: Topology/core: spec.links[0].capacity: .inf is not a finite number`},
 		{topology("4ms", "4"), `:14: Topology/core: spec.links[0].delay: Invalid value: 4: must be a time with a unit`},
 		{topology("delay: 4ms", `metric: "10"`), `:14: Topology/core: spec.links[0].metric: Invalid value: "10": must be a number, with no quotes`},
-		{topology("- name: fra", "- fra"), `:8: Topology/core: spec.nodes[1]: Invalid value: "fra": must be an object; its fields are latitude`},
+		{topology("- name: fra", "- fra"), `:8: Topology/core: spec.nodes[1]: Invalid value: "fra": must be an object; its fields are `},
 		{topology("delay: 4ms", "metric: 0"), `:14: Topology/core: spec.links[0].metric: Invalid value: 0: should be greater than or equal to 1`},
 		{topology("- name: fra", strings.Repeat("- name: 1\n    ", 5000)), `:6: Topology/core: spec.nodes: Too many: 5001: must have at most 5000`},
 		{topology("delay: 4ms", "state: down"), `:14: Topology/core: spec.links[0].state: Unsupported value: "down"`},

@@ -11,6 +11,8 @@ import (
 	"strings"
 
 	yaml "go.yaml.in/yaml/v3"
+
+	"github.com/trunkline-te/trunkline/internal/manifest/fastyaml"
 )
 
 const (
@@ -50,7 +52,19 @@ func splitYAML(at place, text []byte) []document {
 	return documents
 }
 
-func judgeYAML(at place, s span) []verdict {
+func judgeYAML(at place, s span) (verdicts []verdict) {
+	parsed := false
+	withFastTree(s.text, func(root *fastyaml.Node) {
+		verdicts, parsed = judge(fastValue{root, s.line - 1, lazyOutline(s)}, at), true
+	})
+	if parsed {
+		return verdicts
+	}
+	return judgeAnyYAML(at, s)
+}
+
+// judgeAnyYAML parses with the library, which knows all of YAML and words the errors.
+func judgeAnyYAML(at place, s span) []verdict {
 	roots, verdicts := parseYAML(at, s.text, s.line)
 	for _, root := range roots {
 		v := yamlValue{node: resolve(root)}
@@ -62,12 +76,16 @@ func judgeYAML(at place, s span) []verdict {
 	return verdicts
 }
 
+func hasTooManyEntries(text []byte) bool {
+	return len(text) > maxEntries && countLines(text)+bytes.Count(text, []byte(",")) > maxEntries
+}
+
 var yamlComplaint = regexp.MustCompile(`(?s)^(?:yaml: )?(?:line (\d+): )?(.*)$`)
 
 // parseYAML returns the documents of text that are not empty, with their line
 // numbers counted from firstLine, or else a refusal.
 func parseYAML(at place, text []byte, firstLine int) (roots []*yaml.Node, refusal []verdict) {
-	if len(text) > maxEntries && countLines(text)+bytes.Count(text, []byte(",")) > maxEntries {
+	if hasTooManyEntries(text) {
 		return nil, refuse(at.file, firstLine,
 			"the YAML document has more than %d lines and commas: split it with ---, or use JSON", maxEntries)
 	}
@@ -231,6 +249,9 @@ func (v yamlValue) outline() func() *yaml.Node {
 	return func() *yaml.Node { return v.node }
 }
 
+// withFastTree does nothing, as the fast parser has declined the text.
+func (yamlValue) withFastTree(func(*fastyaml.Node)) {}
+
 func (v yamlValue) content() (map[string]any, []fault) {
 	var c yamlConverter
 	return c.mapping(v.node), c.faults
@@ -334,7 +355,7 @@ func (c *yamlConverter) scalar(n *yaml.Node) any {
 			c.refuse(n, "%s is not a finite number", n.Value)
 			return int64(0)
 		}
-		return asSent(number)
+		return fastyaml.AsSent(number)
 	}
 	return value
 }

@@ -27,6 +27,7 @@ import (
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
 	"github.com/trunkline-te/trunkline/config/crd"
+	"github.com/trunkline-te/trunkline/internal/manifest/fastyaml"
 )
 
 // maxStoredSize is the largest object that etcd stores by default.
@@ -96,7 +97,21 @@ func compile(definition *apiextensionsv1.CustomResourceDefinition) (*kindSchema,
 
 // admit takes one object through the steps of a strict create. It departs from
 // the server in keeping the status, which it holds to the schema as well.
-func admit(v value, h header, file string) verdict {
+func admit(v value, h header, file string) (result verdict) {
+	v.withFastTree(func(root *fastyaml.Node) { result.object = admitFast(root, h) })
+	if obj := result.object; obj != nil {
+		result.origin = &origin{file: file, line: v.firstLine(), object: labelOf(h.kind, obj.GetNamespace(), obj.GetName()), outline: v.outline()}
+	} else {
+		result = admitAsServer(v, h, file)
+	}
+	if h.kind == v1alpha1.KindLSPRequest {
+		result.origin.outline = nil // requests are many and short: their first line is near enough
+	}
+	return result
+}
+
+// admitAsServer runs the server's own code, which alone refuses objects and words the faults.
+func admitAsServer(v value, h header, file string) verdict {
 	content, faults := v.content()
 	o := &origin{file: file, line: v.firstLine(), object: label(h.kind, content), outline: v.outline()}
 	result := verdict{origin: o}
@@ -118,9 +133,6 @@ func admit(v value, h header, file string) verdict {
 		result.object = object
 	}
 	result.faults = o.describeAll(faults)
-	if h.kind == v1alpha1.KindLSPRequest {
-		o.outline = nil // requests are many and short: their first line is near enough
-	}
 	return result
 }
 
@@ -181,6 +193,15 @@ func checkMetadata(content map[string]any, namespaced bool, validName metavalida
 	for _, path := range unknown {
 		faults = append(faults, unknownField(path, nil))
 	}
+	defaultMetadata(meta, namespaced)
+	content["metadata"] = meta
+	if meta.Name == "" {
+		return append(faults, fault{path: "metadata.name", cause: "Required value"})
+	}
+	return append(faults, explain(metavalidation.ValidateObjectMeta(meta, namespaced, validName, field.NewPath("metadata")), nil, o)...)
+}
+
+func defaultMetadata(meta *metav1.ObjectMeta, namespaced bool) {
 	switch {
 	case !namespaced:
 		meta.Namespace = ""
@@ -190,24 +211,22 @@ func checkMetadata(content map[string]any, namespaced bool, validName metavalida
 	if meta.Generation == 0 {
 		meta.Generation = 1
 	}
-	content["metadata"] = meta
-	if meta.Name == "" {
-		return append(faults, fault{path: "metadata.name", cause: "Required value"})
+}
+
+func newObject(kind string) metav1.Object {
+	switch kind {
+	case v1alpha1.KindTopology:
+		return &v1alpha1.Topology{}
+	case v1alpha1.KindTrafficProfile:
+		return &v1alpha1.TrafficProfile{}
+	case v1alpha1.KindLSPRequest:
+		return &v1alpha1.LSPRequest{}
 	}
-	return append(faults, explain(metavalidation.ValidateObjectMeta(meta, namespaced, validName, field.NewPath("metadata")), nil, o)...)
+	return &corev1.Namespace{}
 }
 
 func typed(kind string, content map[string]any) (object metav1.Object, size int, err error) {
-	switch kind {
-	case v1alpha1.KindTopology:
-		object = &v1alpha1.Topology{}
-	case v1alpha1.KindTrafficProfile:
-		object = &v1alpha1.TrafficProfile{}
-	case v1alpha1.KindLSPRequest:
-		object = &v1alpha1.LSPRequest{}
-	default:
-		object = &corev1.Namespace{}
-	}
+	object = newObject(kind)
 	text, err := json.Marshal(content)
 	if err == nil {
 		err = kjson.UnmarshalCaseSensitivePreserveInts(text, object)

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"iter"
 	"slices"
 	"strings"
 
@@ -15,6 +16,7 @@ import (
 	kjson "sigs.k8s.io/json"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/manifest/fastyaml"
 )
 
 // WriteList writes objects as a v1 List, in the format "json" or "yaml", laid
@@ -29,6 +31,9 @@ func WriteList(w io.Writer, format string, objects []runtime.Object) error {
 			opening: "apiVersion: v1\nitems:\n",
 			closing: "kind: List\nmetadata:\n  resourceVersion: \"\"\n",
 			encode:  func(content any) ([]byte, error) { return goyaml.Marshal([]any{content}) },
+			appendFast: func(out []byte, object *fastyaml.Node) ([]byte, bool) {
+				return (&fastyaml.Node{Kind: fastyaml.Sequence, Children: []fastyaml.Node{*object}}).AppendYAML(out)
+			},
 		}
 		if len(objects) == 0 {
 			l.opening = "apiVersion: v1\nitems: []\n"
@@ -59,6 +64,9 @@ func jsonList(opening string, items int) layout {
 			text, err := json.MarshalIndent(content, "        ", "    ")
 			return append([]byte("\n        "), text...), err
 		},
+		appendFast: func(out []byte, object *fastyaml.Node) ([]byte, bool) {
+			return object.AppendJSON(append(out, "\n        "...), "        ", "    "), true
+		},
 	}
 	if items > 0 {
 		l.closing = "\n    " + l.closing
@@ -68,32 +76,30 @@ func jsonList(opening string, items int) layout {
 
 // WriteStream writes objects as YAML documents, the form to keep in Git.
 func WriteStream(w io.Writer, objects []runtime.Object) error {
-	return layout{between: "---\n", encode: goyaml.Marshal}.write(w, objects)
+	appendFast := func(out []byte, object *fastyaml.Node) ([]byte, bool) { return object.AppendYAML(out) }
+	return layout{between: "---\n", encode: goyaml.Marshal, appendFast: appendFast}.write(w, objects)
 }
 
 type layout struct {
 	opening, between, closing string
 	encode                    func(content any) ([]byte, error)
+	// appendFast gives the same text as encode, or declines.
+	appendFast func(out []byte, object *fastyaml.Node) ([]byte, bool)
 }
 
 // write encodes on all cores, a batch at a time so that memory stays flat.
 func (l layout) write(w io.Writer, objects []runtime.Object) error {
+	const batchSize = 256
 	out := bufio.NewWriterSize(w, 64<<10) // it keeps the first error for Flush
 	_, _ = out.WriteString(l.opening)
 	separator := ""
-	for batch := range slices.Chunk(objects, 256) {
-		texts, errs := make([][]byte, len(batch)), make([]error, len(batch))
-		inParallel(len(batch), func(i int) {
-			var content map[string]any
-			content, errs[i] = untyped(batch[i])
-			if errs[i] == nil {
-				texts[i], errs[i] = l.encode(content)
-			}
-		})
+	texts, errs := make([][]byte, batchSize), make([]error, batchSize)
+	for batch := range slices.Chunk(objects, batchSize) {
+		inParallel(len(batch), func(i int) { texts[i], errs[i] = l.textOf(batch[i], texts[i][:0]) })
 		if err := errors.Join(errs...); err != nil {
 			return err
 		}
-		for _, text := range texts {
+		for _, text := range texts[:len(batch)] {
 			_, _ = out.WriteString(separator)
 			if _, err := out.Write(text); err != nil {
 				return err
@@ -105,26 +111,49 @@ func (l layout) write(w io.Writer, objects []runtime.Object) error {
 	return out.Flush()
 }
 
-// untyped gives the object's JSON values, with the kind that a Go value may leave blank.
-func untyped(object runtime.Object) (map[string]any, error) {
-	text, err := json.Marshal(object)
+// textOf encodes an object, with the kind that a Go value may leave blank. It may use the memory of spare.
+func (l layout) textOf(object runtime.Object, spare []byte) (text []byte, err error) {
+	source, err := json.Marshal(object)
 	if err != nil {
 		return nil, err
 	}
+	done := false
+	withFastTree(source, func(root *fastyaml.Node) {
+		for key, value := range typeFields(object) {
+			root.Children = slices.DeleteFunc(root.Children, func(entry fastyaml.Node) bool { return entry.Key == key })
+			root.Children = append(root.Children, fastyaml.Node{Kind: fastyaml.String, Key: key, Text: value})
+		}
+		text, done = l.appendFast(spare, root)
+	})
+	if done {
+		return text, nil
+	}
 	var content map[string]any
-	if err := kjson.UnmarshalCaseSensitivePreserveInts(text, &content); err != nil {
+	if err := kjson.UnmarshalCaseSensitivePreserveInts(source, &content); err != nil {
 		return nil, err
 	}
-	ours := v1alpha1.GroupVersion.String()
+	for key, value := range typeFields(object) {
+		content[key] = value
+	}
+	return l.encode(content)
+}
+
+// typeFields yields the apiVersion and the kind of an object that Read could return.
+func typeFields(object runtime.Object) iter.Seq2[string, string] {
+	apiVersion, kind := v1alpha1.GroupVersion.String(), ""
 	switch object.(type) {
 	case *v1alpha1.Topology:
-		content["apiVersion"], content["kind"] = ours, v1alpha1.KindTopology
+		kind = v1alpha1.KindTopology
 	case *v1alpha1.TrafficProfile:
-		content["apiVersion"], content["kind"] = ours, v1alpha1.KindTrafficProfile
+		kind = v1alpha1.KindTrafficProfile
 	case *v1alpha1.LSPRequest:
-		content["apiVersion"], content["kind"] = ours, v1alpha1.KindLSPRequest
+		kind = v1alpha1.KindLSPRequest
 	case *corev1.Namespace:
-		content["apiVersion"], content["kind"] = "v1", kindNamespace
+		apiVersion, kind = "v1", kindNamespace
 	}
-	return content, nil
+	return func(yield func(key, value string) bool) {
+		if kind != "" && yield("apiVersion", apiVersion) {
+			yield("kind", kind)
+		}
+	}
 }

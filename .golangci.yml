@@ -287,6 +287,7 @@ linters:
           allow:
             - github.com/trunkline-te/trunkline/internal/textfile
             - github.com/trunkline-te/trunkline/internal/table
+            - github.com/trunkline-te/trunkline/internal/lazyregexp
         lab-guest:
           files: ["**/internal/lab/guest/**", "!$test"]
           list-mode: strict

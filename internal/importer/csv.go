@@ -2,10 +2,10 @@ package importer
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/trunkline-te/trunkline/internal/lazyregexp"
 	"github.com/trunkline-te/trunkline/internal/table"
 	"github.com/trunkline-te/trunkline/internal/textfile"
 )
@@ -53,8 +53,8 @@ const (
 )
 
 var (
-	aboutDemands = regexp.MustCompile(`(?i)demand|traffic|\bflows?\b|\blsps?\b|tunnel|request`)
-	aboutLinks   = regexp.MustCompile(`(?i)link|circuit|interface|edge|trunk|topolog`)
+	aboutDemands = lazyregexp.New(`(?i)demand|traffic|\bflows?\b|\blsps?\b|tunnel|request`)
+	aboutLinks   = lazyregexp.New(`(?i)link|circuit|interface|edge|trunk|topolog`)
 )
 
 func (r *reader) contentOf(t *table.Table) content {

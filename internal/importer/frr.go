@@ -5,17 +5,17 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
 	"github.com/trunkline-te/trunkline/internal/discovery"
+	"github.com/trunkline-te/trunkline/internal/lazyregexp"
 	"github.com/trunkline-te/trunkline/internal/linkstate"
 	"github.com/trunkline-te/trunkline/internal/textfile"
 )
 
 // frrOpening matches the TE database of FRR's isisd or ospfd, after any lines of a terminal session.
-var frrOpening = regexp.MustCompile(`\A((?:[^{\n]*\n){0,20}\s*)\{\s*"ted"\s*:\s*\{`)
+var frrOpening = lazyregexp.New(`\A((?:[^{\n]*\n){0,20}\s*)\{\s*"ted"\s*:\s*\{`)
 
 func isFRR(text []byte) bool { return frrOpening.Match(head(text)) }
 

@@ -4,19 +4,19 @@ import (
 	"bytes"
 	"cmp"
 	"html"
-	"regexp"
 	"strings"
 	"unicode"
 
+	"github.com/trunkline-te/trunkline/internal/lazyregexp"
 	"github.com/trunkline-te/trunkline/internal/textfile"
 )
 
 // GML is a list of keys and values. A value is a number, a string in quotes, or
 // such a list in square brackets.
 var (
-	gmlOpening = regexp.MustCompile(`(?im)^(?:[^#"\n]|"[^"\n]*")*\bgraph\s*\[\s*(?:#|\]|\w+[\s\["])`)
-	gmlList    = regexp.MustCompile(`(?i)\b(?:graph|node|edge)\s*\[`)
-	gmlEntity  = regexp.MustCompile(`&#?\w+;`)
+	gmlOpening = lazyregexp.New(`(?im)^(?:[^#"\n]|"[^"\n]*")*\bgraph\s*\[\s*(?:#|\]|\w+[\s\["])`)
+	gmlList    = lazyregexp.New(`(?i)\b(?:graph|node|edge)\s*\[`)
+	gmlEntity  = lazyregexp.New(`&#?\w+;`)
 )
 
 // isGML tells a graph from a table under a title such as "Link graph [second draft]".

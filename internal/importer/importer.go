@@ -13,7 +13,6 @@ import (
 	"fmt"
 	"math/big"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -22,6 +21,7 @@ import (
 	"k8s.io/apimachinery/pkg/util/validation"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/lazyregexp"
 	"github.com/trunkline-te/trunkline/internal/table"
 	"github.com/trunkline-te/trunkline/internal/textfile"
 )
@@ -155,7 +155,7 @@ func Import(graph textfile.File, demands *textfile.File, options Options) (*Resu
 // maxName leaves room for the numbers of profiles and requests.
 const maxName = 240
 
-var notInName = regexp.MustCompile(`[^a-z0-9]+`)
+var notInName = lazyregexp.New(`[^a-z0-9]+`)
 
 // NameOf makes an object's name of a file's.
 func NameOf(path string) string {

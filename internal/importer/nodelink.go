@@ -7,18 +7,18 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/trunkline-te/trunkline/internal/lazyregexp"
 	"github.com/trunkline-te/trunkline/internal/textfile"
 )
 
 var (
-	jsonOpening = regexp.MustCompile(`\A\s*(?:\{\s*["}]|\[\s*[\[{"\]])`)
+	jsonOpening = lazyregexp.New(`\A\s*(?:\{\s*["}]|\[\s*[\[{"\]])`)
 	// Python writes NaN and Infinity, which JSON does not have. Strings are matched so as to pass over them.
-	stringOrNaN = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|NaN|-?Infinity`)
+	stringOrNaN = lazyregexp.New(`"(?:[^"\\]|\\.)*"|NaN|-?Infinity`)
 )
 
 func isJSON(text []byte) bool { return jsonOpening.Match(head(text)) }

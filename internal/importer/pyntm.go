@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"fmt"
 	"math/big"
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/trunkline-te/trunkline/internal/lazyregexp"
 	"github.com/trunkline-te/trunkline/internal/table"
 	"github.com/trunkline-te/trunkline/internal/textfile"
 )
@@ -15,8 +15,8 @@ import (
 // A model file of pyNTM is a series of sections: a keyword, a line of titles, and rows.
 // Columns go by their place, and a row may stop before the optional ones.
 var (
-	pyNTMOpening = regexp.MustCompile(`(?m)^"?(?:INTERFACES|DEMANDS)_TABLE"?[ \t,;]*$`)
-	pyNTMKeyword = regexp.MustCompile(`^[A-Z_]+_TABLE$`)
+	pyNTMOpening = lazyregexp.New(`(?m)^"?(?:INTERFACES|DEMANDS)_TABLE"?[ \t,;]*$`)
+	pyNTMKeyword = lazyregexp.New(`^[A-Z_]+_TABLE$`)
 )
 
 func isPyNTM(text []byte) bool { return pyNTMOpening.Match(head(text)) }

@@ -5,12 +5,12 @@ import (
 	"cmp"
 	"math"
 	"math/big"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
+	"github.com/trunkline-te/trunkline/internal/lazyregexp"
 	"github.com/trunkline-te/trunkline/internal/table"
 	"github.com/trunkline-te/trunkline/internal/textfile"
 )
@@ -24,7 +24,7 @@ var repetitaColumns = map[string][]string{
 	"DEMANDS": {"label", "src", "dest", "bw"},
 }
 
-var repetitaEdges = regexp.MustCompile(`(?m)^EDGES [0-9]+\nlabel src dest `)
+var repetitaEdges = lazyregexp.New(`(?m)^EDGES [0-9]+\nlabel src dest `)
 
 // isRepetita tells a section's opening from a table's title, such as "Demands 2026".
 // It also knows a graph whose first line is damaged, whose edges would pass for a table with other units.

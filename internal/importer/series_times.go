@@ -2,11 +2,11 @@ package importer
 
 import (
 	"cmp"
-	"regexp"
 	"slices"
 	"strconv"
 	"time"
 
+	"github.com/trunkline-te/trunkline/internal/lazyregexp"
 	"github.com/trunkline-te/trunkline/internal/table"
 )
 
@@ -22,7 +22,7 @@ type moment struct {
 	complete bool
 }
 
-var compactDate = regexp.MustCompile(
+var compactDate = lazyregexp.New(
 	`(?:^|[^0-9])((?:19|20)[0-9]{2})[-_]?([01][0-9])[-_]?([0-3][0-9])(?:[-_T ]?([0-2][0-9])[-_:]?([0-5][0-9])(?:[-_:]?([0-5][0-9]))?)?(?:$|[^0-9])`)
 
 // dateIn finds a date such as 20040301-0005, as in the name of a file. It is empty if there is none.

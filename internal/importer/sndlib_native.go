@@ -2,10 +2,10 @@ package importer
 
 import (
 	"bytes"
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/trunkline-te/trunkline/internal/lazyregexp"
 	"github.com/trunkline-te/trunkline/internal/table"
 	"github.com/trunkline-te/trunkline/internal/textfile"
 )
@@ -13,10 +13,10 @@ import (
 // SNDlib's native form is a series of sections, each a keyword and its entries
 // in parentheses. Line breaks matter only in META.
 var (
-	sndlibOpening = regexp.MustCompile(`(?i)\A\s*\?SNDlib|\A(?:\s*#.*\n)*\s*(?:META|NODES|DEMANDS)\s*\([ \t]*\n`)
-	sndlibMeta    = regexp.MustCompile(`(?is)\A\s*\((.*?)(?:\n\s*\)|\)\s*(?:#[^\n]*\s*)*(NODES\s*\())`)
-	sndlibUnit    = regexp.MustCompile(`(?im)^[ \t]*unit[ \t]*=[ \t]*([^\s#]*)`)
-	sndlibTime    = regexp.MustCompile(`(?im)^[ \t]*time[ \t]*=[ \t]*([^\s#]*)`)
+	sndlibOpening = lazyregexp.New(`(?i)\A\s*\?SNDlib|\A(?:\s*#.*\n)*\s*(?:META|NODES|DEMANDS)\s*\([ \t]*\n`)
+	sndlibMeta    = lazyregexp.New(`(?is)\A\s*\((.*?)(?:\n\s*\)|\)\s*(?:#[^\n]*\s*)*(NODES\s*\())`)
+	sndlibUnit    = lazyregexp.New(`(?im)^[ \t]*unit[ \t]*=[ \t]*([^\s#]*)`)
+	sndlibTime    = lazyregexp.New(`(?im)^[ \t]*time[ \t]*=[ \t]*([^\s#]*)`)
 )
 
 func isSNDlib(text []byte) bool { return sndlibOpening.Match(head(text)) }

@@ -4,9 +4,9 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
-	"regexp"
 	"strings"
 
+	"github.com/trunkline-te/trunkline/internal/lazyregexp"
 	"github.com/trunkline-te/trunkline/internal/textfile"
 )
 
@@ -19,20 +19,20 @@ const (
 // unreadFormats are those that people have and that are not read, so that a refusal can name them.
 var unreadFormats = []struct {
 	name    string
-	opening *regexp.Regexp
+	opening *lazyregexp.Regexp
 }{
-	{"a Graphviz graph (DOT)", regexp.MustCompile(`(?im)^\s*(?:strict\s+)?(?:di)?graph\b[^\n{]*\s*\{`)},
-	{"a Pajek network", regexp.MustCompile(`(?im)^\*vertices\s+[0-9]`)},
-	{"a Mermaid diagram", regexp.MustCompile(`(?m)^\s*(?:graph|flowchart) (?:T[DB]|BT|LR|RL)\b`)},
-	{"a graph in the Trivial Graph Format", regexp.MustCompile(`\A(?:[0-9]+(?: .*)?\n)+#\n`)},
-	{"a GUESS graph (GDF)", regexp.MustCompile(`\Anodedef>`)},
-	{"a Tulip graph", regexp.MustCompile(`\A\(tlp `)},
-	{"a UCINET network (DL)", regexp.MustCompile(`(?i)\Adl\s+n ?=`)},
-	{"a Matrix Market file", regexp.MustCompile(`\A%%MatrixMarket`)},
-	{"a BRITE topology", regexp.MustCompile(`\ATopology: \( ?[0-9]+ Nodes`)},
-	{"a Cisco WAE plan", regexp.MustCompile(`\A<(?:Network|Nodes)>\n`)},
-	{"a Rocketfuel map", regexp.MustCompile(`\A-?[0-9]+ @\S+.* -> `)},
-	{"YAML", regexp.MustCompile(`(?m)^[\w-]+:\s*\n\s*(?:- |[\w-]+:\s)`)},
+	{"a Graphviz graph (DOT)", lazyregexp.New(`(?im)^\s*(?:strict\s+)?(?:di)?graph\b[^\n{]*\s*\{`)},
+	{"a Pajek network", lazyregexp.New(`(?im)^\*vertices\s+[0-9]`)},
+	{"a Mermaid diagram", lazyregexp.New(`(?m)^\s*(?:graph|flowchart) (?:T[DB]|BT|LR|RL)\b`)},
+	{"a graph in the Trivial Graph Format", lazyregexp.New(`\A(?:[0-9]+(?: .*)?\n)+#\n`)},
+	{"a GUESS graph (GDF)", lazyregexp.New(`\Anodedef>`)},
+	{"a Tulip graph", lazyregexp.New(`\A\(tlp `)},
+	{"a UCINET network (DL)", lazyregexp.New(`(?i)\Adl\s+n ?=`)},
+	{"a Matrix Market file", lazyregexp.New(`\A%%MatrixMarket`)},
+	{"a BRITE topology", lazyregexp.New(`\ATopology: \( ?[0-9]+ Nodes`)},
+	{"a Cisco WAE plan", lazyregexp.New(`\A<(?:Network|Nodes)>\n`)},
+	{"a Rocketfuel map", lazyregexp.New(`\A-?[0-9]+ @\S+.* -> `)},
+	{"YAML", lazyregexp.New(`(?m)^[\w-]+:\s*\n\s*(?:- |[\w-]+:\s)`)},
 }
 
 // unreadXML names dialects of XML by their root, in lower case.

@@ -5,9 +5,9 @@ import (
 	"encoding/xml"
 	"errors"
 	"io"
-	"regexp"
 	"strings"
 
+	"github.com/trunkline-te/trunkline/internal/lazyregexp"
 	"github.com/trunkline-te/trunkline/internal/textfile"
 )
 
@@ -22,7 +22,7 @@ var xmlFormats = map[string]struct{ network, demands func(*reader, *element) err
 	},
 }
 
-var xmlOpening = regexp.MustCompile(`(?i)\A<(?:[?!]|graphml|gexf|network[\s>]|trafficmatrixfile)`)
+var xmlOpening = lazyregexp.New(`(?i)\A<(?:[?!]|graphml|gexf|network[\s>]|trafficmatrixfile)`)
 
 // isXML tells a document from a table under a title such as "<draft> links".
 func isXML(text []byte) bool {

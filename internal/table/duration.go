@@ -3,20 +3,20 @@ package table
 import (
 	"errors"
 	"math/big"
-	"regexp"
 	"strings"
 	"time"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/lazyregexp"
 )
 
 var (
 	// A clock may follow days, as Python, pandas and PostgreSQL write them.
-	clock = regexp.MustCompile(`^(?:([0-9]{1,5}) ?(?:d|days?),? )?(?:([0-9]{1,6}):)?([0-9]{1,6}):([0-5][0-9])(?:[.,]([0-9]{1,9})[0-9]*)?$`)
+	clock = lazyregexp.New(`^(?:([0-9]{1,5}) ?(?:d|days?),? )?(?:([0-9]{1,6}):)?([0-9]{1,6}):([0-5][0-9])(?:[.,]([0-9]{1,9})[0-9]*)?$`)
 	// clockFormat is how a title says that its column holds clocks, after Squash.
-	clockFormat = regexp.MustCompile(`^(?:hh?mm(?:ss)?|mm?ss)$`)
-	isoDuration = regexp.MustCompile(`^P(?:([0-9]+D))?(?:T((?:[0-9.]+[HMS])+))?$`)
-	unitWord    = regexp.MustCompile(`\pL+`)
+	clockFormat = lazyregexp.New(`^(?:hh?mm(?:ss)?|mm?ss)$`)
+	isoDuration = lazyregexp.New(`^P(?:([0-9]+D))?(?:T((?:[0-9.]+[HMS])+))?$`)
+	unitWord    = lazyregexp.New(`\pL+`)
 
 	errTooLong = errors.New(`is too many seconds; a title that ends in "(ms)" gives another unit`)
 )

@@ -5,16 +5,17 @@ import (
 	"errors"
 	"iter"
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/trunkline-te/trunkline/internal/lazyregexp"
 )
 
 var (
 	// A date has three parts, of which one may be the name of a month. What follows is the time of day.
-	date      = regexp.MustCompile(`^(?:[A-Za-z]{3,9},? )??([0-9]{1,4}|[A-Za-z]{3,9})([-/. ])([0-9]{1,2}|[A-Za-z]{3,9})(?:[-/. ]|, )([0-9]{1,4})(?:(?:T|,? )(.+))?$`)
-	timeOfDay = regexp.MustCompile(`(?i)^([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9])(?:[.,]([0-9]{1,9})[0-9]*)?)? ?([AP]M)? ?(?:Z|UTC|GMT|([+-])([0-9]{2}):?([0-9]{2})?(?: UTC)?)?$`)
+	date      = lazyregexp.New(`^(?:[A-Za-z]{3,9},? )??([0-9]{1,4}|[A-Za-z]{3,9})([-/. ])([0-9]{1,2}|[A-Za-z]{3,9})(?:[-/. ]|, )([0-9]{1,4})(?:(?:T|,? )(.+))?$`)
+	timeOfDay = lazyregexp.New(`(?i)^([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9])(?:[.,]([0-9]{1,9})[0-9]*)?)? ?([AP]M)? ?(?:Z|UTC|GMT|([+-])([0-9]{2}):?([0-9]{2})?(?: UTC)?)?$`)
 
 	errNoMoment = errors.New("must be seconds, a time with a unit such as 90s, or a date such as 2026-01-31T08:00:00Z")
 )

@@ -6,11 +6,11 @@ import (
 	"fmt"
 	"iter"
 	"math/big"
-	"regexp"
 	"strings"
 
 	"golang.org/x/text/width"
 
+	"github.com/trunkline-te/trunkline/internal/lazyregexp"
 	"github.com/trunkline-te/trunkline/internal/textfile"
 )
 
@@ -24,7 +24,7 @@ func ParseDecimalMark(text string) (byte, error) {
 }
 
 // The bounds on digits keep a number such as 1e999999999 from being worked out.
-var decimalSyntax = regexp.MustCompile(`^[+-]?(?:[0-9]{1,40}(?:\.[0-9]{0,40})?|\.[0-9]{1,40})(?:[eE][+-]?[0-9]{1,3})?$`)
+var decimalSyntax = lazyregexp.New(`^[+-]?(?:[0-9]{1,40}(?:\.[0-9]{0,40})?|\.[0-9]{1,40})(?:[eE][+-]?[0-9]{1,3})?$`)
 
 // IsDecimal reports a number as programs write it, with a decimal point and no grouping.
 func IsDecimal(text string) bool { return decimalSyntax.MatchString(text) }
@@ -48,11 +48,11 @@ func Nearest(x *big.Rat, limit int64) (int64, bool) {
 }
 
 var (
-	numberAndUnit = regexp.MustCompile(`^([+-]?[0-9.,]*[0-9](?:[ '’_][0-9][0-9.,]*)*\.?)([eE][+-]?[0-9]+)? ?([\pL/]*)$`)
+	numberAndUnit = lazyregexp.New(`^([+-]?[0-9.,]*[0-9](?:[ '’_][0-9][0-9.,]*)*\.?)([eE][+-]?[0-9]+)? ?([\pL/]*)$`)
 	// With each decimal mark: digits that are grouped, in threes or as in India, or not at all.
-	spelledWith = map[byte]*regexp.Regexp{
-		'.': regexp.MustCompile(`^[+-]?(?:[0-9]*|[1-9][0-9]{0,2}(?:[, '’_][0-9]{3})+|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3})(?:\.[0-9]*)?$`),
-		',': regexp.MustCompile(`^[+-]?(?:[0-9]*|[1-9][0-9]{0,2}(?:[. '’_][0-9]{3})+)(?:,[0-9]*)?$`),
+	spelledWith = map[byte]*lazyregexp.Regexp{
+		'.': lazyregexp.New(`^[+-]?(?:[0-9]*|[1-9][0-9]{0,2}(?:[, '’_][0-9]{3})+|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3})(?:\.[0-9]*)?$`),
+		',': lazyregexp.New(`^[+-]?(?:[0-9]*|[1-9][0-9]{0,2}(?:[. '’_][0-9]{3})+)(?:,[0-9]*)?$`),
 	}
 )
 

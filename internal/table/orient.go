@@ -3,8 +3,9 @@ package table
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"strings"
+
+	"github.com/trunkline-te/trunkline/internal/lazyregexp"
 )
 
 // Axis is the rows or the columns of a matrix. The zero value leaves that to the matrix's headings.
@@ -27,11 +28,11 @@ func ParseAxis(text string) (Axis, error) {
 const endWords = `(from|source|src|origin|ingress|sender|to|target|dst|dest|destination|egress|receiver)(?:e?s)?`
 
 var (
-	endWord     = regexp.MustCompile(`(?i)(?:^|[^\pL])` + endWords + `(?:$|[^\pL])`)
-	pointsRight = regexp.MustCompile(`→|->|⇒|►|>`)
+	endWord     = lazyregexp.New(`(?i)(?:^|[^\pL])` + endWords + `(?:$|[^\pL])`)
+	pointsRight = lazyregexp.New(`→|->|⇒|►|>`)
 	// "Rows are destinations", "columns: source", and the other way round, "sources in columns".
-	axisThenEnd = regexp.MustCompile(`(?i)\b(row|col)(?:umn)?s?(?: ?[:=] ?| (?:are|is|show|hold|give) (?:the |an? )?)` + endWords + `\b`)
-	endThenAxis = regexp.MustCompile(`(?i)\b` + endWords + `(?: nodes?| routers?)?(?: ?[:=(] ?| (?:are |is )?(?:in|as|on|by|across|along|down) (?:the )?)(row|col|top|left|side)(?:umn)?s?\b`)
+	axisThenEnd = lazyregexp.New(`(?i)\b(row|col)(?:umn)?s?(?: ?[:=] ?| (?:are|is|show|hold|give) (?:the |an? )?)` + endWords + `\b`)
+	endThenAxis = lazyregexp.New(`(?i)\b` + endWords + `(?: nodes?| routers?)?(?: ?[:=(] ?| (?:are |is )?(?:in|as|on|by|across|along|down) (?:the )?)(row|col|top|left|side)(?:umn)?s?\b`)
 )
 
 // endOf is From or To for a heading such as "Source", "Destination router" or "To →", and else the zero Field.

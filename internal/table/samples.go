@@ -1,13 +1,14 @@
 package table
 
 import (
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/trunkline-te/trunkline/internal/lazyregexp"
 )
 
 // recordDate is in the title of a date that is about the record, and not about when traffic was measured.
-var recordDate = regexp.MustCompile(`creat|updat|modif|chang|order|install|expir|review|approv|since|until|due`)
+var recordDate = lazyregexp.New(`creat|updat|modif|chang|order|install|expir|review|approv|since|until|due`)
 
 // SampleColumns finds the columns that say when a row's traffic was measured: by their titles,
 // or by their dates and times of day. There may be several, such as a date and an hour.
@@ -49,7 +50,7 @@ func (r Row) Join(places []int) string {
 	return strings.TrimSpace(strings.Join(cells, " "))
 }
 
-var momentInTitle = regexp.MustCompile(`[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4}(?:[T ][0-9]{1,2}:[0-9:]{2,5})?|[0-9]{1,2}:[0-9]{2}(?::[0-9]{2})?`)
+var momentInTitle = lazyregexp.New(`[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]{1,4}(?:[T ][0-9]{1,2}:[0-9:]{2,5})?|[0-9]{1,2}:[0-9]{2}(?::[0-9]{2})?`)
 
 // Moment is the date or time of day that the table's title or its corner names, or empty.
 func (t *Table) Moment() string {

@@ -1,10 +1,10 @@
 package table
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/trunkline-te/trunkline/internal/lazyregexp"
 	"github.com/trunkline-te/trunkline/internal/textfile"
 )
 
@@ -122,8 +122,8 @@ func tablesAbove(rows []Row, aligned bool) (tables []*Table) {
 }
 
 var (
-	rowCount = regexp.MustCompile(`(?i)^\(?[0-9]+ (?:rows?|records?)\b`)
-	numbered = regexp.MustCompile(`^#[0-9]`)
+	rowCount = lazyregexp.New(`(?i)^\(?[0-9]+ (?:rows?|records?)\b`)
+	numbered = lazyregexp.New(`^#[0-9]`)
 )
 
 // dropComments takes out the rows that begin with #. Such a cell is a value if it is in quotes,

@@ -2,16 +2,17 @@ package table
 
 import (
 	"fmt"
-	"regexp"
 	"strings"
 	"unicode"
 
 	"golang.org/x/text/unicode/norm"
 	"golang.org/x/text/width"
+
+	"github.com/trunkline-te/trunkline/internal/lazyregexp"
 )
 
 // invisible is a space of no width, a byte-order mark, or a terminal's colour code.
-var invisible = regexp.MustCompile(`[\x{200b}\x{feff}]|\x1b\[[0-9;]*m`)
+var invisible = lazyregexp.New(`[\x{200b}\x{feff}]|\x1b\[[0-9;]*m`)
 
 // Tidy makes names that look the same be the same: one form of each accent, and single plain spaces.
 func Tidy(text string) string {
@@ -46,7 +47,7 @@ func (r *Reader) isNoName(text string) bool {
 	return text == "" || standsIn && !r.isNode(text)
 }
 
-var total = regexp.MustCompile(`(?i)^(?:(?:grand ?|sub-? ?)?totals?|sum|summe|gesamt(?:ergebnis)?|average|mean|all|Σ)[:.]?$|^totals?\b|\b(?:totals?|sum):?$`)
+var total = lazyregexp.New(`(?i)^(?:(?:grand ?|sub-? ?)?totals?|sum|summe|gesamt(?:ergebnis)?|average|mean|all|Σ)[:.]?$|^totals?\b|\b(?:totals?|sum):?$`)
 
 // isTotal reports the label of a row or column that sums up others.
 func (r *Reader) isTotal(label string) bool { return total.MatchString(label) && !r.isNode(label) }

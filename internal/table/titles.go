@@ -2,10 +2,11 @@ package table
 
 import (
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
+
+	"github.com/trunkline-te/trunkline/internal/lazyregexp"
 )
 
 // Field is what a column holds. The zero value is nothing that is read.
@@ -181,7 +182,7 @@ type Choice struct {
 	Title string
 }
 
-var lastWord = regexp.MustCompile(`[ _(\[]([\pL/]+)[)\]]?$`)
+var lastWord = lazyregexp.New(`[ _(\[]([\pL/]+)[)\]]?$`)
 
 // MeaningOf reads a title by the user's choices, or else by the known titles.
 // With an error, which is about the title's unit, it still gives the field.

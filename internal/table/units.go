@@ -3,11 +3,11 @@ package table
 import (
 	"cmp"
 	"errors"
-	"regexp"
 	"strings"
 	"time"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
+	"github.com/trunkline-te/trunkline/internal/lazyregexp"
 )
 
 // Quantity is what a column measures, and so which units it can have. The zero value has none.
@@ -55,8 +55,8 @@ func isUnit(text string) bool {
 }
 
 var (
-	inBytes  = regexp.MustCompile(`(?:^|[^A-Za-z])[kKMGTP]?i?B(?:ps|/[sS](?:ec)?)?(?:$|[^A-Za-z])|(?i:byte)`)
-	bitsUnit = regexp.MustCompile(`^([kmgtp]i?)?(?:bps|(?:b|bits?)(?:/s|/sec|persec|persecond)?)?$`)
+	inBytes  = lazyregexp.New(`(?:^|[^A-Za-z])[kKMGTP]?i?B(?:ps|/[sS](?:ec)?)?(?:$|[^A-Za-z])|(?i:byte)`)
+	bitsUnit = lazyregexp.New(`^([kmgtp]i?)?(?:bps|(?:b|bits?)(?:/s|/sec|persec|persecond)?)?$`)
 	// Prefixes in words, and the names of Ethernet's rates.
 	shortPrefix = strings.NewReplacer("kilo", "k", "mega", "m", "giga", "g", "tera", "t", "gige", "g", "gig", "g", "gbe", "g", "ge", "g")
 
@@ -123,8 +123,8 @@ func ParseDelayUnit(text string) (time.Duration, error) {
 }
 
 var (
-	unitInTitle = regexp.MustCompile(`(?i)(?:^|([0-9]+) ?|[^a-z0-9])([kmgt]?(?:bps|b/s|bits?/s|bytes?/s)|[kmgt]bits?)(?:$|[^a-z])`)
-	year        = regexp.MustCompile(`^20[1-9][0-9]$`)
+	unitInTitle = lazyregexp.New(`(?i)(?:^|([0-9]+) ?|[^a-z0-9])([kmgt]?(?:bps|b/s|bits?/s|bytes?/s)|[kmgt]bits?)(?:$|[^a-z])`)
+	year        = lazyregexp.New(`^20[1-9][0-9]$`)
 )
 
 // namedUnit is the one unit of bandwidth in the first text that names any. It is zero if that

@@ -3,11 +3,11 @@ package table
 import (
 	"cmp"
 	"errors"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/trunkline-te/trunkline/internal/lazyregexp"
 	"github.com/trunkline-te/trunkline/internal/textfile"
 )
 
@@ -17,7 +17,7 @@ import (
 var joiners = []string{"->", "=>", "→", ">", " to ", "_to_", "-to-", "|", "__", "--", " - ", ":", "/", "_", "–", "-"}
 
 // afterPair is what may follow the pair in a title: a remark in brackets, or a unit.
-var afterPair = regexp.MustCompile(`(?i)(?: ?[(\[（][^()\[\]（）]*[)\]）]|[ _][kmgt]?(?:bps|b/s|bits?/s))$`)
+var afterPair = lazyregexp.New(`(?i)(?: ?[(\[（][^()\[\]（）]*[)\]）]|[ _][kmgt]?(?:bps|b/s|bits?/s))$`)
 
 // pairColumn is a column of a wide table.
 type pairColumn struct {

@@ -30,6 +30,7 @@ type Solver struct {
 	level, next  []int32
 	queue        []network.Node
 	components   components
+	detours      detours
 }
 
 // New returns a Solver for g.
@@ -48,6 +49,7 @@ func New(g *network.Graph) *Solver {
 		s.edges[v] = block[start:]
 	}
 	s.components.order, s.components.id = make([]int32, n), make([]int32, n)
+	s.detours.width, s.detours.from, s.detours.over = make([]int64, n), make([]network.Node, n), make([]edge, n)
 	return s
 }
 
@@ -93,8 +95,17 @@ func (s *Solver) Value(f *Flow) (value int64) {
 // that the minimum cuts are the same: every cut through the arc has room to spare.
 func (s *Solver) Bypass(f *Flow, capacity []int64, a network.Arc) bool {
 	s.on, s.capacity = f.On, capacity
-	if capacity[a] > 0 && f.On[a] >= capacity[a] {
-		f.On[a] -= s.push(s.g.Tail[a], s.g.Head[a], f.On[a]-capacity[a]+1)
+	if capacity[a] == 0 || f.On[a] < capacity[a] {
+		return f.On[a] < capacity[a]
+	}
+	// An arc that is left all but full would be back after its next reservation, so a wide detour is better.
+	tail, head, excess := s.g.Tail[a], s.g.Head[a], f.On[a]-capacity[a]+1
+	if width := s.widestDetour(tail, head); width >= excess {
+		moved := min(f.On[a], excess+(width-excess)/2)
+		s.pushAlongDetour(tail, head, moved)
+		f.On[a] -= moved
+	} else if width > 0 {
+		f.On[a] -= s.push(tail, head, excess)
 	}
 	return f.On[a] < capacity[a]
 }

@@ -80,10 +80,12 @@ func (v *View) lightest(r *Request, weigh func(weight []float64)) network.Path {
 		}
 	}
 	_, exponent := math.Frexp(heaviest)
+	// The scale is applied in two halves, as the whole may be too large for a float.
+	half, rest := math.Ldexp(1, (48-exponent)/2), math.Ldexp(1, 48-exponent-(48-exponent)/2)
 	for a, w := range v.real {
 		v.whole[a] = 0
 		if r.Usable[a] && w > 0 {
-			v.whole[a] = int64(math.Ceil(math.Ldexp(w, 48-exponent)))
+			v.whole[a] = int64(math.Ceil(w * half * rest))
 		}
 	}
 	return v.Search.Lightest(&r.Query, v.whole)

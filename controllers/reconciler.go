@@ -60,6 +60,7 @@ type Reconciler struct {
 
 	client   client.Client // reads from the cache
 	live     client.Reader // reads from the API server
+	cached   *requestCache // nil if a take-over must always list
 	events   recorder.EventRecorder
 	identity string
 	metrics  *metrics
@@ -90,6 +91,10 @@ func (r *Reconciler) SetupWithManager(ctx context.Context, mgr ctrl.Manager) err
 		profile, _ := obj.(*v1alpha1.TrafficProfile)
 		return []string{profile.Spec.Topology}
 	})
+	if err != nil {
+		return err
+	}
+	r.cached, err = newRequestCache(ctx, mgr)
 	if err != nil {
 		return err
 	}

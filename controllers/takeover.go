@@ -52,7 +52,7 @@ func (w *worker) checkTerm(ctx context.Context, t *v1alpha1.Topology) error {
 }
 
 // load starts a term from a consistent read of the topology's requests. The
-// cache will not do: it may lack the last writes of the previous leader.
+// cache alone will not do: it may lack the last writes of the previous leader.
 func (w *worker) load(ctx context.Context) (err error) {
 	w.domain, w.gate, w.unseen = domain.New(w.name), publish.NewGate(w.identity), map[engine.ID]struct{}{}
 	w.programmer = southbound.NewProgrammer(w.name, w.Fleet, w.domain, w.gate, w.depths)
@@ -66,7 +66,7 @@ func (w *worker) load(ctx context.Context) (err error) {
 		return err
 	}
 	w.predecessor = w.topology != nil && (w.topology.Status.Stamp != "" || w.topology.Status.ObservedGeneration > 0)
-	requests, version, err := w.listRequests(ctx)
+	requests, version, err := w.readRequests(ctx)
 	w.listFailures.record(w.name, err)
 	if err != nil {
 		return fmt.Errorf("listing the requests: %w", err)
@@ -84,6 +84,24 @@ func (w *worker) load(ctx context.Context) (err error) {
 	w.domain.Outcomes() // those of a Domain that has not been given its Topology yet
 	w.gate.Intruded()   // by the predecessors
 	return nil
+}
+
+// readRequests returns the topology's requests, all as of a resourceVersion that is no older than the call.
+func (w *worker) readRequests(ctx context.Context) (requests []*v1alpha1.LSPRequest, version string, err error) {
+	if t := w.topology; w.cached == nil || t == nil || t.Status.Bound+t.Status.Pending < catchUpFrom {
+		return w.listRequests(ctx)
+	}
+	all, version, err := w.cached.read(ctx)
+	if err != nil {
+		log.FromContext(ctx).Info("Listing the requests, as the cache could not be brought up to date", "cause", err.Error())
+		return w.listRequests(ctx)
+	}
+	for _, obj := range all {
+		if obj.Spec.Topology == w.name {
+			requests = append(requests, obj)
+		}
+	}
+	return requests, version, nil
 }
 
 // listRequests reads the topology's requests from the API server, all as of the

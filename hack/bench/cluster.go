@@ -109,13 +109,13 @@ func (l *lab) writes(ctx context.Context) (total int, err error) {
 	return total, err
 }
 
-// peakMemory reads a process's largest resident size, where there is a /proc.
-func peakMemory(p *os.Process) string {
+// peakMegabytesOf reads a process's largest resident size. It is 0 where there is no /proc.
+func peakMegabytesOf(p *os.Process) float64 {
 	status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", p.Pid))
 	_, rest, _ := strings.Cut(string(status), "VmHWM:")
 	var kilobytes int
 	if _, err := fmt.Sscan(rest, &kilobytes); err != nil {
-		return "unknown"
+		return 0
 	}
-	return fmt.Sprintf("%d MB", kilobytes*1024/1e6)
+	return float64(kilobytes) * 1024 / 1e6
 }

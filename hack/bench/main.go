@@ -30,6 +30,9 @@ type row struct {
 }
 
 var rows = []row{
+	{"solve", "The whole solve command beside HiGHS's solver", benchSolve},
+	{"plan", "The plan of Cogentco beside the release's", benchPlan},
+	{"whatif", "The failure of each link of rf1755 beside the release's", benchWhatIf},
 	{"cold", "A solve from nothing beside HiGHS", benchCold},
 	{"large", "rf1239 at scale 2 beside HiGHS", benchLarge},
 	{"warm", "A re-solve beside a solve from nothing", benchWarm},

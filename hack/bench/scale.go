@@ -5,16 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
-
-	"k8s.io/apimachinery/pkg/util/wait"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
 	"github.com/trunkline-te/trunkline/internal/localcluster"
 )
 
-// benchScale binds 50,000 requests, restarts the controller, and fails the fullest link.
+// benchScale binds 50,000 requests, has a standby take over, restarts the controller, and fails the fullest link.
 func benchScale(ctx context.Context) error {
 	return withLab(ctx, 50000, func(l *lab) error {
 		if err := l.withController(ctx, "bound all", func(*localcluster.Controller) error { return l.await(ctx, l.allBound) }, nil); err != nil {
@@ -24,11 +21,13 @@ func benchScale(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		solved := func(c *localcluster.Controller) error {
-			return wait.PollUntilContextTimeout(ctx, 50*time.Millisecond, 5*time.Minute, true, func(context.Context) (bool, error) {
-				return strings.Contains(c.Log(), "Solved the preallocation"), nil
-			})
+		if err := l.bareList(ctx); err != nil {
+			return err
 		}
+		if err := l.standBy(ctx); err != nil {
+			return err
+		}
+		solved := func(c *localcluster.Controller) error { return awaitLog(ctx, c, solvedLine) }
 		return l.withController(ctx, "restarted, replayed and solved", solved, func() error { return l.failFullest(ctx, before) })
 	})
 }
@@ -46,7 +45,7 @@ func (l *lab) withController(ctx context.Context, what string, ready func(*local
 		if more != nil {
 			err = more()
 		}
-		fmt.Println("  peak memory", peakMemory(c.Process))
+		fmt.Printf("  peak memory %.0f MB\n", peakMegabytesOf(c.Process))
 	}
 	return errors.Join(err, c.Stop())
 }

@@ -49,12 +49,16 @@ func (b *Books) SetNetwork(net *ted.Network) {
 	b.linksChanged()
 }
 
+// ForgetSolves frees the memory that lets the next solve start from the last.
+func (b *Books) ForgetSolves() { b.solver = new(prealloc.Solver) }
+
 // Room is the most that a demand may take on an arc.
 func (b *Books) Room(d *Demand, a network.Arc) int64 { return b.Ledger.Room(b.Account(d), a) }
 
 // Use books bandwidth for a demand on a path, or releases it if it is negative.
 func (b *Books) Use(d *Demand, p network.Path, bandwidth int64) {
 	account := b.Account(d)
+	b.Ledger.Expect(account, len(p))
 	for _, a := range p {
 		b.Ledger.Use(account, a, bandwidth)
 	}

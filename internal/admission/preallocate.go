@@ -64,6 +64,7 @@ func (b *Books) preallocate(ctx context.Context, classes []prealloc.Class, use [
 func allocate(l *ledger.Ledger, solution *prealloc.Solution) {
 	for j, flows := range solution.Flows {
 		for _, f := range flows {
+			l.Expect(j, len(f.Path))
 			for _, a := range f.Path {
 				l.Allocate(j, a, f.Bandwidth)
 			}

@@ -122,7 +122,6 @@ func searchProgress(cmd *cobra.Command, t *v1alpha1.Topology, options *review.Op
 }
 
 func progressBar(m yardstick, f optimize.Figures, elapsed, timeLimit time.Duration) string {
-	const width = 20
 	done := 1.0
 	if f.Limit != f.Before {
 		done = (f.After - f.Before) / (f.Limit - f.Before)
@@ -130,7 +129,5 @@ func progressBar(m yardstick, f optimize.Figures, elapsed, timeLimit time.Durati
 	if timeLimit > 0 {
 		done = max(done, elapsed.Seconds()/timeLimit.Seconds())
 	}
-	filled := int(width * max(0, min(done, 1)))
-	return fmt.Sprintf("[%s%s] %.0fs, best %s, limit %s, gap %s", strings.Repeat("#", filled), strings.Repeat(".", width-filled),
-		elapsed.Seconds(), m.text(f.After), m.text(f.Limit), percentage(f.Gap()))
+	return fmt.Sprintf("%s %.0fs, best %s, limit %s, gap %s", bar(done), elapsed.Seconds(), m.text(f.After), m.text(f.Limit), percentage(f.Gap()))
 }

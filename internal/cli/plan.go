@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"slices"
 	"sync"
 
 	"github.com/spf13/cobra"
@@ -30,10 +31,12 @@ change. It writes nothing to the cluster.`,
 	input, output := addSource(cmd), addOutput(cmd, "table", "json", "yaml", "markdown")
 	strict := cmd.Flags().Bool("strict", false, "exit with 2 if any request is lost or left pending")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		paceCollector()
 		p, err := input.read(cmd)
 		if err != nil {
 			return err
 		}
+		p.before.Requests = slices.DeleteFunc(p.before.Requests, isUnanswered)
 		domains, err := domain.Plan(cmd.Context(), p.after)
 		if err != nil {
 			return err
@@ -66,6 +69,11 @@ change. It writes nothing to the cluster.`,
 		return strictly(changes())
 	}
 	return cmd
+}
+
+// isUnanswered reports whether a request compares with its next version as a missing one does, so that it need not be kept.
+func isUnanswered(r *v1alpha1.LSPRequest) bool {
+	return r.Status.Phase == "" && r.Status.Path == nil && len(r.Status.Conditions) == 0
 }
 
 // nextState lists all that a later plan needs, so the namespaces too if their labels count.

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"bufio"
 	"fmt"
 	"io"
 	"regexp"
@@ -49,23 +50,23 @@ func (d *document) show(caption string, t *table) {
 }
 
 func (d *document) write(w io.Writer, format string) error {
-	var out strings.Builder
-	if format == "markdown" {
-		d.markdown(&out)
-	} else if err := d.text(&out); err != nil {
-		return err
+	if format != "markdown" {
+		return d.text(w)
 	}
+	var out strings.Builder
+	d.markdown(&out)
 	_, err := io.WriteString(w, out.String())
 	return err
 }
 
-func (d *document) text(out *strings.Builder) error {
+func (d *document) text(w io.Writer) error {
+	out := bufio.NewWriterSize(w, 64<<10) // it keeps the first error for Flush
 	for i, p := range d.parts {
 		if i > 0 && (p.table != nil || d.parts[i-1].table != nil) {
-			out.WriteByte('\n')
+			_ = out.WriteByte('\n')
 		}
 		if p.text != "" {
-			out.WriteString(printable(p.text) + "\n")
+			_, _ = out.WriteString(printable(p.text) + "\n")
 		}
 		if p.table != nil {
 			if err := p.table.write(out); err != nil {
@@ -73,7 +74,7 @@ func (d *document) text(out *strings.Builder) error {
 			}
 		}
 	}
-	return nil
+	return out.Flush()
 }
 
 func (d *document) markdown(out *strings.Builder) {

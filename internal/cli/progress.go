@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -32,14 +33,24 @@ func terminalLine(cmd *cobra.Command) (show func(line func() string), erase func
 	}, func() { _, _ = fmt.Fprint(terminal, clearLine) }
 }
 
-// terminalProgress is a terminalLine that says what share of some things is done.
+// terminalProgress is a terminalLine with a bar that shows what share of some things is done.
 func terminalProgress(cmd *cobra.Command, things string) (progress func(done, total int), erase func()) {
 	show, erase := terminalLine(cmd)
 	return func(done, total int) {
 		if total > 1 {
-			show(func() string {
-				return fmt.Sprintf("%d%% of %d %s", int(100*float64(done)/float64(total)), total, things)
-			})
+			show(func() string { return shareBar(done, total, things) })
 		}
 	}, erase
+}
+
+func shareBar(done, total int, things string) string {
+	share := float64(done) / float64(total)
+	return fmt.Sprintf("%s %d%% of %d %s", bar(share), int(100*share), total, things)
+}
+
+// bar draws a share from 0 to 1.
+func bar(share float64) string {
+	const width = 20
+	filled := int(width * max(0, min(share, 1)))
+	return "[" + strings.Repeat("#", filled) + strings.Repeat(".", width-filled) + "]"
 }

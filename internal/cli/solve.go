@@ -45,6 +45,7 @@ that let the network carry more.`,
 		if *trials < 0 {
 			return errors.New("--upgrades: must not be negative")
 		}
+		paceCollector()
 		set, err := input.read(cmd)
 		if err != nil {
 			return err

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"cmp"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -36,12 +37,13 @@ func (t *table) write(w io.Writer) error {
 			widths[i] = max(widths[i], columnsOf(cell))
 		}
 	}
+	padding := strings.Repeat(" ", slices.Max(append(widths, 0))+3)
 	out := bufio.NewWriter(w) // it keeps the first error for Flush
 	for _, row := range t.rows {
 		for i, cell := range row {
 			_, _ = out.WriteString(cell)
 			if i < len(row)-1 {
-				_, _ = out.WriteString(strings.Repeat(" ", widths[i]-columnsOf(cell)+3))
+				_, _ = out.WriteString(padding[:widths[i]-columnsOf(cell)+3])
 			}
 		}
 		_ = out.WriteByte('\n')
@@ -51,6 +53,9 @@ func (t *table) write(w io.Writer) error {
 
 // columnsOf measures text on a terminal, where 東 takes two columns and an accent none.
 func columnsOf(text string) int {
+	if isPrintableASCII(text) {
+		return len(text)
+	}
 	n := 0
 	for _, r := range text {
 		switch kind := width.LookupRune(r).Kind(); {
@@ -67,6 +72,9 @@ func columnsOf(text string) int {
 // printable spells out the characters that would steer a terminal, start a
 // line or reorder one, so that a name cannot pass for other output.
 func printable(text string) string {
+	if isPrintableASCII(text) {
+		return text
+	}
 	text = strings.ToValidUTF8(text, "\ufffd")
 	if !strings.ContainsFunc(text, steers) {
 		return text
@@ -80,6 +88,15 @@ func printable(text string) string {
 		}
 	}
 	return out.String()
+}
+
+func isPrintableASCII(text string) bool {
+	for i := range len(text) {
+		if text[i] < ' ' || text[i] > '~' {
+			return false
+		}
+	}
+	return true
 }
 
 func steers(r rune) bool {

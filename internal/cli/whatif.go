@@ -1,9 +1,7 @@
 package cli
 
 import (
-	"encoding/json"
 	"fmt"
-	"io"
 	"strconv"
 	"strings"
 
@@ -38,6 +36,7 @@ flags, each link fails in turn.`,
 	strict := flags.Bool("strict", false, "exit with 2 if any failure loses an LSP")
 
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		paceCollector()
 		p, set, err := input.readTopology(cmd, *name)
 		if err != nil {
 			return err
@@ -113,12 +112,6 @@ func failuresOf(t *v1alpha1.Topology, named review.Failure, each []string) (fail
 		return nil, fmt.Errorf("there is no %s left to fail in Topology %s", strings.Join(each, " or "), t.Name)
 	}
 	return failures, nil
-}
-
-func writeIndented(w io.Writer, value any) error {
-	enc := json.NewEncoder(w)
-	enc.SetIndent("", "  ")
-	return enc.Encode(value)
 }
 
 // whatIfReport is the output of whatif. Scripts rely on its JSON names.

@@ -148,15 +148,27 @@ func Path(r *network.Route) *v1alpha1.Path {
 
 // oneLine joins node names, leaving out the middle of a long path, and counts the other paths of a split.
 func oneLine(nodes []string, others int) string {
-	line := strings.Join(nodes, " > ")
-	for kept := len(nodes) - 2; len(line) > maxRoute && kept > 0; kept-- {
-		line = strings.Join(nodes[:kept], " > ") + " > ... > " + nodes[len(nodes)-1]
+	const arrow, gap = " > ", " > ... > "
+	line := strings.Join(nodes, arrow)
+	if last := len(nodes) - 1; len(line) > maxRoute && last >= 2 {
+		kept := len(nodes[0]) // in bytes
+		for _, node := range nodes[1 : last-1] {
+			if kept+len(arrow)+len(node)+len(gap)+len(nodes[last]) > maxRoute {
+				break
+			}
+			kept += len(arrow) + len(node)
+		}
+		line = line[:kept] + gap + nodes[last]
 	}
 	if others > 0 {
 		line += fmt.Sprintf(" (+%d more)", others)
 	}
 	// Two names alone can be longer than the CRD allows, once they are spelt out.
-	characters := []rune(SpellOut(line))
+	line = SpellOut(line)
+	if len(line) <= maxStoredRoute {
+		return line
+	}
+	characters := []rune(line)
 	return string(characters[:min(len(characters), maxStoredRoute)])
 }
 

@@ -20,6 +20,7 @@ import (
 // and live from the first Replay after that.
 type Domain struct {
 	name   string
+	isPlan bool // no controller drives it
 	config *config
 	observed
 	requests   map[engine.ID]*v1alpha1.LSPRequest

@@ -20,30 +20,12 @@ import (
 //
 // It returns the requests that an earlier controller may have been writing to.
 func (d *Domain) Replay() (unsettled []engine.ID, err error) {
-	d.Suspend()
-	d.restartAdoption()
-	d.engine = engine.New()
-	if err := d.configureEngine(); err != nil {
-		d.engine = nil
+	if err := d.adoptAll(d.ByPriority(), nil); err != nil {
 		return nil, err
 	}
-	var doubtful []*v1alpha1.LSPRequest
-	for _, obj := range d.ByPriority() {
-		if slices.ContainsFunc(obj.ManagedFields, convert.IsForeignBinding) {
-			doubtful = append(doubtful, obj)
-		} else {
-			d.adopt(obj, true)
-		}
-	}
-	d.engine.Shed()
-	for _, obj := range doubtful {
-		d.adopt(obj, false)
-	}
 	unsettled = d.engine.Unsettled()
-
+	d.recallReoptimization()
 	t := d.config.topology
-	d.reoptimized = lastReoptimization(t.Spec.Reoptimize, &t.Status)
-	d.token = cmp.Or(d.reoptimized, &v1alpha1.Reoptimization{}).Token
 	// Any LSP may have been on the move for a reoptimization, to make room, or for a
 	// version of the Topology that came and went.
 	if t.Spec.Reoptimize != d.token || t.Status.MakingRoom || t.Generation > max(t.Status.ObservedGeneration, 0)+1 {
@@ -52,6 +34,48 @@ func (d *Domain) Replay() (unsettled []engine.ID, err error) {
 	d.noticeToken(d.resumeReoptimization)
 	d.collect()
 	return unsettled, nil
+}
+
+// adoptAll starts a new engine with the requests, which are in the order of ByPriority.
+// Shortcut, unless nil, is offered each request first, by its index, and reports whether it has adopted it.
+func (d *Domain) adoptAll(requests []*v1alpha1.LSPRequest, shortcut func(i int) bool) error {
+	d.Suspend()
+	d.restartAdoption()
+	d.engine = engine.New()
+	if d.isPlan {
+		d.engine = engine.NewForPlan(len(requests))
+	}
+	if err := d.configureEngine(); err != nil {
+		d.engine = nil
+		return err
+	}
+	var doubtful []*v1alpha1.LSPRequest
+	for i, obj := range requests {
+		switch adopted := shortcut != nil && shortcut(i); {
+		case adopted:
+		case isDoubtful(obj):
+			doubtful = append(doubtful, obj)
+		default:
+			d.adopt(obj, true)
+		}
+	}
+	d.engine.Shed()
+	for _, obj := range doubtful {
+		d.adopt(obj, false)
+	}
+	return nil
+}
+
+// isDoubtful reports whether someone other than the controller wrote a request's binding.
+func isDoubtful(obj *v1alpha1.LSPRequest) bool {
+	return slices.ContainsFunc(obj.ManagedFields, convert.IsForeignBinding)
+}
+
+// recallReoptimization reads from the Topology's status which reoptimization was the last to finish.
+func (d *Domain) recallReoptimization() {
+	t := d.config.topology
+	d.reoptimized = lastReoptimization(t.Spec.Reoptimize, &t.Status)
+	d.token = cmp.Or(d.reoptimized, &v1alpha1.Reoptimization{}).Token
 }
 
 // lastReoptimization counts the token that a Topology is created with as carried

@@ -69,6 +69,7 @@ type lsp struct {
 	reported *Binding
 	clashed  bool
 
+	indexed
 	queued
 	waits
 }
@@ -76,6 +77,14 @@ type lsp struct {
 // New returns an Engine that must be configured before anything else.
 func New() *Engine {
 	return &Engine{lsps: map[ID]*lsp{}, waiting: newWaitlist(), groups: map[groupKey]*group{}, tenants: map[string]*tenant{}}
+}
+
+// NewForPlan is New for an Engine that will settle so many requests and then be dropped.
+// It takes the same decisions, but does not prepare to answer a failure quickly.
+func NewForPlan(requests int) *Engine {
+	e := New()
+	e.lsps, e.holders.lazy = make(map[ID]*lsp, requests), true
+	return e
 }
 
 // Put adds a request or replaces it.
@@ -168,7 +177,7 @@ func (e *Engine) Step(limit int) {
 		switch {
 		case len(e.queue) > 0:
 			e.decide(e.queue[0])
-		case len(e.taken) > 0:
+		case len(e.taken.list) > 0:
 			e.wakeForTaken()
 		case e.waiting.secondLooks.pending():
 			e.lookAgain()
@@ -187,7 +196,7 @@ func (e *Engine) AtRest() bool { return !e.hasWork() && !e.reopt.pending() }
 func (e *Engine) Idle() bool { return e.AtRest() || !e.hasWork() && e.reopt.optimizationWaits() }
 
 func (e *Engine) hasWork() bool {
-	return e.solveDue || len(e.queue) > 0 || len(e.freed) > 0 || len(e.taken) > 0 || e.waiting.secondLooks.pending()
+	return e.solveDue || len(e.queue) > 0 || len(e.freed) > 0 || len(e.taken.list) > 0 || e.waiting.secondLooks.pending()
 }
 
 // Settle solves, searches, claims and steps until the Engine is at rest. It takes every move as confirmed.

@@ -37,7 +37,7 @@ func (e *Engine) makeRoom(l *lsp, r *pathcomp.Request) pathcomp.Decision {
 // movable lists the LSPs on an arc that a request of some setup priority may move, the weakest and
 // youngest first. They are bound just as they ask, and hold no more strongly than it sets up.
 func (e *Engine) movable(a network.Arc, setup int) (list []*lsp) {
-	for l := range e.holders[a] {
+	for l := range e.holders.of(a) {
 		if l.Hold >= setup && l.hasSpec() && l.Denied.Reason == "" && !l.KeepOnly && !e.pc.NeedsMending(l.held) {
 			list = append(list, l)
 		}

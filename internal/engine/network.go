@@ -45,7 +45,8 @@ func (e *Engine) rebuild(net *ted.Network, classes []ted.Class) error {
 		return err
 	}
 	sameAdmission := e.pc != nil && e.pc.Books.Kind.Name == pc.Books.Kind.Name
-	e.reservations, e.classes.byKey = newReservations(pc), indexClasses(classes)
+	isFirst := e.pc == nil
+	e.reservations, e.classes.byKey = newReservations(pc, e.holders.lazy && isFirst), indexClasses(classes)
 	for _, l := range e.inOrder() {
 		l.arrived, l.granted = l.arrived && sameAdmission, l.granted && sameAdmission
 		if l.held != nil {

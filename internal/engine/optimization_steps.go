@@ -133,7 +133,7 @@ func (e *Engine) applyStep(l *lsp, r *pathcomp.Request, legs pathcomp.Legs) {
 func (e *Engine) holdBack() {
 	asSeen := e.reopt.global.asSeen
 	e.wakeForFreedExcept(asSeen)
-	e.taken = e.taken[:0]
+	e.taken.keepFirst(0)
 	for _, l := range slices.Clone(e.queue) { // its group or its namespace has woken it
 		if l.held == nil && asSeen(l) {
 			e.queue.remove(l)

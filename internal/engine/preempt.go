@@ -122,7 +122,7 @@ type candidate struct {
 
 // candidates lists the eligible legs on an arc by tier, then largest and youngest first.
 func (rs *reservations) candidates(a network.Arc, eligible func(victim) bool, wanted func(network.Arc) bool) (list []candidate) {
-	for l := range rs.holders[a] {
+	for l := range rs.holders.of(a) {
 		for i, leg := range l.held.Legs.Forward() {
 			c := candidate{victim{l, i}, [3]int{-l.binding.Spec.Hold}}
 			arcs := c.legs().Arcs()

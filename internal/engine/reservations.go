@@ -13,24 +13,28 @@ type lspSet map[*lsp]struct{}
 // reservations books what LSPs hold, and knows which LSPs hold each arc.
 type reservations struct {
 	pc       *pathcomp.Computer
-	holders  []lspSet                // by arc
+	holders  holderIndex
 	byHold   [LowestPriority + 1]int // how many are bound at each hold priority
 	reserved network.Total           // the bandwidth of the bound LSPs, each counted once
 	// followers are the LSPs that any link's change can make too deep.
 	followers lspSet
 	// The arcs where room has been freed or taken since the waiting requests were last looked at.
-	freed, taken []network.Arc
+	freed []network.Arc
+	taken arcSet
 }
 
-func newReservations(pc *pathcomp.Computer) reservations {
-	return reservations{pc: pc, holders: make([]lspSet, pc.Network().Graph.NumArcs()), followers: lspSet{}}
+func newReservations(pc *pathcomp.Computer, lazy bool) reservations {
+	arcs := pc.Network().Graph.NumArcs()
+	return reservations{
+		pc: pc, holders: holderIndex{byArc: make([]lspSet, arcs), lazy: lazy}, followers: lspSet{}, taken: arcSet{has: make([]bool, arcs)},
+	}
 }
 
 // Computer gives access to the present network, classes and use.
 func (rs *reservations) Computer() *pathcomp.Computer { return rs.pc }
 
 // Holders counts the LSPs on an arc.
-func (rs *reservations) Holders(a network.Arc) int { return len(rs.holders[a]) }
+func (rs *reservations) Holders(a network.Arc) int { return len(rs.holders.of(a)) }
 
 // book puts what an LSP holds, if anything, on the books.
 func (rs *reservations) book(l *lsp) {
@@ -38,12 +42,8 @@ func (rs *reservations) book(l *lsp) {
 		return
 	}
 	rs.pc.Reserve(&l.held.Request, l.held.Legs)
-	for _, a := range l.held.Legs.Arcs() {
-		if rs.holders[a] == nil {
-			rs.holders[a] = lspSet{}
-		}
-		rs.holders[a][l], rs.taken = struct{}{}, append(rs.taken, a)
-	}
+	rs.holders.add(l)
+	rs.taken.add(l.held.Legs.Arcs())
 	if rs.pc.FollowsIGP(l.held) {
 		rs.followers[l] = struct{}{}
 	}
@@ -58,9 +58,7 @@ func (rs *reservations) unbook(l *lsp) {
 		return
 	}
 	rs.pc.Release(&l.held.Request, l.held.Legs)
-	for _, a := range l.held.Legs.Arcs() {
-		delete(rs.holders[a], l)
-	}
+	rs.holders.remove(l)
 	delete(rs.followers, l)
 	rs.byHold[l.binding.Spec.Hold]--
 	rs.reserved.Add(-l.held.Bandwidth)
@@ -68,11 +66,11 @@ func (rs *reservations) unbook(l *lsp) {
 
 // without runs a function while an LSP is off the books, and leaves no trace of that.
 func (rs *reservations) without(l *lsp, run func()) {
-	taken := len(rs.taken)
+	taken := len(rs.taken.list)
 	rs.unbook(l)
 	run()
 	rs.book(l)
-	rs.taken = rs.taken[:taken]
+	rs.taken.keepFirst(taken)
 }
 
 // release frees what a bound LSP holds.
@@ -112,7 +110,7 @@ func (rs *reservations) rebind(l *lsp, spec Spec, r *pathcomp.Request, d pathcom
 func (rs *reservations) on(arcs []network.Arc) lspSet {
 	found := lspSet{}
 	for _, a := range arcs {
-		for l := range rs.holders[a] {
+		for l := range rs.holders.of(a) {
 			found[l] = struct{}{}
 		}
 	}
@@ -121,7 +119,7 @@ func (rs *reservations) on(arcs []network.Arc) lspSet {
 
 // arcsWhere lists the arcs that pass a test.
 func (rs *reservations) arcsWhere(passes func(network.Arc) bool) (arcs []network.Arc) {
-	for a := range network.Arc(len(rs.holders)) {
+	for a := range network.Arc(len(rs.holders.byArc)) {
 		if passes(a) {
 			arcs = append(arcs, a)
 		}

@@ -141,13 +141,13 @@ func (e *Engine) wakeForFreedExcept(sleeps func(*lsp) bool) {
 
 // wakeForTaken queues the waiting LSPs whose reason the arcs taken since the last call have made untrue.
 func (e *Engine) wakeForTaken() {
-	slices.Sort(e.taken)
-	e.waiting.onTaken.each(slices.Compact(e.taken), func(l *lsp) {
+	slices.Sort(e.taken.list)
+	e.waiting.onTaken.each(e.taken.list, func(l *lsp) {
 		outdated := false
 		e.without(l, func() { outdated = e.pc.Outdated(l.blockage) }) // as it was when its edit was refused
 		if outdated {
 			e.queue.add(l)
 		}
 	})
-	e.taken = e.taken[:0]
+	e.taken.keepFirst(0)
 }

@@ -33,6 +33,7 @@ type Ledger struct {
 	residue int64 // percent
 	strict  bool
 	shares  [][]Share // by class; a class touches few arcs
+	spare   []Share   // memory for Expect to hand out
 
 	// By arc. The last two are caches, and are zero where the arc is not up.
 	used, allocated, borrowed []int64
@@ -61,6 +62,7 @@ func (l *Ledger) SetGraph(g *network.Graph) {
 // Clone returns a copy that later changes to l do not reach.
 func (l *Ledger) Clone() *Ledger {
 	c := *l
+	c.spare = nil
 	for _, byArc := range []*[]int64{&c.used, &c.allocated, &c.borrowed, &c.free, &c.shared} {
 		*byArc = slices.Clone(*byArc)
 	}
@@ -80,6 +82,25 @@ func (l *Ledger) Use(class int, a network.Arc, bandwidth int64) {
 		return
 	}
 	l.change(class, a, 0, bandwidth)
+}
+
+// Expect makes room for a class that has never had a share to get so many. It only saves time.
+func (l *Ledger) Expect(class, shares int) {
+	const blockSize = 1024
+	if class == Classless || cap(l.Shares(class)) > 0 {
+		return
+	}
+	if len(l.spare) < shares {
+		l.spare = make([]Share, max(shares, min(len(l.shares), blockSize)))
+	}
+	l.addClass(class)
+	l.shares[class], l.spare = l.spare[:0:shares], l.spare[shares:]
+}
+
+func (l *Ledger) addClass(class int) {
+	for len(l.shares) <= class {
+		l.shares = append(l.shares, nil)
+	}
 }
 
 // Allocate sets more bandwidth aside for a class on an arc.
@@ -102,9 +123,7 @@ func (l *Ledger) ClearAllocations() {
 }
 
 func (l *Ledger) change(class int, a network.Arc, allocated, used int64) {
-	for len(l.shares) <= class {
-		l.shares = append(l.shares, nil)
-	}
+	l.addClass(class)
 	i := l.find(class, a)
 	if i < 0 {
 		i = len(l.shares[class])

@@ -24,7 +24,7 @@ type protectedPairs struct {
 }
 
 func newProtectedPairs(net *ted.Network, classes []ted.Class) *protectedPairs {
-	p := &protectedPairs{limit: cmp.Or(net.Policy.MaxPairs, defaultMaxPairs), volume: map[ends]network.Total{}}
+	p := &protectedPairs{limit: cmp.Or(net.Policy.MaxPairs, defaultMaxPairs), volume: make(map[ends]network.Total, len(classes))}
 	if len(net.Pairs) > 0 {
 		p.top = slices.Clone(net.Pairs)
 		slices.SortStableFunc(p.top, func(a, b routing.Pair) int { return cmp.Compare(b.Weight, a.Weight) })
@@ -87,8 +87,14 @@ func (p *protectedPairs) rank(pair routing.Pair) {
 func (p *protectedPairs) list() []routing.Pair {
 	if p.stale {
 		p.top, p.stale = p.top[:0], false
-		for e := range p.volume {
+		lightest := 0.0
+		for e, volume := range p.volume {
+			if len(p.top) == p.limit && volume.Float64() < lightest {
+				continue
+			}
 			p.rank(routing.Pair{Ingress: e.ingress, Egress: e.egress, Weight: 1})
+			last := p.top[len(p.top)-1]
+			lightest = p.volume[ends{last.Ingress, last.Egress}].Float64()
 		}
 	}
 	return p.top

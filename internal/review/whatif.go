@@ -180,6 +180,10 @@ type Impact struct {
 // by bandwidth lost, LSPs lost, backups lost, LSPs that stray and bandwidth moved, and else as given. Progress is
 // called after each, from one goroutine at a time.
 func WhatIf(ctx context.Context, planned *manifest.Set, failures []Failure, progress func(done, total int)) ([]Impact, error) {
+	rehearsal, err := domain.NewRehearsal(Snapshot(planned))
+	if err != nil {
+		return nil, err
+	}
 	var counting sync.Mutex
 	done := 0
 	impacts := make([]Impact, len(failures))
@@ -189,7 +193,7 @@ func WhatIf(ctx context.Context, planned *manifest.Set, failures []Failure, prog
 		group.Go(func() (err error) {
 			err = ctx.Err()
 			if err == nil {
-				impacts[i], err = f.try(ctx, planned)
+				impacts[i], err = f.try(ctx, rehearsal, planned.Topologies[0])
 			}
 			counting.Lock()
 			defer counting.Unlock()
@@ -216,13 +220,15 @@ func (f Failure) Aftermath(ctx context.Context, planned *manifest.Set) (*manifes
 	return after, err
 }
 
-func (f Failure) try(ctx context.Context, planned *manifest.Set) (Impact, error) {
+// try is the impact of the failure's Aftermath, found without planning everything again.
+func (f Failure) try(ctx context.Context, rehearsal *domain.Rehearsal, t *v1alpha1.Topology) (Impact, error) {
+	before, after, err := rehearsal.Try(ctx, f.strike(t))
+	return f.impactOf(Changes(&manifest.Set{Requests: before}, &manifest.Set{Requests: after})), err
+}
+
+func (f Failure) impactOf(changes []Change) Impact {
 	impact := Impact{Name: f.String(), Failure: f, Changes: []Change{}}
-	after, err := f.Aftermath(ctx, planned)
-	if err != nil {
-		return impact, err
-	}
-	for _, c := range Changes(planned, after) {
+	for _, c := range changes {
 		if c.Standing {
 			continue
 		}
@@ -242,5 +248,5 @@ func (f Failure) try(ctx context.Context, planned *manifest.Set) (Impact, error)
 			impact.Strayed++
 		}
 	}
-	return impact, nil
+	return impact
 }

@@ -59,10 +59,16 @@ func LoadIn(page CodePage, path string, stdin io.Reader) (File, error) {
 func Read(name string, r io.Reader) (File, error) { return read(CodePage{}, name, r) }
 
 func read(page CodePage, name string, r io.Reader) (File, error) {
-	raw, err := io.ReadAll(io.LimitReader(r, MaxSize+1))
-	if err != nil {
+	var all bytes.Buffer
+	if file, isFile := r.(*os.File); isFile {
+		if info, err := file.Stat(); err == nil {
+			all.Grow(int(min(info.Size(), MaxSize)) + bytes.MinRead)
+		}
+	}
+	if _, err := all.ReadFrom(io.LimitReader(r, MaxSize+1)); err != nil {
 		return File{}, Named(name, err)
 	}
+	raw := all.Bytes()
 	if len(raw) > MaxSize {
 		return File{}, tooLarge(name)
 	}

@@ -157,7 +157,8 @@ func (p *Parser) block(n *Node, parent int) bool {
 // blockMapping begins after the first key's colon.
 func (p *Parser) blockMapping(n *Node, key string, column int) bool {
 	start, ok := p.begin()
-	for entry := (Node{Key: key}); ok && p.blockValue(&entry, column); {
+	entry := Node{Key: key}
+	for ok && p.blockValue(&entry, column) {
 		p.open = append(p.open, entry)
 		if p.column() != column {
 			return p.column() < column && p.end(n, Mapping, start)
@@ -184,9 +185,10 @@ func (p *Parser) blockValue(n *Node, column int) bool {
 func (p *Parser) blockSequence(n *Node) bool {
 	column := p.column()
 	start, ok := p.begin()
+	var item Node
 	for ok && p.column() == column && p.atIndicator('-') {
 		p.pos++
-		var item Node
+		item = Node{}
 		ok = !p.endsLine() && p.block(&item, column)
 		p.open = append(p.open, item)
 	}
@@ -231,8 +233,9 @@ func (p *Parser) flow(n *Node) (ok bool) {
 func (p *Parser) flowCollection(n *Node, kind Kind, closer byte) bool {
 	start, ok := p.begin()
 	p.pos++
+	var child Node // declared in the loop, it would be allocated anew each time
 	for p.skipBlanks(); ok && p.peek() != closer; p.skipBlanks() {
-		var child Node
+		child = Node{}
 		ok = kind == Sequence || p.key(&child, true)
 		p.skipBlanks()
 		ok = ok && p.flow(&child)

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net/netip"
+	"slices"
 	"strings"
 	"time"
 
@@ -19,6 +20,10 @@ import (
 const (
 	endpointPeriod  = 5 * time.Second
 	endpointManager = "te.trunkline.dev"
+
+	withdrawTimeout = 2 * time.Second
+	// endpointLinger is the time that nodes get to hear of a withdrawal.
+	endpointLinger = 5 * time.Second
 )
 
 // leaderEndpoint points the PCEP or BGP Service at the leader, by writing its one EndpointSlice.
@@ -27,6 +32,10 @@ const (
 // Nor can a label on the Pod, which a leader that hangs would keep. Here each
 // leader overwrites the last, and a write of a former leader that comes late
 // fails on its resourceVersion.
+//
+// A leader that stops withdraws its address. If a router's SYN were sent on to a Pod that
+// is gone, the node would remember that choice for two minutes, and would make it again
+// for every retry from the same port. PCEP routers such as FRR always use the same port.
 type leaderEndpoint struct {
 	protocol string // names the port, and begins the flags
 	service  client.ObjectKey
@@ -64,14 +73,31 @@ func newLeaderEndpoint(protocol, service, podIP, node string, port int32) (e *le
 // Start implements manager.Runnable.
 func (e *leaderEndpoint) Start(ctx context.Context) error {
 	wait.UntilWithContext(ctx, func(ctx context.Context) {
-		if err := e.publish(ctx); err != nil && ctx.Err() == nil {
+		if err := e.publish(ctx, true); err != nil && ctx.Err() == nil {
 			e.log.Error("Could not point the Service at this Pod", "service", e.service.String(), "error", err)
 		}
 	}, endpointPeriod)
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), withdrawTimeout)
+	defer cancel()
+	if err := e.publish(ctx, false); err != nil {
+		e.log.Info("Could not withdraw this Pod from the Service", "service", e.service.String(), "error", err)
+	}
 	return nil
 }
 
-func (e *leaderEndpoint) publish(ctx context.Context) error {
+// lingerBehindServices keeps a former leader's Pod, and so its address, until no node sends routers
+// there. Meanwhile their connections are refused, which does no harm. The lease is free already.
+func (o Options) lingerBehindServices(elected <-chan struct{}) {
+	select {
+	case <-elected:
+		if o.PCEP.Service != "" || o.BGP.Service != "" {
+			time.Sleep(endpointLinger)
+		}
+	default:
+	}
+}
+
+func (e *leaderEndpoint) publish(ctx context.Context, ready bool) error {
 	ctx, cancel := context.WithTimeout(ctx, writeTimeout)
 	defer cancel()
 	var service corev1.Service
@@ -82,6 +108,10 @@ func (e *leaderEndpoint) publish(ctx context.Context) error {
 	if err := e.live.Get(ctx, e.service, &old); client.IgnoreNotFound(err) != nil {
 		return err
 	}
+	own := len(old.Endpoints) == 1 && slices.Contains(old.Endpoints[0].Addresses, e.pod.String())
+	if !ready && !own {
+		return nil
+	}
 	slice := &discoveryv1.EndpointSlice{
 		TypeMeta: metav1.TypeMeta{APIVersion: discoveryv1.SchemeGroupVersion.String(), Kind: "EndpointSlice"},
 		ObjectMeta: metav1.ObjectMeta{
@@ -90,7 +120,7 @@ func (e *leaderEndpoint) publish(ctx context.Context) error {
 			OwnerReferences: []metav1.OwnerReference{{APIVersion: "v1", Kind: "Service", Name: service.Name, UID: service.UID}},
 		},
 		AddressType: discoveryv1.AddressTypeIPv4,
-		Endpoints:   []discoveryv1.Endpoint{{Addresses: []string{e.pod.String()}, Conditions: discoveryv1.EndpointConditions{Ready: new(true)}}},
+		Endpoints:   []discoveryv1.Endpoint{{Addresses: []string{e.pod.String()}, Conditions: discoveryv1.EndpointConditions{Ready: &ready}}},
 		Ports:       []discoveryv1.EndpointPort{{Name: &e.protocol, Port: &e.port, Protocol: new(corev1.ProtocolTCP)}},
 	}
 	if e.pod.Is6() {

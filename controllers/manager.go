@@ -103,7 +103,11 @@ func Run(ctx context.Context, cfg *rest.Config, o Options) error {
 	if err != nil {
 		return err
 	}
-	return mgr.Start(ctx)
+	if err := mgr.Start(ctx); err != nil {
+		return err
+	}
+	o.lingerBehindServices(mgr.Elected())
+	return nil
 }
 
 // elect sets leader election up. Each selector has a lease of its own, so shards run side by side.

@@ -69,7 +69,13 @@ func TestPCEP(t *testing.T) {
 	lead := func(pod string, f func(*localcluster.Controller)) {
 		pce := s.start("--pcep-bind-address", address,
 			"--pcep-service", localcluster.Namespace+"/trunkline-pcep", "--pcep-pod-ip", pod)
-		defer func() { must(t, stopChecked(pce)) }()
+		defer func() {
+			must(t, stopChecked(pce))
+			ready := kubectl(t, "", "get", "endpointslice", "trunkline-pcep", "-n", localcluster.Namespace, "-o", "jsonpath={.endpoints[*].conditions.ready}")
+			if ready != "false" {
+				t.Errorf("the leader has stopped, and its endpoint's readiness is %q", ready)
+			}
+		}()
 		s.await("the Service's endpoints", "[["+pod+"]]", func() string {
 			var slice discoveryv1.EndpointSlice
 			var addresses [][]string

@@ -155,9 +155,44 @@ check-dist: ## Import and plan outside the checkout, with a release binary and o
 	$(MAKE) dist PLATFORMS="$$(go env GOOS)/$$(go env GOARCH)" VERSION="$(VERSION)"
 	hack/dist-check.sh "$(VERSION)"
 
+IMAGE_PLATFORMS ?= linux/amd64 linux/arm64
+DOCKER ?= docker
+IMAGE_TOOL = go run -C hack/image . -root "$(CURDIR)" -version "$(VERSION)"
+BUILD_IMAGE = $(IMAGE_TOOL) -flags "$(DISTFLAGS)" -name "$(IMAGE)" -output "$(CURDIR)/bin/image.tar"
+
 .PHONY: image
-image: ## Build the container image; IMAGE names it
-	docker build --build-arg VERSION="$(VERSION)" -t "$(IMAGE)" .
+image: ## Build the container image as bin/image.tar, and load it into Docker if that runs; IMAGE names it
+	$(BUILD_IMAGE) $(IMAGE_PLATFORMS)
+	@if $(DOCKER) info >/dev/null 2>&1; then $(DOCKER) load --input bin/image.tar; fi
+
+.PHONY: push-image
+push-image: ## Build the container image, and push it to IMAGE
+	$(BUILD_IMAGE) -push $(IMAGE_PLATFORMS)
+
+.PHONY: test-image
+test-image: ## Test the image's builder, on a small program in place of the controller
+	go test -C hack/image -count=1 $(TESTFLAGS) .
+
+.PHONY: test-flux
+test-flux: ## Apply deploy/flux to a real API server, with Flux's own library
+	@assets=$$(hack/assets.sh); KUBEBUILDER_ASSETS=$$assets go test -C test/flux -count=1 -timeout 30m $(TESTFLAGS) .
+
+# The version of the node and of its control plane.
+NODE_KUBERNETES ?= 1.34.3
+
+# What is under bin/node is copied to the node. Without DISTFLAGS, the packages that make build compiled serve here too.
+.PHONY: node-parts
+node-parts:
+	$(IMAGE_TOOL) -flags "" -name trunkline:v1 -output "$(CURDIR)/bin/node/images/trunkline.tar" linux/amd64
+	$(IMAGE_TOOL) -flags "" -name pause:v1 -output "$(CURDIR)/bin/node/images/pause.tar" -program ./test/cluster/pause linux/amd64
+	go build -C hack/policies -buildvcs=false -ldflags='-s -w' -o "$(CURDIR)/bin/node/usr/bin/kube-network-policies" sigs.k8s.io/kube-network-policies/cmd
+
+.PHONY: test-cluster
+test-cluster: node-parts ## Run the image as Pods from the chart, on a virtual machine; needs what the lab does, and micromamba
+	@assets=$$(hack/conda-assets.sh $(NODE_KUBERNETES)); helm=$$(hack/conda-helm.sh); \
+	kernel=$$(hack/lab-kernel.sh); node=$$(hack/node-disk.sh "$$assets"); \
+	KUBEBUILDER_ASSETS=$$assets TRUNKLINE_HELM=$$helm TRUNKLINE_LAB_KERNEL=$$kernel TRUNKLINE_NODE=$$node \
+	go test -exec 'unshare --net' -count=1 -timeout 1h -v $(TESTFLAGS) ./test/cluster
 
 .PHONY: demo
 demo: build ## Bind the samples on a local cluster, fail a link, and clean up

@@ -144,6 +144,9 @@ func TestTheNetworkPolicyFollowsTheFeatures(t *testing.T) {
 		on:                           in + out,
 		on + "pcep: {enabled: true}": in + "in 4189, " + out + ", out 4189 replicas",
 		on + "bgp: {enabled: true}":  in + "in 1790, " + out + ", out 179",
+
+		on + "prometheus: {url: 'https://metrics.example/prom'}": in + out + ", out 443 9090",
+		on + "prometheus: {url: 'http://[2001:db8::1]:9090'}":    in + out + ", out 9090",
 		`pcep: {enabled: true}
 networkPolicy:
   enabled: true

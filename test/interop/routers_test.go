@@ -141,9 +141,10 @@ func TestRoutersFollowTheStatuses(t *testing.T) {
 	long1, long2 := strings.Repeat("long", 20)+"-1", strings.Repeat("long", 20)+"-2"
 	const ab, ba = "ingress: a, egress: b, bandwidth: 1G", "ingress: b, egress: a, bandwidth: 1G"
 	l.apply(request("gold", ab+", color: 100, protection: Link"), request(long1, ab), request(long2, ab+", affinity: {excludeAny: [direct]}"),
-		request("back", ba), request("doomed", ba), request("steady", "ingress: b, egress: d, bandwidth: 1G"))
+		request("back", ba), request("doomed", ba), request("forty-b", ba), request("steady", "ingress: b, egress: d, bandwidth: 1G"))
 	onA := map[string]string{"gold": "24012", long1: "24012", long2: "16004 24042"}
-	onB := map[string]string{"back": "24021", "doomed": "24021", "steady": "24024"}
+	// The symbolic name of forty-b has a length on which FRR overruns its buffer.
+	onB := map[string]string{"back": "24021", "forty-b": "24021", "doomed": "24021", "steady": "24024"}
 	l.expect(a, onA)
 	l.expect(b, onB)
 	colors := l.requests()
@@ -160,7 +161,7 @@ func TestRoutersFollowTheStatuses(t *testing.T) {
 	l.step("fail a link")
 	l.apply(fmt.Sprintf(topology, "Down"))
 	onA = map[string]string{"gold": "16002", long1: "16002", long2: "16002"}
-	onB["back"] = "16001"
+	onB["back"], onB["forty-b"] = "16001", "16001"
 	l.expect(a, onA)
 
 	l.step("resize, and change a color")
@@ -182,7 +183,7 @@ func TestRoutersFollowTheStatuses(t *testing.T) {
 	await(t, "the number of b's paths", "0", func() string {
 		return fmt.Sprint(strings.Count(b.show("show sr-te policy detail"), hasPath))
 	})
-	if kept := b.policies(); len(kept) != 4 {
+	if kept := b.policies(); len(kept) != 5 {
 		t.Fatalf("b should have kept its policies, an orphan among them, but has %q", kept)
 	}
 	run(t, "ip", "link", "set", b.link, "up")
@@ -199,6 +200,7 @@ func TestRoutersFollowTheStatuses(t *testing.T) {
 	l.endGracePeriod()
 	// These have not moved, but the IGP now takes ab, so a node SID no longer forces them.
 	onA["late"], onA[long2], onB["back"] = "24012", "16004 24042", "16003 24031"
+	onB["forty-b"] = onB["back"]
 	l.expect(a, onA)
 	l.expect(b, onB)
 	for name, r := range l.requests() {

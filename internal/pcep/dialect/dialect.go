@@ -27,6 +27,8 @@ type Dialect struct {
 	// NoClaims and NoIPv6 say that the router aborts on a PCInitiate for an LSP that
 	// exists, and on any operation for an LSP with IPv6 ends.
 	NoClaims, NoIPv6 bool
+	// OverrunsNames says that the router writes a zero byte past the end of its copy of a symbolic name.
+	OverrunsNames bool
 	// Decline says which delegations can be declined without harm.
 	Decline Declining
 	// NoPathIsFinal says that the router never asks again after NO-PATH, and does not delegate the LSP
@@ -78,10 +80,11 @@ const (
 // The dialects. Basic is for a router that may be FRR, so it avoids all that harms FRR, and relies on none of its habits.
 var (
 	Standard = Dialect{Name: "Standard", Fallback: VendorObject}
-	Basic    = Dialect{Name: "Basic", Fallback: VendorObject, Binding: BothBindings, NoClaims: true, NoIPv6: true, Decline: DeclineUnlessFromPCE}
+	Basic    = Dialect{Name: "Basic", Fallback: VendorObject, Binding: BothBindings, NoClaims: true, NoIPv6: true, OverrunsNames: true, Decline: DeclineUnlessFromPCE}
 	FRR      = Dialect{
 		Name: "FRR", Fallback: VendorObject, Binding: LegacyBinding, FixedBinding: true, KeepsTerms: true,
 		NoClaims: true, NoIPv6: true, Decline: DeclineNone, NoPathIsFinal: true, NoPriorities: true, LongestSilence: 40 * time.Second,
+		OverrunsNames: true,
 	}
 	IOSXR       = Dialect{Name: "IOSXR", Fallback: VendorObject, NAI: true, Binding: LegacyBinding}
 	JunosLegacy = Dialect{Name: "JunosLegacy", Fallback: JuniperAssociation}
@@ -141,6 +144,15 @@ func (d Dialect) Declines(l *wire.LSP) bool {
 		return !l.Created || len(l.Path) == 0
 	}
 	return true
+}
+
+// SymbolicName returns a name as the router takes it. Where the overrun would leave the block that
+// glibc allots, at 24, 40 or 56 bytes, it corrupts FRR's heap. Such a name brings its own zero byte.
+func (d Dialect) SymbolicName(name string) string {
+	if d.OverrunsNames && len(name)%16 == 8 {
+		return name + "\x00"
+	}
+	return name
 }
 
 // Hops returns a path as the router takes it.

@@ -66,7 +66,9 @@ type topology struct {
 	offers   map[netip.Addr]wire.Open
 
 	released map[netip.Addr]map[string]bool // the names to remove from each router
-	unlisted map[netip.Addr]bool            // the routers whose orphans are to be listed again
+	// departed holds, by name, the released tunnels that a router may have without listing them.
+	departed map[string]*placed
+	unlisted map[netip.Addr]bool // the routers whose orphans are to be listed again
 
 	settings         map[netip.Addr]Settings
 	servesConfigured bool
@@ -104,7 +106,7 @@ func (f *Fleet) topology(name string) *topology {
 	if f.topologies[tag] == nil {
 		f.topologies[tag] = &topology{
 			name: name, tag: tag, tunnels: map[string]*placed{}, changed: map[string]bool{}, offers: map[netip.Addr]wire.Open{},
-			released: map[netip.Addr]map[string]bool{}, unlisted: map[netip.Addr]bool{},
+			departed: map[string]*placed{}, released: map[netip.Addr]map[string]bool{}, unlisted: map[netip.Addr]bool{},
 			untold: map[netip.Addr]bool{}, refused: map[netip.Addr]map[string]bool{},
 		}
 	}
@@ -280,6 +282,7 @@ func (f *Fleet) retire(t *topology, key string) {
 	if p := t.tunnels[key]; p != nil {
 		if !isConfigured(p.name) {
 			f.release(t, p.Router, p.name, p.backup)
+			t.remember(p)
 		}
 		f.drop(t, key)
 	}

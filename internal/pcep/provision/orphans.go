@@ -166,6 +166,7 @@ func (p *peer) sweep(now time.Time) {
 		maps.DeleteFunc(t.released[p.address], func(name string, _ bool) bool {
 			return len(p.named[name]) == 0 && p.operations[name] == nil
 		})
+		maps.DeleteFunc(t.departed, func(name string, old *placed) bool { return !t.released[old.Router][name] })
 	}
 }
 

@@ -36,6 +36,8 @@ type peer struct {
 	sweepAt     time.Time       // when to forget the released names that it does not have
 	listed      map[string]bool // names that were last listed as orphans
 	unconfirmed map[string]bool // names that wait for their topology to be confirmed
+	// unlisted holds, by name, the released tunnels that the router seems to have although it has not reported them.
+	unlisted map[string]*placed
 
 	due        map[string]bool       // names to compare
 	parked     map[string]bool       // names that wait for a removal
@@ -75,7 +77,7 @@ func newPeer(f *Fleet, r *router, from origin, s *session.Session) *peer {
 		wake: make(chan struct{}, 1), configuredLSPs: newConfiguredLSPs(),
 		lsps: map[uint32]*reported{}, named: map[string][]*reported{}, due: map[string]bool{}, parked: map[string]bool{},
 		operations: map[string]*operation{}, awaited: map[uint32]*operation{}, queued: map[string]bool{},
-		listed: map[string]bool{}, unconfirmed: map[string]bool{},
+		listed: map[string]bool{}, unlisted: map[string]*placed{}, unconfirmed: map[string]bool{},
 	}
 	if !s.Peer.Stateful {
 		p.noteSynced()

@@ -51,6 +51,7 @@ func (p *pass) examine(name string) {
 	if t == nil {
 		p.reclaim(name)
 		if owner := p.fleet.topologies[tagIn(name)]; owner == nil || !p.isOrphan(owner, name) {
+			p.elicitReport(name)
 			p.discard(name)
 		}
 		return
@@ -237,6 +238,7 @@ func (p *pass) create(t *placed, name string, want wire.LSP) State {
 		p.parked[name] = true
 		return Underway
 	}
-	want.Name = t.title(name)
-	return p.start(create, name, want.Name, want)
+	title := t.title(name)
+	want.Name = p.dialect.SymbolicName(title)
+	return p.start(create, name, title, want)
 }

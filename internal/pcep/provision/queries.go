@@ -48,6 +48,9 @@ func (q *query) awaitsAnswer() bool { return q != nil && q.reply == nil && !q.ca
 func (p *peer) takeQuery(asked wire.Query) bool {
 	q := &query{Query: asked, token: strings.ToLower(rand.Text()[:8]), deadline: p.answerDeadline()}
 	name, r := q.asked().Name, p.lsps[q.asked().ID]
+	if name == "" && r == nil {
+		p.suspectUnlisted(asked.Destination)
+	}
 	switch {
 	case !p.fleet.serves(p.address) || len(p.queries) >= maxQueries || asked.Setup > wire.SR || !asked.Destination.IsValid():
 		return false

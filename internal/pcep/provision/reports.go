@@ -3,6 +3,7 @@ package provision
 import (
 	"cmp"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/trunkline-te/trunkline/internal/pcep/wire"
@@ -65,6 +66,7 @@ func (p *peer) record(l *wire.LSP) *reported {
 		if r.name == "" {
 			p.addConfigured(r, l)
 		} else {
+			r.title = strings.TrimSuffix(r.title, "\x00") // which a dialect may have added
 			p.named[r.name] = append(p.named[r.name], r)
 		}
 	} else if r.current().AnyBindingSID() != l.AnyBindingSID() {

@@ -149,7 +149,10 @@ func (r *reader) addNodeRows(l *table.List, spelled map[string]bool) (err error)
 }
 
 func (r *reader) warnOfColumns(l *table.List) {
-	if ignored := l.Unread(); len(ignored) > 0 {
+	switch ignored := l.Unread(); {
+	case !r.Requests && slices.ContainsFunc(ignored, isWishTitle):
+		r.warn(l.Header.At, "ignored "+table.Quoted(ignored)+"; --requests reads the constraints of a list of demands")
+	case len(ignored) > 0:
 		r.warn(l.Header.At, "ignored "+table.Quoted(ignored)+"; --column says what a column holds")
 	}
 }

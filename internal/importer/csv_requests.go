@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -79,8 +78,8 @@ var wishColumns = []wishColumn{
 		return err
 	}},
 	{"max-paths", "", func(_ *reader, text string, w *wishes) error {
-		n, err := strconv.ParseInt(strings.TrimSuffix(text, ".0"), 10, 32)
-		if err != nil || n < 1 || n > maxPaths {
+		n, err := new(table.Column).Whole(text, maxPaths)
+		if err != nil || n < 1 {
 			return fmt.Errorf("must be a whole number from 1 to %d", maxPaths)
 		}
 		w.spec.MaxPaths = int32(n)
@@ -107,6 +106,13 @@ func (r *reader) listTitles() table.Titles {
 		titles.Add(c.field(), table.Plain, strings.TrimSpace(table.Squash(c.name)+" "+c.titles))
 	}
 	return titles
+}
+
+// isWishTitle reports whether a column would be read with --requests.
+func isWishTitle(title string) bool {
+	return slices.ContainsFunc(wishColumns, func(c wishColumn) bool {
+		return slices.Contains(strings.Fields(table.Squash(c.name)+" "+c.titles), table.Squash(title))
+	})
 }
 
 // wishesOf returns nil for a row that has none.

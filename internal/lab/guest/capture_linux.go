@@ -96,7 +96,10 @@ func (c *capture) count(arc Arc, e echo) {
 
 // hops lists where the requests or the replies were seen. Their time to live gives the order.
 func (c *capture) hops(kind byte) (hops []Hop) {
-	slices.SortStableFunc(c.seen, func(a, b *sighting) int { return cmp.Compare(b.ttl, a.ttl) })
+	// A router that pops one of several labels leaves the time to live of the next as it was.
+	slices.SortStableFunc(c.seen, func(a, b *sighting) int {
+		return cmp.Or(cmp.Compare(b.ttl, a.ttl), cmp.Compare(len(b.Labels), len(a.Labels)))
+	})
 	for _, s := range c.seen {
 		if s.kind == kind {
 			hops = append(hops, s.Hop)

@@ -271,6 +271,7 @@ linters:
           list-mode: lax
           deny: *upwards
           allow:
+            - github.com/trunkline-te/trunkline/internal/convert
             - github.com/trunkline-te/trunkline/internal/manifest
             - github.com/trunkline-te/trunkline/internal/textfile
         pcep:

@@ -1,9 +1,10 @@
 package controllers
 
 import (
-	"github.com/trunkline-te/trunkline/internal/convert"
 	"slices"
 	"strings"
+
+	"github.com/trunkline-te/trunkline/internal/convert"
 
 	corev1 "k8s.io/api/core/v1"
 	"k8s.io/apimachinery/pkg/api/meta"

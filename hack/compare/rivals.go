@@ -56,7 +56,7 @@ func findRival(ctx context.Context, s sim.Scenario) (f field, err error) {
 		return f, err
 	}
 	final, err := race(ctx, s, finalCalls, slices.DeleteFunc(papers(), func(p sim.Scheme) bool {
-		label := cmp.Or(p.Label, string(p.Policy.Admission)+"/"+p.Policy.Algorithm)
+		label := cmp.Or(p.Label, p.Policy.Admission+"/"+p.Policy.Algorithm)
 		return !slices.ContainsFunc(f.Screening[:finalists], func(r sim.Result) bool { return r.Scheme == label })
 	})...)
 	if err == nil {

@@ -65,7 +65,7 @@ func Draw(t *v1alpha1.Topology, previous *Network) (*Network, error) {
 		return nil, faults.ToAggregate()
 	}
 	n := newNetwork(net.Graph, t.Spec.Nodes, previous)
-	n.Admission, n.Algorithm = string(net.Policy.Admission), cmp.Or(net.Policy.Algorithm, "Auto")
+	n.Admission, n.Algorithm = net.Policy.Admission, cmp.Or(net.Policy.Algorithm, "Auto")
 	n.allocates = admission.KindOf(net.Policy.Admission).NeedsProfile
 	for i, state := range LinkStates(t) {
 		n.Links[i].LinkState = state

@@ -110,7 +110,7 @@ func (t *tally) perceive(f *flow) {
 
 func (e *experiment) result(scheme Scheme, runs []tally, bound *float64) Result {
 	r := Result{
-		Scheme: scheme.Label, Admission: string(scheme.Policy.Admission), Algorithm: scheme.Policy.Algorithm,
+		Scheme: scheme.Label, Admission: scheme.Policy.Admission, Algorithm: scheme.Policy.Algorithm,
 		Load: e.Load, UpdateInterval: scheme.UpdateInterval.Seconds(),
 		Requests: e.Requests, WarmUp: e.warmUp, Runs: e.Runs, FluidBound: bound, Timeline: make([]Point, e.Timeline),
 	}

@@ -236,7 +236,7 @@ func TestASchemeKeepsWhatItsNameLeavesOpen(t *testing.T) {
 	base := ted.Policy{Admission: admission.Capacity, Algorithm: "WSP"}
 	for name, want := range map[string]string{"priced": "Priced/WSP", "mira": "Capacity/MIRA", "Profile/PSR": "Profile/PSR"} {
 		s, err := sim.ParseScheme(name, base)
-		if got := string(s.Policy.Admission) + "/" + s.Policy.Algorithm; err != nil || got != want {
+		if got := s.Policy.Admission + "/" + s.Policy.Algorithm; err != nil || got != want {
 			t.Errorf("%s gives %s (%v), want %s", name, got, err, want)
 		}
 	}

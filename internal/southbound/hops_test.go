@@ -6,12 +6,13 @@ import (
 	"strings"
 	"testing"
 
+	"sigs.k8s.io/yaml"
+
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
 	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/network"
 	"github.com/trunkline-te/trunkline/internal/pcep/dialect"
 	"github.com/trunkline-te/trunkline/internal/pcep/wire"
-	"sigs.k8s.io/yaml"
 )
 
 // The IGP takes ac and bd, so the way a, b, c, d needs a label for each hop. The nodes a and b have the same label.

@@ -90,7 +90,7 @@ func (l lab) applySamples(t *testing.T) (*bgplstest.Speaker, *v1alpha1.TopologyS
 	must(t, err)
 	topology, speaker := samples.Topologies[0], &bgplstest.Speaker{ASN: 65000}
 	for i := range topology.Spec.Nodes {
-		topology.Spec.Nodes[i].RouterID = v1alpha1.IPv4Address(fmt.Sprintf("192.0.2.%d", i+1))
+		topology.Spec.Nodes[i].RouterID = fmt.Sprintf("192.0.2.%d", i+1)
 	}
 	peer, err := speaker.Listen(t.Context(), "127.0.0.1:0")
 	must(t, err)

@@ -11,7 +11,9 @@ func TestAPolicyThatIsConfiguredOnARouterCarriesPackets(t *testing.T) {
 	s := newScene(t)
 	s.kubectl("apply", "-k", "config/router-requests")
 	s.kubectl("patch", "topology", "lab", "--type", "merge", "-p", `{"spec": {"routerRequests": {"namespace": "routers"}}}`)
-	t.Cleanup(func() { s.kubectl("patch", "topology", "lab", "--type", "merge", "-p", `{"spec": {"routerRequests": null}}`) })
+	t.Cleanup(func() {
+		s.kubectl("patch", "topology", "lab", "--type", "merge", "-p", `{"spec": {"routerRequests": null}}`)
+	})
 	_, err := s.Cluster.AwaitRest(s.ctx, "lab")
 	s.must(err)
 	configure := func(lines ...string) {

@@ -16,7 +16,9 @@ func TestPacketsThroughATunnelRaiseItsReservation(t *testing.T) {
 	s.must(err)
 	t.Cleanup(stop)
 	s.kubectl("patch", "topology", "lab", "--type", "merge", "-p", measureTunnels)
-	t.Cleanup(func() { s.kubectl("patch", "topology", "lab", "--type", "merge", "-p", `{"spec": {"lspTraffic": null}}`) })
+	t.Cleanup(func() {
+		s.kubectl("patch", "topology", "lab", "--type", "merge", "-p", `{"spec": {"lspTraffic": null}}`)
+	})
 
 	t.Log("a small tunnel, on a link that has 300k for it")
 	s.apply("filler", "ingress: ams, egress: fra, bandwidth: 999700k")

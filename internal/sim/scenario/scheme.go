@@ -37,7 +37,7 @@ func (f *File) readScheme(v value, routing v1alpha1.Routing) {
 			return
 		}
 	} else {
-		s.Label = string(s.Policy.Admission) + "/" + s.Policy.Algorithm
+		s.Label = s.Policy.Admission + "/" + s.Policy.Algorithm
 	}
 	s.LinkState = state
 	if label != "" {

@@ -124,8 +124,12 @@ func hasHadPath(obj *v1alpha1.LSPRequest) bool {
 }
 
 // canAdopt reports whether a request may start from the path that its LSP has, so that a delegation moves no traffic.
+// It is too late once the engine has bound the request, even if no status shows that yet: the write may be under way.
 func (d *Domain) canAdopt(obj *v1alpha1.LSPRequest, u *unmanagedLSP) bool {
 	req := d.request(obj)
+	if d.engine.HasHadPath(req.ID) {
+		return false
+	}
 	if u.path == nil || req.Denied.Reason != "" || !network.NewRoute(d.Graph(), u.path).Joins(req.Ingress, req.Egress) {
 		return false
 	}

@@ -258,6 +258,12 @@ func (e *Engine) noteHolding(l *lsp) {
 	l.reported = l.binding
 }
 
+// HasHadPath reports whether a request is bound, or has lost its path.
+func (e *Engine) HasHadPath(id ID) bool {
+	l := e.lsps[id]
+	return l != nil && (l.held != nil || l.move.Cause != "")
+}
+
 // Totals counts the bound and pending requests, and sums the bound bandwidth.
 func (e *Engine) Totals() (bound, pending int, reserved network.Total) {
 	for _, n := range e.byHold {

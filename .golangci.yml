@@ -289,6 +289,10 @@ linters:
             - github.com/trunkline-te/trunkline/internal/textfile
             - github.com/trunkline-te/trunkline/internal/table
             - github.com/trunkline-te/trunkline/internal/lazyregexp
+        judge:
+          files: ["**/test/simulation/judge/**", "!$test"]
+          list-mode: strict
+          allow: [$gostd, k8s.io/apimachinery, github.com/trunkline-te/trunkline/api/v1alpha1]
         lab-guest:
           files: ["**/internal/lab/guest/**", "!$test"]
           list-mode: strict

@@ -102,6 +102,19 @@ chaos: ## Run 10,000 operations and over 200 faults against two controllers; SEE
 	KUBEBUILDER_ASSETS=$$assets go test -count=1 -timeout 1h -v -run '^TestChaos$$' $(TESTFLAGS) ./test/chaos -chaos.long -chaos.seed $(SEED); \
 	KUBEBUILDER_ASSETS=$$assets go test -count=1 -v -run '^TestAnOptimizationSurvivesItsLeader$$' ./test/e2e -lsps 2000
 
+OPERATIONS ?= 1000000
+
+.PHONY: test-simulation replay-simulation test-simulation-faults
+test-simulation: ## Run the controller in a deterministic simulation, from SEED on, for a million OPERATIONS (half an hour)
+	go test -count=1 -timeout 0 -v -run '^TestSimulation$$' ./test/simulation -simulation.seed $(SEED) -simulation.operations $(OPERATIONS)
+
+replay-simulation: ## Run one SEED of the simulation again, and write all that happens to bin/simulation.trace
+	@mkdir -p bin
+	go test -count=1 -v -run '^TestSimulation$$' ./test/simulation -simulation.seed $(SEED) -simulation.operations 1 -simulation.trace "$(CURDIR)/bin/simulation.trace"
+
+test-simulation-faults: ## Plant faults in the controller, and see that the simulation catches each
+	go test -count=1 -timeout 30m -v -run '^TestPlantedFaultsAreCaught$$' ./test/simulation -simulation.plant
+
 .PHONY: lint
 lint: ## Run go build, go vet and golangci-lint
 	go build ./...

@@ -69,14 +69,15 @@ func (o BGPOptions) setUp(mgr ctrl.Manager, r *Reconciler) error {
 	}
 	log := slog.New(logr.ToSlogHandler(mgr.GetLogger().WithName("bgp")))
 	r.bgpPasswordDir = o.PasswordDir
-	r.collector = bgpls.New(bgpls.Config{Log: log, Changed: r.feedChanged, Discarded: r.feedDiscarded})
+	collector := bgpls.New(bgpls.Config{Log: log, Changed: r.feedChanged, Discarded: r.feedDiscarded})
+	r.collector = collector
 	err = mgr.Add(manager.RunnableFunc(func(ctx context.Context) error {
 		listener, err := tcpmd5.Listen(o.Address)
 		if err != nil {
 			return fmt.Errorf("--bgp-bind-address: %w", err)
 		}
 		log.Info("Serving BGP-LS", "address", listener.Addr().String())
-		return r.collector.Serve(ctx, listener)
+		return collector.Serve(ctx, listener)
 	}))
 	if err != nil || endpoint == nil {
 		return err

@@ -77,8 +77,8 @@ const (
 	changeLost  = "lost"
 )
 
-func newMetrics(ctx context.Context, mgr ctrl.Manager) (*metrics, error) {
-	m := &metrics{
+func newUnregisteredMetrics() *metrics {
+	return &metrics{
 		solveSeconds: prometheus.NewHistogramVec(prometheus.HistogramOpts{
 			Name: "trunkline_solve_duration_seconds", Help: "The time that preallocations took.", Buckets: prometheus.ExponentialBuckets(0.001, 4, 10),
 		}, []string{"topology"}),
@@ -94,6 +94,10 @@ func newMetrics(ctx context.Context, mgr ctrl.Manager) (*metrics, error) {
 		}, []string{"topology", "change"}),
 		measured: map[string][]prometheus.Metric{}, measuredAt: map[string]time.Time{}, requests: map[requestLabels]int{},
 	}
+}
+
+func newMetrics(ctx context.Context, mgr ctrl.Manager) (*metrics, error) {
+	m := newUnregisteredMetrics()
 	informer, err := mgr.GetCache().GetInformer(ctx, &v1alpha1.LSPRequest{})
 	if err != nil {
 		return nil, err

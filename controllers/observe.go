@@ -50,8 +50,8 @@ func (w *worker) observe(ctx context.Context) error {
 	for ; len(in.results) > 0; in.results = in.results[1:] {
 		w.finishWrite(ctx, in.results[0])
 	}
-	for id, s := range in.requests {
-		if err := w.observeRequest(ctx, id, s); err != nil {
+	for _, id := range engine.SortedIDs(in.requests) {
+		if err := w.observeRequest(ctx, id, in.requests[id]); err != nil {
 			return err
 		}
 		delete(in.requests, id)
@@ -206,7 +206,7 @@ func (w *worker) learnNamespace(ctx context.Context, name string) error {
 // came and went while the watch was cut off would otherwise hold capacity for ever.
 func (w *worker) confirmUnseen(ctx context.Context) error {
 	if len(w.unseen) > 0 && !w.Clock.Now().Before(w.confirm) {
-		for id := range w.unseen {
+		for _, id := range engine.SortedIDs(w.unseen) {
 			obj, key := &v1alpha1.LSPRequest{}, client.ObjectKey(id)
 			if w.client.Get(ctx, key, obj, client.UnsafeDisableDeepCopy) == nil && obj.UID == w.gate.Current(id).UID {
 				delete(w.unseen, id)

@@ -27,7 +27,6 @@ import (
 	"github.com/go-logr/logr"
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
-	"github.com/trunkline-te/trunkline/internal/bgpls"
 	"github.com/trunkline-te/trunkline/internal/convert"
 	"github.com/trunkline-te/trunkline/internal/measure"
 	"github.com/trunkline-te/trunkline/internal/pcep/provision"
@@ -64,8 +63,10 @@ type Reconciler struct {
 	events   recorder.EventRecorder
 	identity string
 	metrics  *metrics
+	// spareWriters is how many writes a topology may have under way beyond parallelWrites.
+	spareWriters int
 
-	collector      *bgpls.Collector // nil without BGP
+	collector      Feeds // nil without BGP
 	bgpPasswordDir string
 
 	listFailures listFailures

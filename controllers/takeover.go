@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -178,6 +179,7 @@ func (w *worker) mayHaveBeenTooDeep() (ids []engine.ID) {
 			ids = append(ids, id)
 		}
 	}
+	slices.SortFunc(ids, engine.ID.Compare)
 	return ids
 }
 

@@ -82,7 +82,8 @@ type term struct {
 
 func newWorker(r *Reconciler, name string) *worker {
 	return &worker{
-		Reconciler: r, name: name, inbox: inbox{topology: true}, depths: map[netip.Addr]int{}, writers: make(chan struct{}, parallelWrites),
+		Reconciler: r, name: name, inbox: inbox{topology: true}, depths: map[netip.Addr]int{},
+		writers:  make(chan struct{}, parallelWrites+r.spareWriters),
 		eventCap: flowcontrol.NewTokenBucketPassiveRateLimiter(eventsPerSecond, eventBurst),
 	}
 }

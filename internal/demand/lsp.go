@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/prometheus/common/model"
@@ -62,11 +64,13 @@ func (m *Meter) followTopology(now time.Time) {
 		return
 	}
 	m.hasLSPQuery = m.lsps != nil
+	var affected []engine.ID
 	for id, obj := range m.domain.Requests() {
 		if obj.Spec.AutoBandwidth != nil {
-			m.gate.Touch(id)
+			affected = append(affected, id)
 		}
 	}
+	m.gate.TouchAll(affected)
 }
 
 // askForLSPs measures all of a topology's LSPs with one query.
@@ -183,9 +187,9 @@ func (m *Meter) resizeLSPs(q *lspQuery, readings *measure.Readings[tunnel], stra
 		}
 		if !p.isStoredIn(&obj.Status) {
 			m.proposals[id] = p
-			m.gate.Touch(id)
 		}
 	}
+	m.gate.TouchAll(slices.Collect(maps.Keys(m.proposals)))
 	if useless && bound > 0 {
 		return nothingIn(faults, "any bound request that has autoBandwidth")
 	}

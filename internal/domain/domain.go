@@ -57,8 +57,8 @@ func (d *Domain) Configure(topology *v1alpha1.Topology, profiles []*v1alpha1.Tra
 	switch {
 	case d.Frozen():
 		d.engine = nil
-		for _, obj := range d.requests {
-			d.answerFrozen(obj)
+		for _, id := range engine.SortedIDs(d.requests) {
+			d.answerFrozen(d.requests[id])
 		}
 	case d.Live():
 		d.putAgain(changed)

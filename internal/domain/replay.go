@@ -29,7 +29,7 @@ func (d *Domain) Replay() (unsettled []engine.ID, err error) {
 	// Any LSP may have been on the move for a reoptimization, to make room, or for a
 	// version of the Topology that came and went.
 	if t.Spec.Reoptimize != d.token || t.Status.MakingRoom || t.Generation > max(t.Status.ObservedGeneration, 0)+1 {
-		unsettled = slices.Collect(maps.Keys(d.requests))
+		unsettled = engine.SortedIDs(d.requests)
 	}
 	d.noticeToken(d.resumeReoptimization)
 	d.collect()

@@ -31,6 +31,9 @@ type Server struct {
 
 	Timeout     time.Duration
 	MaxReplyMiB int64 // after decompression
+
+	// Transport, unless nil, carries the queries in place of the network, as in a simulation.
+	Transport http.RoundTripper
 }
 
 func (s *Server) validate() error {
@@ -114,7 +117,10 @@ func (t *transport) RoundTrip(req *http.Request) (*http.Response, error) {
 	if err := errors.Join(err, t.authorize(req)); err != nil {
 		return nil, fileError{err}
 	}
-	once := &http.Transport{Proxy: http.ProxyFromEnvironment, TLSClientConfig: config, DisableKeepAlives: true}
+	once := t.Transport
+	if once == nil {
+		once = &http.Transport{Proxy: http.ProxyFromEnvironment, TLSClientConfig: config, DisableKeepAlives: true}
+	}
 	response, err := once.RoundTrip(req)
 	if err != nil {
 		return nil, err

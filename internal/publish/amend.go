@@ -30,6 +30,14 @@ func (g *Gate) Touch(id engine.ID) {
 	}
 }
 
+// TouchAll is Touch for requests that come in no order, as from a map. It sorts them.
+func (g *Gate) TouchAll(ids []engine.ID) {
+	slices.SortFunc(ids, engine.ID.Compare)
+	for _, id := range ids {
+		g.Touch(id)
+	}
+}
+
 // Endorsed reports whether the engine has answered a request with the very
 // paths and bandwidth that its status holds.
 func (g *Gate) Endorsed(id engine.ID) bool {

@@ -105,9 +105,7 @@ func (p *Programmer) Deleted(id engine.ID) {
 
 // OrphansChanged has the requests that wait for an orphan's color looked at again.
 func (p *Programmer) OrphansChanged() {
-	for id := range p.colorWaiters {
-		p.gate.Touch(id)
-	}
+	p.gate.TouchAll(slices.Collect(maps.Keys(p.colorWaiters)))
 	clear(p.colorWaiters)
 }
 
@@ -133,7 +131,7 @@ func (p *Programmer) Program(now time.Time) time.Time {
 	change := p.catchUp(now)
 	stored := p.stored
 	p.stored = map[engine.ID]struct{}{}
-	for id := range stored {
+	for _, id := range engine.SortedIDs(stored) {
 		p.follow(id, &change)
 	}
 	p.fleet.Apply(p.name, change)
@@ -287,9 +285,7 @@ func (p *Programmer) keepGrace(now time.Time) time.Time {
 	}
 	if !p.graced {
 		p.graced = true
-		for id := range p.domain.Requests() {
-			p.gate.Touch(id)
-		}
+		p.gate.TouchAll(slices.Collect(maps.Keys(maps.Collect(p.domain.Requests()))))
 	}
 	return time.Time{}
 }

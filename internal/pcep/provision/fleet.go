@@ -39,6 +39,8 @@ type Config struct {
 	Changed func(topology string)
 	// Repaired, unless nil, is told how long after its BrokenAt a router reported a tunnel. The same holds for it.
 	Repaired func(topology string, after time.Duration)
+	// Pace, unless nil, is called before each comparison of a router's LSPs, which waits for it. A simulation orders them so.
+	Pace func(router netip.Addr)
 	// Log is silent if nil.
 	Log *slog.Logger
 }
@@ -339,7 +341,7 @@ func (f *Fleet) News(topology string) (keys []string, offers map[netip.Addr]wire
 	if t == nil || len(t.changed)+len(t.offers) == 0 {
 		return nil, nil
 	}
-	keys, offers = slices.Collect(maps.Keys(t.changed)), t.offers
+	keys, offers = slices.Sorted(maps.Keys(t.changed)), t.offers
 	t.changed, t.offers = map[string]bool{}, map[netip.Addr]wire.Open{}
 	return keys, offers
 }

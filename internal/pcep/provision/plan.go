@@ -2,6 +2,8 @@ package provision
 
 import (
 	"cmp"
+	"maps"
+	"slices"
 
 	"github.com/trunkline-te/trunkline/internal/pcep/wire"
 )
@@ -27,12 +29,13 @@ func (p *peer) plan() []*operation {
 		run.examine(name)
 	}
 	// Removals go first, since a new LSP may need the color of one.
-	for name := range due {
+	names := slices.Sorted(maps.Keys(due))
+	for _, name := range names {
 		if p.router.wanted[name] == nil {
 			run.examine(name)
 		}
 	}
-	for name := range due {
+	for _, name := range names {
 		if t := p.router.wanted[name]; t != nil && (name == t.name || !due[t.name]) {
 			run.examine(name)
 		}

@@ -225,6 +225,9 @@ func (p *peer) write(over <-chan struct{}) {
 		case <-tick.C:
 			ticked = true
 		}
+		if f.config.Pace != nil {
+			f.config.Pace(p.address)
+		}
 		f.mu.Lock()
 		if p.router.peer != p {
 			f.mu.Unlock()

@@ -74,7 +74,7 @@ func (w *world) elect() {
 	}
 	p.Attach(around)
 	if w.pcep {
-		p.listener = listener{make(chan *connection), p.ctx}
+		p.listener = listener{make(chan *connection), make(chan struct{})}
 		go func() { must(p.Fleet.Serve(p.ctx, p.listener)) }()
 	}
 	p.fillCache(w.server.recent[w.IntN(len(w.server.recent)+1):])

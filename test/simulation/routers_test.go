@@ -3,7 +3,6 @@ package simulation
 import (
 	"bytes"
 	"cmp"
-	"context"
 	"fmt"
 	"io"
 	"maps"
@@ -246,16 +245,21 @@ func (*connection) SetWriteDeadline(time.Time) error { return nil }
 
 type listener struct {
 	accepted chan *connection
-	ctx      context.Context
+	closed   chan struct{}
 }
 
 func (l listener) Accept() (net.Conn, error) {
 	select {
 	case c := <-l.accepted:
 		return c, nil
-	case <-l.ctx.Done():
+	case <-l.closed:
 		return nil, net.ErrClosed
 	}
 }
-func (listener) Close() error   { return nil }
+
+func (l listener) Close() error {
+	close(l.closed)
+	return nil
+}
+
 func (listener) Addr() net.Addr { return &net.TCPAddr{} }

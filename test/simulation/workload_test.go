@@ -60,6 +60,7 @@ func (w *world) beat() {
 }
 
 func (w *world) label(namespace, tier string) {
+	w.judge.Relabelled()
 	w.server.apply(&metav1.PartialObjectMetadata{ObjectMeta: metav1.ObjectMeta{Name: namespace, Labels: map[string]string{"tier": tier}}})
 }
 

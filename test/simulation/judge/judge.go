@@ -16,7 +16,7 @@ import (
 // Rule is one of the guarantees.
 type Rule int
 
-// The rules. Answered is what all of them assume: that a controller which is left alone finishes its work.
+// The rules. Answered is what all of them assume: that a controller which is left alone comes to a sound answer for each request.
 const (
 	Answered Rule = iota
 	NoOverbooking
@@ -60,6 +60,9 @@ type round struct {
 	versions    map[string][]*request // nil stands for a deletion
 	wasCut      map[string]bool
 	reoptimized map[string]int // moves by token
+	// charged is what each namespace held at the start. With quotasMayLapse, it may have gained without a check.
+	charged        map[string]int64
+	quotasMayLapse bool
 	// quiet, unless Answered, is the rule that a round without real changes puts to the test.
 	quiet Rule
 }
@@ -74,7 +77,7 @@ func New() *Judge {
 func (j *Judge) beginRound() {
 	j.round = round{
 		networks: j.networks[max(0, len(j.networks)-1):], versions: map[string][]*request{},
-		wasCut: maps.Clone(j.cut), reoptimized: map[string]int{},
+		wasCut: maps.Clone(j.cut), reoptimized: map[string]int{}, charged: j.charges(),
 	}
 	for key, r := range j.requests {
 		j.versions[key] = []*request{r}
@@ -99,6 +102,9 @@ func (j *Judge) LinkCut(link string, down bool) {
 	}
 }
 
+// Relabelled says that a namespace's labels have changed, and with them perhaps its quota.
+func (j *Judge) Relabelled() { j.quotasMayLapse = true }
+
 // Wrote is for every write that a controller begins, to any kind.
 func (j *Judge) Wrote(what string) {
 	if j.quiet == IdleIsSilent {
@@ -111,6 +117,7 @@ func (j *Judge) TopologyStored(t *api.Topology) {
 	old := j.topology
 	j.topology = t
 	if t == nil {
+		j.quotasMayLapse = true
 		return
 	}
 	edited := old == nil || old.Generation != t.Generation
@@ -169,6 +176,7 @@ func (j *Judge) RequestStored(key string, obj *api.LSPRequest) {
 		return
 	}
 	j.requests[key] = r
+	r.edited = r.Status.ObservedGeneration != r.Generation || !r.hasItsTerms() && (old == nil || old.edited || old.Status.Path == nil)
 	for _, a := range r.load.arcs() {
 		j.stored[a] += r.load[a]
 		if r.load[a] > old.holds()[a] && j.stored[a] > j.capacity(a) {

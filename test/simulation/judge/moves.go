@@ -38,11 +38,11 @@ func (j *Judge) wasEdited(key string, old *request) bool {
 		if v == nil || v.UID != old.UID || v.Status.Path == nil {
 			return false
 		}
-		return v.Status.ObservedGeneration != v.Generation || v.asked() != bits(v.Status.Bandwidth) || !v.hasItsTerms()
+		return v.edited || v.asked() != bits(v.Status.Bandwidth)
 	})
 }
 
-// hasItsTerms is false for a bound request whose Ready condition tells of an edit that waits.
+// hasItsTerms reports whether the Ready condition says that a request is bound on its present spec.
 func (r *request) hasItsTerms() bool {
 	return slices.Contains([]string{"Bound", "Unprotected", "NotDisjoint", "ViaBypassed"}, r.condition("Ready"))
 }

@@ -125,6 +125,8 @@ type request struct {
 	*api.LSPRequest
 	legs []leg
 	load load
+	// edited says that the spec has changed since the request was last bound as it asked.
+	edited bool
 }
 
 func newRequest(obj *api.LSPRequest) *request {

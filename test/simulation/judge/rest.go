@@ -16,6 +16,7 @@ func (j *Judge) Rest(lsps []*LSP, pcep, bgp bool) {
 	for _, key := range slices.Sorted(maps.Keys(j.requests)) {
 		r := j.requests[key]
 		j.checkAnswer(n, r)
+		j.checkTerms(r)
 		if pcep {
 			j.checkProgrammed(key, r, lsps)
 		}
@@ -41,6 +42,7 @@ func (j *Judge) Rest(lsps []*LSP, pcep, bgp bool) {
 			j.Violate(RoutersFollowStatuses, "at rest, a router has %+v for %v", p, r)
 		}
 	}
+	j.checkQuotas(n)
 	j.beginRound()
 }
 

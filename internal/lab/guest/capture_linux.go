@@ -1,7 +1,6 @@
 package guest
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"net"
@@ -25,7 +24,7 @@ type tap struct {
 
 type sighting struct {
 	Hop
-	kind, ttl byte
+	kind byte
 }
 
 func (g *Guest) startCapture(id uint16) (*capture, error) {
@@ -91,21 +90,25 @@ func (c *capture) count(arc Arc, e echo) {
 			return
 		}
 	}
-	c.seen = append(c.seen, &sighting{Hop{arc, e.labels, 1}, e.kind, e.ttl})
+	c.seen = append(c.seen, &sighting{Hop{arc, e.labels, 1}, e.kind})
 }
 
-// hops lists where the requests or the replies were seen. Their time to live gives the order.
-func (c *capture) hops(kind byte) (hops []Hop) {
-	// A router that pops one of several labels leaves the time to live of the next as it was.
-	slices.SortStableFunc(c.seen, func(a, b *sighting) int {
-		return cmp.Or(cmp.Compare(b.ttl, a.ttl), cmp.Compare(len(b.Labels), len(a.Labels)))
-	})
+// hops lists where the requests or the replies were seen, each hop after those that lead to it.
+func (c *capture) hops(kind byte) (ordered []Hop) {
+	var hops []Hop
 	for _, s := range c.seen {
 		if s.kind == kind {
 			hops = append(hops, s.Hop)
 		}
 	}
-	return hops
+	for len(hops) > 0 {
+		first := max(0, slices.IndexFunc(hops, func(h Hop) bool {
+			return !slices.ContainsFunc(hops, func(other Hop) bool { return other.To == h.From })
+		}))
+		ordered = append(ordered, hops[first])
+		hops = slices.Delete(hops, first, first+1)
+	}
+	return ordered
 }
 
 // close does not wait, as the kernel takes its time over each packet socket.

@@ -20,7 +20,6 @@ type echo struct {
 	kind   byte
 	id     uint16
 	labels []uint32
-	ttl    byte // of the outermost header
 }
 
 // parseEcho reads an Ethernet frame, and reports whether it holds an echo.
@@ -31,9 +30,7 @@ func parseEcho(frame []byte) (e echo, ok bool) {
 	packet := frame[ethernetHeader:]
 	switch binary.BigEndian.Uint16(frame[ethernetHeader-2:]) {
 	case unix.ETH_P_IP:
-		e.ttl = packet[8]
 	case unix.ETH_P_MPLS_UC:
-		e.ttl = packet[3]
 		for bottom := false; !bottom && len(packet) >= 4; packet = packet[4:] {
 			entry := binary.BigEndian.Uint32(packet)
 			e.labels, bottom = append(e.labels, entry>>12), entry&0x100 != 0

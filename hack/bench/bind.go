@@ -19,7 +19,7 @@ func benchBind(ctx context.Context) error {
 	var ours, bare time.Duration
 	var writes int
 	var bound v1alpha1.LSPRequestList
-	err := withLab(ctx, n, func(l *lab) error {
+	err := withLab(ctx, n, "1M", func(l *lab) error {
 		began := time.Now()
 		controller, err := l.StartController(ctx, l.binary)
 		if err != nil {
@@ -36,7 +36,7 @@ func benchBind(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	err = withLab(ctx, n, func(l *lab) (err error) {
+	err = withLab(ctx, n, "1M", func(l *lab) (err error) {
 		bare = timed(func() {
 			err = concurrently(n, func(i int) error {
 				l.requests[i].Status, l.requests[i].ManagedFields = bound.Items[i].Status, nil

@@ -30,7 +30,7 @@ type lab struct {
 	requests []*v1alpha1.LSPRequest
 }
 
-func withLab(ctx context.Context, requests int, work func(*lab) error) (err error) {
+func withLab(ctx context.Context, requests int, bandwidth v1alpha1.Bandwidth, work func(*lab) error) (err error) {
 	in, err := load("rf1755", 1)
 	if err != nil {
 		return err
@@ -54,7 +54,7 @@ func withLab(ctx context.Context, requests int, work func(*lab) error) (err erro
 		c := in.classes[random.IntN(len(in.classes))]
 		l.requests = append(l.requests, &v1alpha1.LSPRequest{
 			ObjectMeta: metav1.ObjectMeta{Namespace: "default", Name: fmt.Sprintf("r%06d", i)},
-			Spec:       v1alpha1.LSPRequestSpec{Topology: in.Topology.Name, Ingress: g.Nodes[c.Ingress].Name, Egress: g.Nodes[c.Egress].Name, Bandwidth: "1M"},
+			Spec:       v1alpha1.LSPRequestSpec{Topology: in.Topology.Name, Ingress: g.Nodes[c.Ingress].Name, Egress: g.Nodes[c.Egress].Name, Bandwidth: bandwidth},
 		})
 		objects = append(objects, l.requests[i])
 	}
@@ -79,18 +79,18 @@ func concurrently(n int, do func(i int) error) error {
 func (l *lab) await(ctx context.Context, done func(*v1alpha1.Topology) bool) error {
 	ctx, cancel := context.WithTimeout(ctx, 20*time.Minute)
 	defer cancel()
-	changes, err := l.Client.Watch(ctx, &v1alpha1.TopologyList{})
-	if err != nil {
-		return err
-	}
-	defer changes.Stop()
-	for event := range changes.ResultChan() {
-		if t, ok := event.Object.(*v1alpha1.Topology); ok && done(t) {
-			l.topology = t
-			return nil
+	for { // the API server may end a watch at any time
+		changes, err := l.Client.Watch(ctx, &v1alpha1.TopologyList{})
+		if err != nil {
+			return err
+		}
+		for event := range changes.ResultChan() {
+			if t, ok := event.Object.(*v1alpha1.Topology); ok && done(t) {
+				l.topology = t
+				return nil
+			}
 		}
 	}
-	return errors.Join(errors.New("the watch on the Topology ended early"), ctx.Err())
 }
 
 func (l *lab) allBound(t *v1alpha1.Topology) bool {

@@ -43,6 +43,7 @@ var rows = []row{
 	{"growth", "The engine with ten times the requests", benchGrowth},
 	{"linkchange", "One link's failure among 5,000 and 50,000 LSPs", benchLinkChange},
 	{"bind", "Binding beside a bare client that writes the same statuses", benchBind},
+	{"restart", "A restart and a standby's take-over with 50,000 LSPs, beside a bare list", benchRestart},
 	{"scale", "50,000 LSPs on one topology", benchScale},
 	{"repair", "A withdrawn link under 50,000 LSPs: the routers beside the statuses", benchRepair},
 }

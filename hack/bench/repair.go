@@ -22,7 +22,7 @@ import (
 func benchRepair(ctx context.Context) error {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	return withLab(ctx, 50000, func(l *lab) (err error) {
+	return withLab(ctx, 50000, "1M", func(l *lab) (err error) {
 		speaker, err := l.describeRouters(ctx)
 		if err != nil {
 			return err

@@ -11,20 +11,14 @@ import (
 	"github.com/trunkline-te/trunkline/internal/localcluster"
 )
 
-// benchScale binds 50,000 requests, has a standby take over, restarts the controller, and fails the fullest link.
+// benchScale binds 50,000 requests, restarts the controller, and fails the fullest link.
 func benchScale(ctx context.Context) error {
-	return withLab(ctx, 50000, func(l *lab) error {
+	return withLab(ctx, 50000, "1M", func(l *lab) error {
 		if err := l.withController(ctx, "bound all", func(*localcluster.Controller) error { return l.await(ctx, l.allBound) }, nil); err != nil {
 			return err
 		}
 		before, err := l.writes(ctx)
 		if err != nil {
-			return err
-		}
-		if err := l.bareList(ctx); err != nil {
-			return err
-		}
-		if err := l.standBy(ctx); err != nil {
 			return err
 		}
 		solved := func(c *localcluster.Controller) error { return awaitLog(ctx, c, solvedLine) }

@@ -141,7 +141,7 @@ func (w workshop) solveBesidePeer(ctx context.Context, peer, name string) (ratio
 	if err != nil {
 		return 0, err
 	}
-	theirs, err := askPeer(ctx, peer, name, 2)
+	theirs, err := askPeer(ctx, peer, name, math.MaxInt64, "--scale", "2")
 	if err != nil {
 		return 0, err
 	}

@@ -14,6 +14,7 @@ import (
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
 	"github.com/trunkline-te/trunkline/controllers"
+	"github.com/trunkline-te/trunkline/internal/publish"
 )
 
 // busyCluster has a write land between a list and the watch that follows it.
@@ -64,5 +65,22 @@ func TestACacheThatLagsIsReadAsTheAPIServerHasIt(t *testing.T) {
 		if _, _, err := controllers.ReadThroughCache(ctx, live, list); err == nil {
 			t.Errorf("a cache of %d requests at version %s was believed", len(list.Items), list.ResourceVersion)
 		}
+	}
+}
+
+// With no later write to a request, only a bookmark can show that the watch has caught up.
+func TestAQuietCacheIsBelievedOnlyAfterABookmark(t *testing.T) {
+	ctx, r := t.Context(), &rig{t: t, name: fmt.Sprintf("rig-%d", rigs.Add(1))}
+	var cached v1alpha1.LSPRequestList
+	r.must(cluster.Client.List(ctx, &cached))
+	r.must(cluster.Client.Create(ctx, &corev1.Namespace{ObjectMeta: metav1.ObjectMeta{Name: r.name}}))
+
+	requests, version, err := controllers.ReadThroughCache(ctx, cluster.Client, &cached)
+	if err != nil && strings.Contains(err.Error(), "the watch ended") {
+		t.Skip("no bookmark came in time, as none does with an etcd before 3.4.31 or 3.5.13")
+	}
+	r.must(err)
+	if len(requests) != len(cached.Items) || !publish.Newer(version, cached.ResourceVersion) {
+		t.Errorf("got %d requests at version %s from %d at version %s", len(requests), version, len(cached.Items), cached.ResourceVersion)
 	}
 }

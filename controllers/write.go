@@ -59,7 +59,7 @@ func (w *worker) publish(ctx context.Context) (quiet bool, err error) {
 
 func (w *worker) collectOutcomes() {
 	for _, o := range w.domain.Outcomes() {
-		w.madeRoom = w.madeRoom || o.MakesRoom
+		w.madeRoom = w.madeRoom || o.MakesRoom || o.Evicted && o.Binding != nil
 		w.gate.Want(o)
 		w.summaryDue = true
 	}

@@ -24,18 +24,11 @@ var (
 
 const roundsPerSeed = 8
 
-// simulate runs one seed, until its end or the first broken rule.
-func simulate(t *testing.T, seed uint64, trace io.Writer) (w *world) {
+// inWorld plays a script in a new world, and ends its controllers afterwards.
+func inWorld(t *testing.T, seed uint64, trace io.Writer, script func(*world)) (w *world) {
 	synctest.Test(t, func(*testing.T) {
 		w = newWorld(seed, trace)
-		w.build(seed)
-		w.beat()
-		for round := 0; round < roundsPerSeed && w.judge.Violation == nil; round++ {
-			w.busyRound(pick(w, 4, len(w.plant.Nodes), 4*len(w.plant.Nodes), 12*len(w.plant.Nodes)))
-			if w.oneIn(3) && w.judge.Violation == nil {
-				w.quietRound()
-			}
-		}
+		script(w)
 		for len(w.processes) > 0 {
 			w.processes[0].kill()
 		}
@@ -43,6 +36,21 @@ func simulate(t *testing.T, seed uint64, trace io.Writer) (w *world) {
 		w.collect()
 	})
 	return w
+}
+
+// simulate runs one seed, until its end or the first broken rule.
+func simulate(t *testing.T, seed uint64, trace io.Writer) *world {
+	return inWorld(t, seed, trace, func(w *world) {
+		w.build(seed)
+		w.beat()
+		nodes := len(w.plant.Nodes)
+		for round := 0; round < roundsPerSeed && w.judge.Violation == nil; round++ {
+			w.busyRound(pick(w, 4, nodes, 4*nodes, 12*nodes))
+			if w.oneIn(3) && w.judge.Violation == nil {
+				w.quietRound()
+			}
+		}
+	})
 }
 
 func TestSimulation(t *testing.T) {

@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"container/heap"
 	"fmt"
-	"hash"
-	"hash/fnv"
 	"io"
 	"math/rand/v2"
 	"slices"
@@ -29,8 +27,7 @@ type world struct {
 	began  time.Time
 	agenda agenda
 	serial int
-	digest hash.Hash64 // of the trace
-	trace  io.Writer   // nil unless the trace is wanted
+	trace  io.Writer // nil unless the trace is wanted
 
 	mu      sync.Mutex
 	reached []reach // by the controller's goroutines, since the last step
@@ -93,7 +90,7 @@ type reach struct {
 
 func newWorld(seed uint64, trace io.Writer) *world {
 	w := &world{
-		Rand: rand.New(rand.NewPCG(seed, 0)), judge: judge.New(), began: time.Now(), digest: fnv.New64a(), trace: trace,
+		Rand: rand.New(rand.NewPCG(seed, 0)), judge: judge.New(), began: time.Now(), trace: trace,
 		cut: map[string]bool{}, traffic: map[string]int{}, mirrored: map[string]string{},
 	}
 	w.server, w.slowness = newAPIServer(w), time.Millisecond
@@ -102,9 +99,6 @@ func newWorld(seed uint64, trace io.Writer) *world {
 
 // note adds a line to the trace.
 func (w *world) note(words ...string) {
-	for _, word := range words {
-		_, _ = io.WriteString(w.digest, word) // a hash takes everything
-	}
 	if w.trace != nil {
 		fmt.Fprintf(w.trace, "%11.6f %s\n", time.Since(w.began).Seconds(), words)
 	}

@@ -176,7 +176,7 @@ func (j *Judge) RequestStored(key string, obj *api.LSPRequest) {
 		return
 	}
 	j.requests[key] = r
-	r.edited = r.Status.ObservedGeneration != r.Generation || !r.hasItsTerms() && (old == nil || old.edited || old.Status.Path == nil)
+	r.edited = r.Status.ObservedGeneration != r.Generation || !r.hasItsTerms() && (old == nil || old.edited || old.Status.Path == nil || old.Status.Tentative)
 	for _, a := range r.load.arcs() {
 		j.stored[a] += r.load[a]
 		if r.load[a] > old.holds()[a] && j.stored[a] > j.capacity(a) {

@@ -105,7 +105,7 @@ chaos: ## Run 10,000 operations and over 200 faults against two controllers; SEE
 OPERATIONS ?= 1000000
 
 .PHONY: test-simulation replay-simulation test-simulation-faults
-test-simulation: ## Run the controller in a deterministic simulation, from SEED on, for a million OPERATIONS (half an hour)
+test-simulation: ## Run the controller in a deterministic simulation, from SEED on, for a million OPERATIONS (about 40 minutes)
 	go test -count=1 -timeout 0 -v -run '^TestSimulation$$' ./test/simulation -simulation.seed $(SEED) -simulation.operations $(OPERATIONS)
 
 replay-simulation: ## Run one SEED of the simulation again, and write all that happens to bin/simulation.trace

@@ -109,6 +109,9 @@ func (d *Domain) adoptOrphans() {
 		if req.Denied.Reason != "" {
 			continue // its orphans are kept, in case it is mended or its namespace is let in
 		}
+		if bound == nil && d.wouldEvadeQuota(&req, c) {
+			continue // its orphans are kept, in case the namespace comes to hold less
+		}
 		b := d.settleClaim(&req, c)
 		if b == nil {
 			continue
@@ -128,6 +131,18 @@ func (d *Domain) adoptOrphans() {
 	for _, o := range offers {
 		d.adoptPath(o.request, o.outcome)
 	}
+}
+
+// wouldEvadeQuota reports whether an orphan with other ends would bring a request past its namespace's quota.
+// One with the same ends is carrying the request's traffic, and is adopted whatever the quota.
+func (d *Domain) wouldEvadeQuota(req *engine.Request, c *claim) bool {
+	shares := c.working()
+	if req.Quota == nil || len(shares) == 0 || shares[0].path == nil {
+		return false
+	}
+	charged := d.engine.Held(req.ID.Namespace)
+	charged.Add(req.Charge())
+	return charged.Exceeds(*req.Quota) && !network.NewRoute(d.Graph(), shares[0].path).Joins(req.Ingress, req.Egress)
 }
 
 // movesTo reports whether a request has shown another path than this one, or is about to.

@@ -103,9 +103,16 @@ func describeCommand(t *testing.T, path ...string) map[string]any {
 	return described
 }
 
+// shortenedKeepalive is the one default of a flag that has been corrected: with the release's, a
+// hung leader kept its routers for two minutes. docs/how-to/upgrade.md tells of it.
+func shortenedKeepalive(loss string) bool {
+	return loss == `trunkline.controller.--pcep-keepalive.default was "30s", and is "5s"`
+}
+
 func TestCommandsKeepTheirFlagsAndDefaults(t *testing.T) {
 	forEachRelease(t, func(t *testing.T, r release) {
 		is := describeCommand(t)
-		report(t, comparison{}.losses("trunkline", parseJSON(t, r.recorded(t, "flags.json", formatJSON(t, is))), is))
+		changed := comparison{}.losses("trunkline", parseJSON(t, r.recorded(t, "flags.json", formatJSON(t, is))), is)
+		report(t, slices.DeleteFunc(changed, shortenedKeepalive))
 	})
 }

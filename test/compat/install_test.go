@@ -14,7 +14,7 @@ var installed = comparison{
 	growing:  []string{"*"},
 }
 
-// raisedRequest is the one default that has changed: the release's request for memory held only a small
+// raisedRequest is the one default of the chart that has changed: the release's request for memory held only a small
 // network. docs/how-to/upgrade.md tells of it, and test/install checks that a user's lower limit still works.
 func raisedRequest(loss string) bool {
 	return strings.HasSuffix(loss, `.resources.requests.memory was "128Mi", and is "512Mi"`)

@@ -91,7 +91,7 @@ func (d *Domain) adoptOrphans() {
 		outcome engine.Outcome
 	}
 	var offers []offer
-	needs := demand{}
+	needs, evading := demand{}, d.evadingQuotas()
 	for _, id := range slices.SortedFunc(maps.Keys(d.orphans.claims), compareIDs) {
 		c, obj := d.orphans.claims[id], d.requests[id]
 		bound, tentative := d.orphans.tentative[id]
@@ -109,7 +109,7 @@ func (d *Domain) adoptOrphans() {
 		if req.Denied.Reason != "" {
 			continue // its orphans are kept, in case it is mended or its namespace is let in
 		}
-		if bound == nil && d.wouldEvadeQuota(&req, c) {
+		if evading[id] {
 			continue // its orphans are kept, in case the namespace comes to hold less
 		}
 		b := d.settleClaim(&req, c)
@@ -131,6 +131,17 @@ func (d *Domain) adoptOrphans() {
 	for _, o := range offers {
 		d.adoptPath(o.request, o.outcome)
 	}
+}
+
+// evadingQuotas comes before any adoption, since each takes a request's charge off the books for a while.
+func (d *Domain) evadingQuotas() map[engine.ID]bool {
+	evading := map[engine.ID]bool{}
+	for id, c := range d.orphans.claims {
+		if bound, tentative := d.orphans.tentative[id]; tentative && bound == nil && !c.settled {
+			evading[id] = d.wouldEvadeQuota(new(d.request(d.requests[id])), c)
+		}
+	}
+	return evading
 }
 
 // wouldEvadeQuota reports whether an orphan with other ends would bring a request past its namespace's quota.

@@ -27,8 +27,8 @@ func (w *world) build(seed uint64) {
 		nodes = 40
 	}
 	ends := w.ring(nodes)
-	if real := geant(); nodes == 40 && real != nil {
-		ends = real
+	if links := geant(); nodes == 40 && links != nil {
+		ends = links
 	}
 	w.pcep, w.bgp = !w.oneIn(4), !w.oneIn(4)
 	w.favoured = []string{pick(w, features...), pick(w, features...)}

@@ -34,9 +34,10 @@ type Lease struct {
 	// OutageTolerance is how long the leader stays while it cannot reach the API server. If it
 	// is zero, the elector gives up after Term. See lease_outage.go.
 	OutageTolerance time.Duration
-	// Dismiss, unless nil, is told of a holder that this process has replaced. It must not block.
-	Dismiss func(former string)
 
+	// dismiss, unless nil, is told of a holder that this process has replaced. It must not block.
+	// It is a pointer because a Lease was released as a comparable type.
+	dismiss *func(former string)
 	renewed atomic.Pointer[time.Time]
 	lost    atomic.Bool
 	// Only the elector's goroutine touches these.
@@ -97,8 +98,8 @@ func (l *Lease) renew(ctx context.Context, record resourcelock.LeaderElectionRec
 	if err != nil {
 		return err
 	}
-	if !l.elected && l.holder != "" && l.Dismiss != nil {
-		l.Dismiss(l.holder)
+	if !l.elected && l.holder != "" && l.dismiss != nil {
+		(*l.dismiss)(l.holder)
 	}
 	l.elected = true
 	l.renewed.Store(&began)

@@ -47,11 +47,12 @@ func (o PCEPOptions) protectSessions(ctx context.Context, l *Lease) {
 	if lock, ok := l.Interface.(*resourcelock.LeaseLock); ok && err == nil && !address.Addr().IsUnspecified() {
 		lock.LockConfig.Identity += "@" + address.String()
 	}
-	l.Dismiss = func(former string) {
+	notify := func(former string) {
 		if !strings.HasSuffix(former, "@"+address.String()) { // or this process has taken its place
 			go dismiss(ctx, former)
 		}
 	}
+	l.dismiss = &notify
 }
 
 // isOutage reports whether an error leaves it open that the API server is away for everyone.

@@ -21,6 +21,10 @@ var reviewedRules = []string{
 	"type(self) in [int] || (self >= '0' && self < ':')",
 	"type(self) in [int] || !(self.endsWith('B') || self.endsWith('Bps') || self.endsWith('BPS') || self.endsWith('B/s') || " +
 		"self.endsWith('yte') || self.endsWith('ytes') || self.endsWith('yte/s') || self.endsWith('ytes/s'))",
+	// These hold for any spec without via or maxPaths, which the release did not have.
+	"!has(self.via) || !(self.ingress in self.via || self.egress in self.via)",
+	"!has(self.via) || !has(self.maxHops) || self.maxHops > size(self.via)",
+	"!has(self.maxPaths) || self.maxPaths == 1 || !has(self.protection) || self.protection == 'None'",
 }
 
 // schemaLosses lists the fields that a JSON schema has lost, and the rules that have become tighter.

@@ -117,7 +117,7 @@ spec:
             {{- include "trunkline.securityContext" . | nindent 12 }}
       {{- $secrets := dict }}
       {{- if and .Values.pcep.enabled .Values.pcep.tlsSecret }}
-      {{- $_ := set $secrets "pcep" .Values.pcep.tlsSecret }}
+      {{- $_ := set $secrets "pcep-tls" .Values.pcep.tlsSecret }}
       {{- end }}
       {{- if and .Values.pcep.enabled .Values.pcep.passwordSecret }}
       {{- $_ := set $secrets "pcep-passwords" .Values.pcep.passwordSecret }}
@@ -130,12 +130,12 @@ spec:
       {{- end }}
       {{- if $secrets }}
           volumeMounts:
-            {{- range $folder, $_ := $secrets }}
-            - {name: {{ $folder }}, mountPath: /etc/{{ $folder }}, readOnly: true}
+            {{- range $volume, $_ := $secrets }}
+            - {name: {{ $volume }}, mountPath: /etc/{{ eq $volume "pcep-tls" | ternary "pcep" $volume }}, readOnly: true}
             {{- end }}
       volumes:
-        {{- range $folder, $secret := $secrets }}
-        - {name: {{ $folder }}, secret: {secretName: {{ quote $secret }}}}
+        {{- range $volume, $secret := $secrets }}
+        - {name: {{ $volume }}, secret: {secretName: {{ quote $secret }}}}
         {{- end }}
       {{- end }}
 {{- if .Values.podDisruptionBudget.enabled }}

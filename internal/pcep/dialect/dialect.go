@@ -77,10 +77,10 @@ const (
 	DeclineNone
 )
 
-// The dialects. Basic is for a router that may be FRR, so it avoids all that harms FRR, and relies on none of its habits.
+// The dialects. Basic is for a router that may be FRR, so it avoids the messages that harm FRR, and relies on none of its habits.
 var (
 	Standard = Dialect{Name: "Standard", Fallback: VendorObject}
-	Basic    = Dialect{Name: "Basic", Fallback: VendorObject, Binding: BothBindings, NoClaims: true, NoIPv6: true, OverrunsNames: true, Decline: DeclineUnlessFromPCE}
+	Basic    = Dialect{Name: "Basic", Fallback: VendorObject, Binding: BothBindings, NoClaims: true, NoIPv6: true, Decline: DeclineUnlessFromPCE}
 	FRR      = Dialect{
 		Name: "FRR", Fallback: VendorObject, Binding: LegacyBinding, FixedBinding: true, KeepsTerms: true,
 		NoClaims: true, NoIPv6: true, Decline: DeclineNone, NoPathIsFinal: true, NoPriorities: true, LongestSilence: 40 * time.Second,

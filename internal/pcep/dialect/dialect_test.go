@@ -12,7 +12,7 @@ func TestOnlyANameThatWouldCorruptFRRGetsAZeroByte(t *testing.T) {
 		if length == 40 || length == 56 {
 			want += "\x00"
 		}
-		if FRR.SymbolicName(name) != want || Basic.SymbolicName(name) != want || Standard.SymbolicName(name) != name {
+		if FRR.SymbolicName(name) != want || Basic.SymbolicName(name) != name || Standard.SymbolicName(name) != name {
 			t.Errorf("a name of %d bytes becomes %q", length, FRR.SymbolicName(name))
 		}
 	}

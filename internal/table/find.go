@@ -113,9 +113,9 @@ func (s *start) isProse() bool {
 	if !isAligned(s.separator) {
 		return false
 	}
-	for record := range records(s.text, s.separator) {
+	for record, err := range records(s.text, s.separator) {
 		extra := len(record.Cells) - len(s.header.Cells)
-		if record.Line > 1 && (extra == 0 || extra == 1 || s.line == 1 && extra < 0 && Row{Cells: record.Cells}.hasFigures() && len(record.Cells) > 2) {
+		if err == nil && record.Line > 1 && (extra == 0 || extra == 1 || s.line == 1 && extra < 0 && Row{Cells: record.Cells}.hasFigures() && len(record.Cells) > 2) {
 			return false
 		}
 		if record.Line > maxTitleLines {

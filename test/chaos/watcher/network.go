@@ -52,7 +52,8 @@ func (h *history) networkUnrest() error {
 		return fmt.Errorf("the routers have %d orphans", s.Orphans.Count)
 	}
 	for _, r := range h.requests {
-		if r.Status.Tentative {
+		// A request without a path keeps the mark, which says that its color has reached no router.
+		if r.Status.Tentative && r.Status.Path != nil {
 			return fmt.Errorf("still tentative: %v", r)
 		}
 	}

@@ -5,9 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"net"
-	"os"
-	"strconv"
 
 	"github.com/go-logr/logr"
 	ctrl "sigs.k8s.io/controller-runtime"
@@ -38,8 +35,8 @@ func (o BGPOptions) Validate() error {
 		}
 		return nil
 	}
-	if _, err := os.ReadDir(o.PasswordDir); o.PasswordDir != "" && err != nil {
-		return fmt.Errorf("--bgp-password-dir: %w", err)
+	if err := checkPasswordDir("bgp", o.PasswordDir); err != nil {
+		return err
 	}
 	_, err := o.leaderEndpoint()
 	return err
@@ -47,15 +44,11 @@ func (o BGPOptions) Validate() error {
 
 // leaderEndpoint is nil if there is no Service.
 func (o BGPOptions) leaderEndpoint() (*leaderEndpoint, error) {
-	_, text, _ := net.SplitHostPort(o.Address)
-	port, err := strconv.ParseUint(text, 10, 16)
-	if err != nil {
-		return nil, fmt.Errorf("--bgp-bind-address: %q is not an address and a port, such as :1790", o.Address)
+	port, err := bindPort("bgp", o.Address, 1790)
+	if err != nil || o.Service == "" {
+		return nil, err
 	}
-	if o.Service == "" {
-		return nil, nil
-	}
-	return newLeaderEndpoint("bgp", o.Service, o.PodIP, o.NodeName, int32(port))
+	return newLeaderEndpoint("bgp", o.Service, o.PodIP, o.NodeName, port)
 }
 
 // setUp gives r its Collector, which the manager serves once it is the leader.

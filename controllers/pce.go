@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
-	"os"
-	"strconv"
 	"time"
 
 	"github.com/go-logr/logr"
@@ -50,8 +48,8 @@ func (o PCEPOptions) Validate() error {
 	if _, err := o.port(); err != nil {
 		return err
 	}
-	if _, err := os.ReadDir(o.PasswordDir); o.PasswordDir != "" && err != nil {
-		return fmt.Errorf("--pcep-password-dir: %w", err)
+	if err := checkPasswordDir("pcep", o.PasswordDir); err != nil {
+		return err
 	}
 	if o.OutageTolerance < 0 {
 		return fmt.Errorf("--pcep-outage-tolerance: %v is negative", o.OutageTolerance)
@@ -63,14 +61,7 @@ func (o PCEPOptions) Validate() error {
 	return err
 }
 
-func (o PCEPOptions) port() (int32, error) {
-	_, text, _ := net.SplitHostPort(o.Address)
-	port, err := strconv.ParseUint(text, 10, 16)
-	if err != nil {
-		return 0, fmt.Errorf("--pcep-bind-address: %q is not an address and a port, such as :4189", o.Address)
-	}
-	return int32(port), nil
-}
+func (o PCEPOptions) port() (int32, error) { return bindPort("pcep", o.Address, 4189) }
 
 func (o PCEPOptions) session() (c session.Config, err error) {
 	c.Keepalive = uint8(o.Keepalive / time.Second)

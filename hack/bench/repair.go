@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net"
 	"net/netip"
 	"sync"
 	"time"
@@ -15,6 +14,7 @@ import (
 
 	"github.com/trunkline-te/trunkline/api/v1alpha1"
 	"github.com/trunkline-te/trunkline/internal/bgpls/bgplstest"
+	"github.com/trunkline-te/trunkline/internal/localcluster"
 	"github.com/trunkline-te/trunkline/internal/pcep/pcctest"
 )
 
@@ -27,7 +27,7 @@ func benchRepair(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		pce, err := freeAddress(ctx)
+		pce, err := localcluster.FreeAddress()
 		if err != nil {
 			return err
 		}
@@ -69,14 +69,6 @@ func (l *lab) describeRouters(ctx context.Context) (*bgplstest.Speaker, error) {
 		LocalAS: 65000, Peers: []v1alpha1.BGPPeer{{Address: at.Addr().String(), Port: int32(at.Port()), ASN: 65000}},
 	}}
 	return speaker, l.Client.Update(ctx, l.topology)
-}
-
-func freeAddress(ctx context.Context) (string, error) {
-	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", "127.0.0.1:0")
-	if err != nil {
-		return "", err
-	}
-	return listener.Addr().String(), listener.Close()
 }
 
 // awaitQuiet waits until no status has been written for some seconds.

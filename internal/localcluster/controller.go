@@ -31,7 +31,7 @@ type Controller struct {
 // waits until it is ready. Flags come last, so they can override --kubeconfig.
 // The process outlives ctx, and the caller must Stop it.
 func (c *Cluster) StartController(ctx context.Context, binary string, flags ...string) (*Controller, error) {
-	probes, err := freeAddress()
+	probes, err := FreeAddress()
 	if err != nil {
 		return nil, err
 	}
@@ -73,7 +73,8 @@ func (c *Cluster) StartController(ctx context.Context, binary string, flags ...s
 	return p, nil
 }
 
-func freeAddress() (string, error) {
+// FreeAddress returns a loopback address with a port that nothing listens on just now.
+func FreeAddress() (string, error) {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
 		return "", err

@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"net"
 	"net/http"
 	"net/netip"
 	"strings"
@@ -33,10 +32,10 @@ type running struct {
 }
 
 func freeAddress(t *testing.T) string {
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	t.Helper()
+	address, err := localcluster.FreeAddress()
 	must(t, err)
-	must(t, listener.Close())
-	return listener.Addr().String()
+	return address
 }
 
 func startController(t *testing.T, cluster *localcluster.Cluster) running {
